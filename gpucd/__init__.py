@@ -1,0 +1,62 @@
+"""Overlapping and hierarchical communities in networks with millions of edges, on a GPU or any CPU."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from gpucd._version import __version__
+from gpucd.errors import BackendError, GpucdError, GpucdWarning, InputError, OutputError, SettingError, TooLargeError
+from gpucd.methods.registry import METHODS
+
+if TYPE_CHECKING:
+    from gpucd import generate
+    from gpucd.cover import Cover
+    from gpucd.detection import detect
+    from gpucd.graph import Graph
+    from gpucd.hierarchy import Hierarchy
+    from gpucd.io.load import load
+    from gpucd.io.read import read
+    from gpucd.methods.lz import lz
+
+# Each name is imported on first use, so that `import gpucd` and `gpucd --help` do not wait for NumPy.
+_HOMES = {
+    "Cover": "cover",
+    "Graph": "graph",
+    "Hierarchy": "hierarchy",
+    "detect": "detection",
+    "load": "io.load",
+    "read": "io.read",
+    **{method: f"methods.{method}" for method in METHODS},
+}
+_MODULES = ("generate",)
+
+__all__ = [
+    "METHODS",
+    "BackendError",
+    "Cover",
+    "GpucdError",
+    "GpucdWarning",
+    "Graph",
+    "Hierarchy",
+    "InputError",
+    "OutputError",
+    "SettingError",
+    "TooLargeError",
+    "__version__",
+    "detect",
+    "generate",
+    "load",
+    "lz",
+    "read",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return importlib.import_module(f"gpucd.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gpucd' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"gpucd.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

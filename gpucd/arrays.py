@@ -1,0 +1,116 @@
+"""Array helpers that work alike on NumPy and CuPy arrays."""
+
+import sys
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+Array: TypeAlias = Any
+"""A NumPy or CuPy array."""
+
+
+class Csr(NamedTuple):
+    """Rows of ids: row r is ``items[offsets[r]:offsets[r + 1]]``. Offsets are int64 and items int32."""
+
+    offsets: Array
+    items: Array
+
+    @property
+    def rows(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def sizes(self) -> Array:
+        return self.offsets[1:] - self.offsets[:-1]
+
+    def owners(self) -> Array:
+        """The row of each item."""
+        xp = namespace(self.offsets)
+        if xp is np:
+            return np.repeat(np.arange(self.rows, dtype=np.int32), self.sizes)
+        return (xp.searchsorted(self.offsets, xp.arange(len(self.items)), side="right") - 1).astype(np.int32)
+
+    def take(self, rows: Array) -> tuple["Csr", Array]:
+        """The given rows, and where their items stood."""
+        offsets = offsets_of(self.sizes[rows])
+        xp = namespace(offsets)
+        places = xp.arange(int(offsets[-1]))
+        places += (self.offsets[rows] - offsets[:-1])[Csr(offsets, places).owners()]
+        return Csr(offsets, self.items[places]), places
+
+    def where(self, keep: Array) -> "Csr":
+        """The same rows with only the items that the mask keeps."""
+        return Csr(offsets_of(keep)[self.offsets], self.items[keep])
+
+
+def namespace(array: Array) -> Any:
+    """The module, NumPy or CuPy, that an array belongs to."""
+    cupy = sys.modules.get("cupy")
+    return cupy if cupy is not None and isinstance(array, cupy.ndarray) else np
+
+
+def to_host(array: Array) -> np.ndarray:
+    return array if namespace(array) is np else array.get()
+
+
+def offsets_of(sizes: Array) -> Array:
+    """Offsets of rows with the given sizes."""
+    xp = namespace(sizes)
+    offsets = xp.zeros(len(sizes) + 1, np.int64)
+    xp.cumsum(sizes, dtype=np.int64, out=offsets[1:])
+    return offsets
+
+
+def count_ids(ids: Array, count: int) -> Array:
+    """How often each of 0 .. count - 1 occurs."""
+    xp = namespace(ids)
+    return xp.bincount(ids, minlength=count) if len(ids) else xp.zeros(count, np.int64)
+
+
+def run_starts(values: Array) -> Array:
+    """A mask of the places where a sorted array takes a new value."""
+    starts = namespace(values).ones(len(values), np.bool_)
+    starts[1:] = values[1:] != values[:-1]
+    return starts
+
+
+def distinct(values: Array) -> Array:
+    """The sorted distinct values. For integers this is several times faster than ``numpy.unique``."""
+    values = namespace(values).sort(values)
+    return values[run_starts(values)]
+
+
+def pair_keys(high: Array, low: Array) -> Array:
+    """One int64 per pair of ids, ordered as the pairs are."""
+    keys = high.astype(np.int64)
+    keys <<= 32
+    keys |= low
+    return keys
+
+
+def rows_from_keys(keys: Array, rows: int) -> Csr:
+    """The rows that sorted ``pair_keys(row, item)`` describe."""
+    xp = namespace(keys)
+    offsets = xp.searchsorted(keys, xp.arange(rows + 1, dtype=np.int64) << 32)
+    return Csr(offsets.astype(np.int64, copy=False), keys.astype(np.int32))
+
+
+def group(ids: Array, count: int) -> Csr:
+    """For each of 0 .. count - 1, the places where it occurs, in order."""
+    keys = pair_keys(ids, namespace(ids).arange(len(ids)))
+    keys.sort()
+    return rows_from_keys(keys, count)
+
+
+def renumber(ids: Array, count: int) -> tuple[Array, Array]:
+    """Close the gaps in ids below `count`. Returns the new ids and, for each new id, the old one."""
+    xp = namespace(ids)
+    used = xp.zeros(count, np.bool_)
+    used[ids] = True
+    return (xp.cumsum(used, dtype=np.int32) - 1)[ids], xp.flatnonzero(used)
+
+
+def row_sums(offsets: Array, values: Array) -> Array:
+    """The exact sum of each row's integers."""
+    running = offsets_of(values)[offsets]
+    return running[1:] - running[:-1]

@@ -1,0 +1,1 @@
+"""The three backends, and the choice among them."""

@@ -1,0 +1,82 @@
+"""What a method sees of a backend: arrays, one launcher, and a memory guard."""
+
+import functools
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from gpucd.arrays import Array, Csr, to_host
+from gpucd.backends import signatures
+from gpucd.backends.signatures import Kernel, Parameter
+from gpucd.errors import BackendError, TooLargeError
+from gpucd.machine import free_memory, readable_size
+
+Flat = list[tuple[Parameter, Any]]
+
+
+class Backend(ABC):
+    name: str
+    xp: Any = np
+    sources = signatures.SOURCES
+
+    @functools.cached_property
+    def host(self) -> "Backend":
+        """The backend that runs the sequential steps in kernels/host, on NumPy arrays."""
+        return self
+
+    def run(self, name: str, rows: int, *arguments: Any, work: int | None = None, in_order: bool = False) -> None:
+        """Run a kernel on rows 0 .. rows - 1, after checking the arguments against its signature.
+
+        A Scratch parameter takes the number of items that each team needs. `work` is about how many items
+        all rows visit together, which sizes the teams; without it a row is one lane's job. `in_order` runs
+        a host step's rows one after another.
+        """
+        kernel = signatures.kernels(self.sources)[name]
+        flat = kernel.flatten(arguments, self.xp.ndarray)
+        if rows > 0:
+            self._launch(kernel, int(rows), arguments, flat, 0 if in_order else max(int(rows), int(work or 0)))
+
+    @abstractmethod
+    def _launch(self, kernel: Kernel, rows: int, arguments: tuple[Any, ...], flat: Flat, work: int) -> None:
+        """Run checked arguments. A `work` of 0 asks for the rows in order."""
+
+    def upload(self, array: Array) -> Array:
+        return np.ascontiguousarray(to_host(array))
+
+    def aligned_zeros(self, length: int, dtype: Any) -> Array:
+        """Zeros that start on a cache line, for tables whose rows are read whole and at random."""
+        spare = np.zeros(length + 64, dtype)
+        skip = -spare.ctypes.data % 64 // spare.itemsize
+        return spare[skip : skip + length]
+
+    def upload_rows(self, rows: Csr) -> Csr:
+        return Csr(self.upload(rows.offsets), self.upload(rows.items))
+
+    def free_memory(self) -> int:
+        return free_memory()
+
+    def require(self, size: int, purpose: str, cure: str) -> None:
+        """Refuse a job before it allocates `size` bytes that are not there."""
+        if size > 1 << 20 and size > (free := self.free_memory()):
+            raise TooLargeError(f"{purpose} needs {readable_size(size)} but {readable_size(free)} is free; {cure}")
+
+    def wait(self) -> None:  # noqa: B027
+        """Block until launched kernels have finished."""
+
+    def library_distances(self, graph: Csr, nodes: Array, required: bool) -> Array | None:
+        """Hop counts among `nodes` from a graph library of this backend, or None where our kernel should serve."""
+        if required:
+            raise BackendError(f"cuGraph's distances need the cuda backend, not {self.name}; use distances=kernel")
+        return None
+
+
+def scratch_length(parameter: Parameter, items: int) -> int:
+    """A team's share of a Scratch, padded so that no two teams write one cache line."""
+    line = 128 // parameter.dtype.itemsize
+    return (int(items) // line + 1) * line
+
+
+def tally_size(keys: int) -> int:
+    """The Scratch<i64> that a Tally (kernels/tally.h) of up to `keys` distinct keys needs."""
+    return 2 * max(16, 1 << (2 * int(keys)).bit_length()) + 2

@@ -1,0 +1,72 @@
+"""The `cpu` backend: the kernels as the package's build compiled them, on several threads."""
+
+import ctypes
+import functools
+import struct
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpucd.backends import signatures
+from gpucd.backends.base import Backend, Flat, scratch_length
+from gpucd.backends.signatures import Kernel
+from gpucd.errors import BackendError
+
+_REINSTALL = "install a C++17 compiler, then reinstall gpucd with pip's --force-reinstall --no-cache-dir"
+
+
+@functools.cache
+def library(vectorised: bool = True) -> ctypes.CDLL:
+    """The compiled kernels, with the widest vector code that this processor runs."""
+    # A checkout that shadows the installed package has no library of its own, so sys.path is searched too.
+    folders = [Path(__file__).parent.parent, *(Path(entry) / "gpucd" for entry in sys.path if entry)]
+    path = next((path for folder in folders if (path := folder / "kernels-baseline.so").is_file()), None)
+    if path is None:
+        raise BackendError(f"the cpu backend was not compiled; {_REINSTALL}")
+    try:
+        loaded = ctypes.CDLL(str(path))
+        if vectorised and loaded.gpucd_has_avx2() and (wide := path.with_name("kernels-avx2.so")).is_file():
+            loaded = ctypes.CDLL(str(wide))
+    except OSError as error:
+        raise BackendError(f"the cpu backend does not load ({error}); {_REINSTALL}") from None
+    loaded.gpucd_parameters.restype = ctypes.c_char_p
+    loaded.gpucd_launch.restype = ctypes.c_int64
+    loaded.gpucd_launch.argtypes = [ctypes.c_char_p] * 2 + [ctypes.c_int64] * 4
+    for name, kernel in signatures.kernels().items():
+        if loaded.gpucd_parameters(name.encode()) != kernel.declared.encode():
+            raise BackendError(f"the cpu backend was compiled from another version of {name}; reinstall gpucd")
+    return loaded
+
+
+class CpuBackend(Backend):
+    name = "cpu"
+    work_per_thread = 10_000
+    """Less than this does not pay for starting a thread."""
+
+    def __init__(self, threads: int, vectorised: bool = True) -> None:
+        self.threads = threads
+        self.library = library(vectorised)
+
+    def _launch(self, kernel: Kernel, rows: int, arguments: tuple[Any, ...], flat: Flat, work: int) -> None:
+        threads = max(1, min(self.threads, rows, work // self.work_per_thread))
+        # Chunks are small enough to balance the threads and to keep Ctrl-C prompt.
+        chunk = max(1, min(rows // (threads * 32), rows * 20_000 // work)) if work else 1
+        values: list[Any] = []
+        for parameter, value in flat:
+            if parameter.kind == "scratch":
+                length = scratch_length(parameter, value)
+                values += [np.zeros(threads * length, parameter.dtype), np.int64(length)]
+            else:
+                values.append(value if parameter.kind == "array" else parameter.dtype.type(value))
+        self._call(kernel, rows, values, threads, chunk)
+
+    def _call(self, kernel: Kernel, rows: int, values: list[Any], threads: int, chunk: int) -> None:
+        words = b"".join(
+            struct.pack("P", value.ctypes.data) if isinstance(value, np.ndarray) else value.tobytes()
+            for value in values
+        )
+        done = 0
+        while done < rows:
+            done = self.library.gpucd_launch(kernel.name.encode(), words, done, rows, threads, chunk)

@@ -1,0 +1,84 @@
+"""The `cuda` backend: the kernels through CuPy, with every array in device memory."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpucd.arrays import Array, Csr
+from gpucd.backends import cuda_source, rapids
+from gpucd.backends.base import Backend, Flat, scratch_length
+from gpucd.backends.signatures import Kernel
+from gpucd.errors import BackendError
+
+_LANES = 1 << 18
+"""Lanes per launch: enough to fill the largest device. Each team strides over the rows."""
+_SCRATCH_BYTES = 1 << 29
+"""A launch has fewer teams rather than more Scratch than this."""
+
+
+@functools.cache
+def _module(cupy: Any, path: Path) -> Any:
+    return cupy.RawModule(code=cuda_source.module_source(path), options=cuda_source.OPTIONS)
+
+
+def team_width(rows: int, work: int) -> int:
+    """The power of two, up to a warp, that a row of average size fills."""
+    return min(32, 1 << (-(-work // rows) - 1).bit_length())
+
+
+class CudaBackend(Backend):
+    name = "cuda"
+
+    def __init__(self, host: Callable[[], Backend]) -> None:
+        try:
+            import cupy
+        except ImportError:
+            raise BackendError(
+                "the cuda backend needs CuPy and an NVIDIA GPU; install gpucd's [cuda] extra, or use backend cpu"
+            ) from None
+        try:
+            devices = cupy.cuda.runtime.getDeviceCount()
+        except RuntimeError as error:
+            devices, cause = 0, str(error).split(":")[0]
+        else:
+            cause = "none is visible"
+        if not devices:
+            raise BackendError(f"the cuda backend found no GPU ({cause}); check the NVIDIA driver, or use backend cpu")
+        self.xp = cupy
+        self.host = host()
+
+    def _launch(self, kernel: Kernel, rows: int, arguments: tuple[Any, ...], flat: Flat, work: int) -> None:
+        if kernel.host_only:
+            raise TypeError(f"{kernel.name} is a host step; run it on backend.host")
+        width = team_width(rows, work)
+        scratch = sum(scratch_length(p, items) * p.dtype.itemsize for p, items in flat if p.kind == "scratch")
+        teams = max(1, min(rows, _LANES // width, _SCRATCH_BYTES // max(scratch, 1)))
+        values: list[Any] = [np.int64(rows), np.int64(width), np.int64(teams)]
+        for parameter, value in flat:
+            if parameter.kind == "scratch":
+                length = scratch_length(parameter, value)
+                values += [self.xp.zeros(teams * length, parameter.dtype), np.int64(length)]
+            else:
+                values.append(value if parameter.kind == "array" else parameter.dtype.type(value))
+        blocks = -(-teams * width // cuda_source.BLOCK)
+        _module(self.xp, kernel.path).get_function(kernel.name)((blocks,), (cuda_source.BLOCK,), tuple(values))
+
+    def upload(self, array: Array) -> Array:
+        return self.xp.ascontiguousarray(self.xp.asarray(array))
+
+    def aligned_zeros(self, length: int, dtype: Any) -> Array:
+        return self.xp.zeros(length, dtype)
+
+    def free_memory(self) -> int:
+        return self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
+
+    def wait(self) -> None:
+        self.xp.cuda.runtime.deviceSynchronize()
+
+    def library_distances(self, graph: Csr, nodes: Array, required: bool) -> Array | None:
+        if required or (len(nodes) <= rapids.FEW_SOURCES and rapids.installed("pylibcugraph")):
+            return rapids.distances(self.xp, graph, nodes)
+        return None

@@ -1,0 +1,20 @@
+"""The `numpy` backend: runs each kernel's twin. The twin of kernels/x.cu is gpucd/backends/twins/x.py."""
+
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+from gpucd.backends.base import Backend, Flat
+from gpucd.backends.signatures import Kernel
+
+
+def twin(kernel: Kernel) -> Callable[..., None]:
+    return getattr(importlib.import_module(f"gpucd.backends.twins.{kernel.path.stem}"), kernel.name)
+
+
+class NumpyBackend(Backend):
+    name = "numpy"
+
+    def _launch(self, kernel: Kernel, rows: int, arguments: tuple[Any, ...], flat: Flat, work: int) -> None:
+        pairs = zip(kernel.parameters, arguments, strict=True)
+        twin(kernel)(rows, *(value for parameter, value in pairs if parameter.kind != "scratch"))

@@ -1,0 +1,115 @@
+"""Reads each kernel's signature from its source, and checks a launch's arguments against it."""
+
+import functools
+import numbers
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+_PACKAGE = Path(__file__).parent.parent
+SOURCES = _PACKAGE / "kernels" if (_PACKAGE / "kernels").is_dir() else _PACKAGE.parent / "kernels"
+
+_DTYPES = {
+    "u8": "uint8", "u16": "uint16", "i32": "int32", "u32": "uint32",
+    "i64": "int64", "u64": "uint64", "f32": "float32", "f64": "float64",
+}  # fmt: skip
+_KERNEL = re.compile(r"^KERNEL\((\w+),\s*([^)]*)\)", re.MULTILINE)
+_BUNDLE = re.compile(r"^BUNDLE (\w+) \{\n(.*?)\n(?:\n|\};)", re.MULTILINE | re.DOTALL)
+_DECLARATION = re.compile(r"(const )?(?:Scratch<(\w+)>|(\w+)(\*)?) (\w+)")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: Literal["array", "scalar", "scratch", "bundle"]
+    ctype: str
+    writable: bool = False
+    fields: tuple["Parameter", ...] = ()
+
+    @functools.cached_property
+    def dtype(self) -> np.dtype:
+        return np.dtype(_DTYPES[self.ctype])
+
+
+@dataclass(frozen=True)
+class Kernel:
+    name: str
+    path: Path
+    declared: str
+    parameters: tuple[Parameter, ...]
+
+    @property
+    def host_only(self) -> bool:
+        return self.path.suffix != ".cu"
+
+    def flatten(self, arguments: Sequence[Any], array_type: type) -> list[tuple[Parameter, Any]]:
+        """The arguments with bundles opened. Raises TypeError at the first that does not fit its parameter."""
+        if len(arguments) != len(self.parameters):
+            raise TypeError(f"{self.name} takes {len(self.parameters)} arguments, not {len(arguments)}")
+        flat = list(_open(self.parameters, arguments))
+        for parameter, value in flat:
+            if fault := _fault(parameter, value, array_type):
+                raise TypeError(f"{self.name}: {parameter.name} {fault}")
+        return flat
+
+
+def _open(parameters: Sequence[Parameter], values: Sequence[Any]) -> Iterator[tuple[Parameter, Any]]:
+    for parameter, value in zip(parameters, values, strict=True):
+        if parameter.kind == "bundle":
+            yield from _open(parameter.fields, [getattr(value, field.name, None) for field in parameter.fields])
+        else:
+            yield parameter, value
+
+
+def _fault(parameter: Parameter, value: Any, array_type: Any) -> str | None:
+    if parameter.kind == "array":
+        if not isinstance(value, array_type):
+            return f"must be an array of this backend, not {type(value).__module__}.{type(value).__name__}"
+        if value.dtype != parameter.dtype:
+            return f"must hold {parameter.dtype}, not {value.dtype}"
+        if not value.flags.c_contiguous:
+            return "must be contiguous"
+        if parameter.writable and not getattr(value.flags, "writeable", True):
+            return "must be writable"
+    elif parameter.kind == "scalar" and parameter.ctype == "f64":
+        if not isinstance(value, float):
+            return f"must be a float, not {type(value).__name__}"
+    elif not isinstance(value, numbers.Integral):
+        return f"must be an integer, not {type(value).__name__}"
+    elif not 0 <= int(value) + (2**63 if parameter.kind == "scalar" and parameter.ctype == "i64" else 0) < 2**64:
+        return f"is out of range: {value}"
+    return None
+
+
+def _parameter(text: str, bundles: dict[str, str]) -> Parameter:
+    match = _DECLARATION.fullmatch(text.strip())
+    if match is None:
+        raise TypeError(f"cannot read the kernel parameter {text!r}")
+    const, scratch, ctype, pointer, name = match.groups()
+    if scratch:
+        return Parameter(name, "scratch", scratch)
+    if pointer:
+        return Parameter(name, "array", ctype, writable=not const)
+    if ctype in bundles:
+        fields = tuple(_parameter(field, bundles) for field in bundles[ctype].split(";")[:-1])
+        return Parameter(name, "bundle", ctype, fields=fields)
+    if ctype not in ("i64", "u64", "f64"):
+        raise TypeError(f"the kernel parameter {text!r} is not 8 bytes wide")
+    return Parameter(name, "scalar", ctype)
+
+
+@functools.cache
+def kernels(sources: Path = SOURCES) -> dict[str, Kernel]:
+    """Every kernel and host step, by name."""
+    paths = sorted([*sources.glob("*.h"), *sources.glob("*.cu"), *sources.glob("host/*.cpp")])
+    texts = {path: re.sub(r" *//.*", "", path.read_text(encoding="utf-8")) for path in paths}
+    bundles = {name: fields for text in texts.values() for name, fields in _BUNDLE.findall(text)}
+    return {
+        name: Kernel(name, path, " ".join(listed.split()), tuple(_parameter(p, bundles) for p in listed.split(",")[1:]))
+        for path, text in texts.items()
+        for name, listed in _KERNEL.findall(text)
+    }

@@ -1,0 +1,13 @@
+import numpy as np
+
+from gpucd.arrays import Csr
+from gpucd.numbers import draw, exponential, ln
+
+
+def probe_rows(count: int, rows: Csr, digests: np.ndarray, total: np.ndarray) -> None:
+    for row, items in enumerate(np.split(rows.items, rows.offsets[1:-1])):
+        tally = np.bincount(items)
+        squares = int(tally @ tally)
+        commonest = int(tally.argmax()) if len(items) else -1
+        digests[row] = exponential(ln(squares + 1.5)).view(np.int64) ^ draw(row, commonest).view(np.int64)
+        total += squares

@@ -1,0 +1,56 @@
+"""The `gpucd` command. Its modules import the library only inside their commands, so that --help is quick."""
+
+import os
+import sys
+import warnings
+from typing import Any, NoReturn
+
+import click
+
+from gpucd._version import __version__
+from gpucd.cli.detect import detect, info
+from gpucd.cli.doctor import doctor
+from gpucd.cli.shared import printable
+from gpucd.errors import GpucdError, GpucdWarning
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="gpucd")
+def cli() -> None:
+    """Find overlapping and hierarchical communities in large networks."""
+
+
+for command in (detect, info, doctor):
+    cli.add_command(command)
+
+
+def _warn(message: Any, *_: Any, **__: Any) -> None:
+    click.echo(f"gpucd: warning: {printable(str(message))}", err=True)
+
+
+def _fail(message: str, status: int = 2) -> NoReturn:
+    click.echo(f"gpucd: {printable(message)}", err=True)
+    sys.exit(status)
+
+
+def main(arguments: list[str] | None = None) -> NoReturn:
+    """Run a command. Bad input ends in one line on standard error and exit status 2."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", GpucdWarning)
+        warnings.showwarning = _warn
+        try:
+            sys.exit(cli.main(arguments, "gpucd", standalone_mode=False) or 0)
+        except click.exceptions.NoArgsIsHelpError as error:
+            error.show()
+            sys.exit(2)
+        except click.ClickException as error:
+            _fail(" ".join(error.format_message().split()))
+        except GpucdError as error:
+            _fail(str(error))
+        except MemoryError:
+            _fail("ran out of memory")
+        except (click.Abort, KeyboardInterrupt):
+            _fail("interrupted", 130)
+        except OSError as error:  # such as standard output on a full disk
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _fail(str(error))

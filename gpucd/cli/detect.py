@@ -1,0 +1,74 @@
+"""`gpucd detect` and `gpucd info`."""
+
+import time
+from typing import Any
+
+import click
+
+from gpucd.cli import shared
+
+
+@click.command()
+@click.argument("file")
+@shared.method_options
+@click.option("-o", "--output", "outputs", multiple=True, metavar="FILE", help="Its ending picks the format.")
+@shared.json_option
+@shared.read_options
+def detect(
+    file: str, method: str, chosen: dict[str, Any], outputs: tuple[str, ...], as_json: bool, **keywords: Any
+) -> None:
+    """Find the communities of the network in FILE ('-' for standard input)."""
+    from gpucd import detection
+
+    detection.check_keywords(method, chosen)
+    shared.check_outputs(outputs, [file])
+    cover = detection.detect(file, method, **keywords, **chosen)
+    start = time.perf_counter()
+    for output in outputs:
+        cover.save(output)
+    if outputs:
+        cover.seconds["write"] = time.perf_counter() - start
+    if as_json:
+        shared.print_json(cover.summary())
+    else:
+        _describe(cover, outputs)
+
+
+def _describe(cover: Any, outputs: tuple[str, ...]) -> None:
+    summary = cover.summary()
+    click.echo(
+        f"{len(cover):,} {'community' if len(cover) == 1 else 'communities'} in {cover.nodes:,} nodes and "
+        f"{cover.edges:,} edges ({cover.method} on {cover.backend}, {sum(cover.seconds.values()):.2f} s)\n"
+        f"{summary['overlapping']:,} nodes are in several communities, and {summary['unassigned']:,} in none"
+    )
+    if outputs:
+        click.echo(shared.printable(f"wrote {', '.join(outputs)}"))
+        return
+    shared.print_fields(cover.stats, "  ")
+    offsets, items = cover.members.rows
+    for community, size in enumerate(cover.sizes[:5]):
+        span = slice(offsets[community], offsets[community + 1])
+        strongest = items[span][(-cover.members.strengths[span]).argsort(kind="stable")[:6]]
+        members = ", ".join(str(label)[:30] for label in cover.labels[strongest]) + (", ..." if size > 6 else "")
+        click.echo(shared.printable(f"community {community} ({size:,} nodes): {members}"))
+
+
+@click.command()
+@click.argument("file")
+@shared.json_option
+@shared.read_options
+def info(file: str, as_json: bool, **reading: Any) -> None:
+    """Count the nodes and edges in FILE, and say how it was read."""
+    from gpucd.io.read import read
+
+    graph = read(file, **reading)
+    facts = {
+        "nodes": graph.nodes,
+        "edges": graph.edges,
+        "weighted": graph.weighted,
+        "isolated_nodes": int((graph.degrees == 0).sum()),
+        "max_degree": int(graph.degrees.max(initial=0)),
+        "label_type": "text" if graph.labels.dtype == object else "integer",
+        **graph.info,
+    }
+    (shared.print_json if as_json else shared.print_fields)(facts)

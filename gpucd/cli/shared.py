@@ -1,0 +1,100 @@
+"""Options and output that several commands share."""
+
+import json
+import os
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from gpucd.errors import SettingError
+from gpucd.methods.registry import DEFAULT, METHODS
+
+
+def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _settings(context: Any, parameter: Any, pairs: tuple[str, ...]) -> dict[str, Any]:
+    chosen = {}
+    for pair in pairs:
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise SettingError(f"--set takes KEY=VALUE, not {pair!r}")
+        chosen[name.strip().replace("-", "_")] = _value(text.strip())
+    return chosen
+
+
+def _value(text: str) -> Any:
+    for number in (int, float):
+        try:
+            return number(text)
+        except ValueError:
+            pass
+    return {"true": True, "false": False, "none": None, "null": None}.get(text.lower(), text)
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+seed_option = click.option("--seed", type=int, default=0, help="The same seed gives the same result.  [default: 0]")
+method_options = _together(
+    click.option("-m", "--method", default=DEFAULT, metavar="NAME", show_default=True, help=", ".join(METHODS) + "."),
+    click.option("--set", "chosen", multiple=True, metavar="KEY=VALUE", callback=_settings, help="A method's setting."),
+    seed_option,
+    click.option("--backend", default="auto", metavar="NAME", show_default=True, help="auto, cuda, cpu or numpy."),
+    click.option("--threads", type=int, help="Threads of the cpu backend.  [default: all cores]"),
+)
+read_options = _together(
+    click.option("--order", default="sorted", metavar="sorted|appearance", help="How to order the nodes."),
+    click.option("--format", metavar="NAME", help="The file's format, where its content and name mislead."),
+    click.option("--source", metavar="COLUMN", help="One end of each edge: a name, or a number from 0."),
+    click.option("--target", metavar="COLUMN", help="The other end."),
+    click.option("--weight", default="auto", metavar="COLUMN", help="The weights' column or attribute, or 'none'."),
+    click.option("--delimiter", metavar="CHARACTER", help="What separates columns; also 'tab' or 'space'."),
+    click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
+    click.option("--comments", metavar="CHARACTERS", help="What starts a comment line; '' for nothing."),
+    click.option("--decimal", metavar=".|,", help="The decimal mark of the weights."),
+    click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1251."),
+)
+
+
+def check_outputs(outputs: Iterable[str], inputs: Iterable[str], known: Any = None) -> None:
+    """Refuse, before any work, an output that cannot be written or that would replace an input."""
+    from gpucd.io.write import WRITERS, output_ending
+
+    existing = [path for path in inputs if os.path.exists(path)]
+    for output in outputs:
+        output_ending(output, known or WRITERS)
+        if os.path.exists(output) and any(os.path.samefile(output, path) for path in existing):
+            raise SettingError(f"{output} is an input; write the result to another file")
+
+
+def printable(text: str) -> str:
+    """One line in which a label or a file name cannot steer the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def print_json(values: dict[str, Any]) -> None:
+    click.echo(json.dumps(values))
+
+
+def print_fields(values: dict[str, Any], indent: str = "") -> None:
+    width = max(map(len, values), default=0)
+    for name, value in values.items():
+        click.echo(f"{indent}{name.replace('_', ' '):<{width}}  {printable(for_people(value))}")
+
+
+def for_people(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name.replace('_', ' ')} {for_people(part)}" for name, part in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(for_people, value)) or "none"
+    if value is None or isinstance(value, bool):
+        return {None: "none", True: "yes", False: "no"}[value]
+    if isinstance(value, float):
+        return f"{value:,.1f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,}" if isinstance(value, int) else str(value)

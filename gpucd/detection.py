@@ -1,0 +1,62 @@
+"""`gpucd.detect`."""
+
+import difflib
+import inspect
+import time
+from collections.abc import Collection
+from typing import Any
+
+from gpucd import settings
+from gpucd.backends.choose import choose_backend
+from gpucd.cover import Cover
+from gpucd.errors import SettingError
+from gpucd.io.options import READ_KEYWORDS
+from gpucd.io.read import read
+from gpucd.methods.registry import DEFAULT, METHODS, method_function
+
+_SHARED = ("graph", "seed", "backend", "threads")
+
+
+def method_keywords(method: str) -> list[str]:
+    parameters = inspect.signature(method_function(settings.one_of("method", method, METHODS))).parameters
+    return [name for name in parameters if name not in _SHARED]
+
+
+def check_keywords(method: str, given: Collection[str]) -> None:
+    known = method_keywords(method)
+    for name in given:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, 1)
+            advice = f"did you mean {close[0]}?" if close else f"it has {', '.join(known) or 'none'}"
+            raise SettingError(f"{method} has no setting {name!r}; {advice}")
+
+
+def detect(
+    graph: Any,
+    method: str = DEFAULT,
+    *,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    **keywords: Any,
+) -> Cover:
+    """Find the communities of a graph.
+
+    Args:
+        graph: A `Graph`, or anything that `gpucd.read` takes.
+        method: One of `gpucd.METHODS`.
+        seed: The same graph and seed give the same cover, bit for bit, on every backend and thread count.
+        backend: "cuda", "cpu", "numpy", or "auto" for the first of those that works.
+        threads: How many threads the cpu backend uses; all allowed cores by default.
+        **keywords: The method's own keywords, and those of `gpucd.read`.
+    """
+    reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
+    check_keywords(method, keywords)
+    settings.seed(seed)
+    chosen = choose_backend(backend, threads)
+    start = time.perf_counter()
+    ready = read(graph, **reading)
+    seconds = {} if ready is graph else {"read": time.perf_counter() - start}
+    cover = method_function(method)(ready, seed=seed, backend=chosen, **keywords)
+    cover.seconds = seconds | cover.seconds
+    return cover

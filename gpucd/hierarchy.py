@@ -1,0 +1,58 @@
+"""How a result's communities nest."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gpucd import settings
+from gpucd.arrays import renumber
+from gpucd.cover import Cover
+from gpucd.memberships import Memberships
+
+
+@dataclass(eq=False, repr=False)
+class Hierarchy:
+    """A forest of branches. Its first branches, the leaves, have members; any other is the union of its children.
+
+    A branch exists from its own height up to, not including, its parent's. Levels rise from fine to coarse.
+    """
+
+    labels: np.ndarray
+    leaves: Memberships
+    parents: np.ndarray
+    """Each branch's parent, or -1. A parent's number is greater than its children's."""
+    heights: np.ndarray
+    levels: np.ndarray
+    """The levels that `curves` describes."""
+    curves: dict[str, np.ndarray] = field(default_factory=dict)
+    """The method's own figures at each of `levels`."""
+    suggested: list[float] = field(default_factory=list)
+    """Levels that the method recommends, best first."""
+    branch_data: dict[str, np.ndarray] = field(default_factory=dict)
+    """What the method says of each branch."""
+
+    def branches_at(self, level: float) -> np.ndarray:
+        """For each leaf, the branch that holds it at a level."""
+        own = np.arange(len(self.parents))
+        above = np.where((self.parents >= 0) & (self.heights[self.parents] <= level), self.parents, own)
+        while not np.array_equal(further := above[above], above):
+            above = further
+        return above[: self.leaves.rows.rows]
+
+    def cut(self, level: float) -> Cover:
+        """The cover at a level. Its ``community_data["branch"]`` gives each community's branch."""
+        level = settings.number("level", level)
+        communities, branches = renumber(self.branches_at(level), len(self.parents))
+        members = self.leaves
+        if not np.array_equal(communities, np.arange(len(communities))):
+            rows = members.rows
+            members = Memberships.from_pairs(communities[rows.owners()], rows.items, members.strengths, len(branches))
+        data = {"branch": branches} | {name: values[branches] for name, values in self.branch_data.items()}
+        chosen = {"level": int(level) if level.is_integer() else level}
+        return Cover(self.labels, members, settings=chosen, community_data=data, hierarchy=self).ordered()
+
+    def children(self, branch: int) -> list[int]:
+        return np.flatnonzero(self.parents == branch).tolist()
+
+    def __repr__(self) -> str:
+        return f"<Hierarchy: {self.leaves.rows.rows:,} leaves, {len(self.levels):,} levels>"

@@ -1,0 +1,96 @@
+"""Turns Arrow columns of text into numbers, with an error that names the line of a bad one."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gpucd.errors import InputError
+from gpucd.io.text import shown
+
+Locate = Callable[[int], str]
+"""Gives the start of a message about a row, such as "edges.csv, line 7: "."""
+
+_POWERS = 10 ** np.arange(1, 19)
+_GROUPED = {",": r"^\d{1,3}(,\d{3})+(\.\d*)?$", ".": r"^\d{1,3}(\.\d{3})+(,\d*)?$"}
+
+
+def mask(condition: Any) -> np.ndarray:
+    return condition.to_numpy(zero_copy_only=False)
+
+
+def matches(column: Any, pattern: str) -> np.ndarray:
+    return mask(pc.match_substring_regex(column, pattern))
+
+
+def plain_integers(column: Any) -> np.ndarray | None:
+    """The column as int64 if every value prints back as typed, which "007", "+1" and "0x1F" do not."""
+    try:
+        pc.cast(column[:64], pa.int64())
+        values = pc.cast(column, pa.int64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    if not len(values):
+        return values
+    low, high = int(values.min()), int(values.max())
+    if low < 0 or high >= 10**12:  # from there on, hexadecimal is no longer than decimal
+        return values if pc.all(pc.equal(pc.cast(pa.array(values), column.type), column)).as_py() else None
+    digits = len(values) + sum(np.count_nonzero(values >= power) for power in _POWERS[high >= _POWERS])
+    return values if digits == pc.sum(pc.binary_length(column)).as_py() else None
+
+
+def _cast(column: Any, kind: Any, locate: Locate, complaint: str, typed: Any = None) -> np.ndarray:
+    try:
+        return pc.cast(column, kind).to_numpy()
+    except pa.ArrowInvalid:
+        first, last = 0, len(column)
+    while last - first > 1:
+        try:
+            pc.cast(column[first : (middle := (first + last) // 2)], kind)
+            first = middle
+        except pa.ArrowInvalid:
+            last = middle
+    raise InputError(locate(first) + complaint.format(shown((column if typed is None else typed)[first].as_py())))
+
+
+def whole_numbers(column: Any, locate: Locate, what: str) -> np.ndarray:
+    return _cast(column, pa.int64(), locate, f"the {what} {{}} is not a whole number")
+
+
+def parse_weights(column: Any, locate: Locate, decimal: str | None = None, delimiter: str = "") -> np.ndarray:
+    """Numbers as any locale writes them. An empty field is an edge of weight 1."""
+    if decimal != ",":
+        try:
+            pc.cast(column[:64], pa.float64())
+            return pc.cast(column, pa.float64()).to_numpy()
+        except pa.ArrowInvalid:
+            pass
+    typed = column
+    column = pc.replace_substring_regex(pc.utf8_trim_whitespace(column), "(\\d)[' \xa0\u202f](\\d{3})", r"\1\2")
+    column = pc.if_else(pc.equal(column, ""), "1", pc.replace_substring(column, "−", "-"))
+    decimal = decimal or _decimal_mark(column, locate, delimiter)
+    grouping = "." if decimal == "," else ","
+    column = pc.if_else(matches(column, _GROUPED[grouping]), pc.replace_substring(column, grouping, ""), column)
+    if decimal == ",":
+        column = pc.replace_substring(column, ",", ".")
+    complaint = "the weight {} is not a number (--weight picks another column, or none)"
+    return _cast(column, pa.float64(), locate, complaint, typed)
+
+
+def _decimal_mark(column: Any, locate: Locate, delimiter: str) -> str:
+    commas = matches(column, ",")
+    if not commas.any():
+        return "."
+    if (commas & (~matches(column, _GROUPED[","]) | matches(column, "^0"))).any():
+        return ","
+    if matches(column, r"\.|,.*,").any():
+        return "."
+    if delimiter == ";":
+        return ","
+    row = int(np.argmax(commas))
+    raise InputError(
+        f"{locate(row)}the comma in the weight {shown(column[row].as_py())} may mark decimals or thousands; "
+        "pass --decimal , or --decimal ."
+    )

@@ -1,0 +1,63 @@
+"""Users' node labels: held as an int64 array where they are all integers, and as an object array otherwise."""
+
+import numbers
+from collections.abc import Collection, Hashable
+from typing import Any
+
+import numpy as np
+
+
+def label_array(labels: Collection[Hashable]) -> np.ndarray:
+    plain = [label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label for label in labels]
+    if all(type(label) is int and -(2**63) <= label < 2**63 for label in plain):
+        return np.array(plain, np.int64)
+    return np.fromiter(plain, object, len(plain))
+
+
+def sorted_order(labels: np.ndarray) -> np.ndarray:
+    """The permutation that sorts labels of any mix of types, whatever PYTHONHASHSEED is."""
+    if labels.dtype != object:
+        return np.argsort(labels, kind="stable")
+    keys = labels.tolist()
+    if set(map(type, keys)) != {str}:
+        keys = [_sort_key(label) for label in keys]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), np.int64)
+
+
+def _sort_key(label: Any) -> tuple[Any, ...]:
+    if isinstance(label, numbers.Real) and label == label:
+        return 0, label
+    if isinstance(label, str):
+        return 1, label
+    if isinstance(label, tuple):
+        return 2, [_sort_key(part) for part in label]
+    if isinstance(label, frozenset):
+        return 3, sorted(_sort_key(part) for part in label)
+    # The default repr holds an address. Such objects compare equal here, and so keep their order of appearance.
+    return 4, type(label).__qualname__, "" if type(label).__repr__ is object.__repr__ else repr(label)
+
+
+class LabelIndex:
+    """Finds a node's number from its label."""
+
+    def __init__(self, labels: np.ndarray) -> None:
+        self._labels = labels
+        self._sorted = labels.dtype != object and bool((labels[1:] > labels[:-1]).all())
+        self._numbers = {} if self._sorted else {label: node for node, label in enumerate(labels.tolist())}
+
+    def find(self, labels: np.ndarray) -> np.ndarray:
+        """The number of each label, or -1 where there is no such node."""
+        if self._sorted and labels.dtype != object and len(self._labels):
+            places = np.minimum(np.searchsorted(self._labels, labels), len(self._labels) - 1)
+            return np.where(self._labels[places] == labels, places, -1)
+        if self._sorted and not self._numbers:
+            self._numbers = {label: node for node, label in enumerate(self._labels.tolist())}
+        return np.fromiter((self._numbers.get(label, -1) for label in labels.tolist()), np.int64, len(labels))
+
+    def require(self, labels: Collection[Hashable]) -> np.ndarray:
+        """The number of each label. Raises KeyError at the first that names no node."""
+        wanted = label_array(labels)
+        nodes = self.find(wanted)
+        if (nodes < 0).any():
+            raise KeyError(f"there is no node {wanted.item(int(np.argmin(nodes)))!r}")
+        return nodes

@@ -1,0 +1,12 @@
+"""The methods by name. A method called "x" is the function x in gpucd/methods/x.py."""
+
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+METHODS = ("lz",)
+DEFAULT = "lz"
+
+
+def method_function(name: str) -> Callable[..., Any]:
+    return getattr(importlib.import_module(f"gpucd.methods.{name}"), name)

@@ -1,0 +1,66 @@
+// A few numbers that one lane handles together: vector registers on a CPU, plain registers on a GPU.
+#pragma once
+#include "team.h"
+
+#ifdef GPUCD_CUDA
+template <class T> using Part = T;
+#else
+// The widest vector that this build's processor has.
+#ifdef __AVX2__
+template <class T> using Part __attribute__((vector_size(32))) = T;
+#else
+template <class T> using Part __attribute__((vector_size(16))) = T;
+#endif
+#endif
+
+template <class T, i32 N> struct Pack {
+  static constexpr i32 PER_PART = sizeof(Part<T>) / sizeof(T), PARTS = N / PER_PART;
+  Part<T> parts[PARTS];
+
+#ifdef GPUCD_CUDA
+  DEVICE T operator[](i32 at) const { return parts[at]; }
+  template <class Make> static DEVICE Pack of(Make make) {
+    Pack made;
+    UNROLL for (i32 at = 0; at < N; ++at) made.parts[at] = make(at);
+    return made;
+  }
+  static DEVICE Pack load(const T* from) { return of([&](i32 at) { return from[at]; }); }
+  DEVICE void store(T* to) const { UNROLL for (i32 at = 0; at < N; ++at) to[at] = parts[at]; }
+  // Applies a collective to each number.
+  template <class Collective> DEVICE Pack across(Collective join) const {
+    return of([&](i32 at) { return join(parts[at]); });
+  }
+#else
+  DEVICE T operator[](i32 at) const { return parts[at / PER_PART][at % PER_PART]; }
+  template <class Make> static DEVICE Pack of(Make make) {
+    Pack made = {};
+    UNROLL for (i32 at = 0; at < N; ++at) made.parts[at / PER_PART][at % PER_PART] = make(at);
+    return made;
+  }
+  static DEVICE Pack load(const T* from) {
+    Pack made;
+    UNROLL for (i32 at = 0; at < PARTS; ++at) std::memcpy(made.parts + at, from + at * PER_PART, sizeof(Part<T>));
+    return made;
+  }
+  DEVICE void store(T* to) const {
+    UNROLL for (i32 at = 0; at < PARTS; ++at) std::memcpy(to + at * PER_PART, parts + at, sizeof(Part<T>));
+  }
+  template <class Collective> DEVICE Pack across(Collective) const { return *this; }
+#endif
+
+  // `change` sees parts, so it may use only operators that work on numbers and on vectors alike.
+  template <class Change> DEVICE Pack with(const Pack& other, Change change) const {
+    Pack made;
+    UNROLL for (i32 at = 0; at < PARTS; ++at) made.parts[at] = change(parts[at], other.parts[at]);
+    return made;
+  }
+  DEVICE Pack operator|(const Pack& other) const { return with(other, [](Part<T> a, Part<T> b) { return a | b; }); }
+  DEVICE Pack operator&(const Pack& other) const { return with(other, [](Part<T> a, Part<T> b) { return a & b; }); }
+  DEVICE Pack operator~() const { return with(*this, [](Part<T> a, Part<T>) { return ~a; }); }
+
+  DEVICE bool any() const {
+    T all = 0;
+    UNROLL for (i32 at = 0; at < N; ++at) all |= (*this)[at];
+    return all;
+  }
+};

@@ -1,0 +1,79 @@
+// The team on a GPU. Compiled by NVRTC, which has no standard headers.
+#pragma once
+
+#define DEVICE __device__ inline
+#define UNROLL _Pragma("unroll")
+#define KERNEL(name, ...) DEVICE void name##_row(const Team team, __VA_ARGS__)
+
+// Working memory that one team owns for a whole launch. It starts as zeros.
+template <class T> struct Scratch {
+  T* data;
+  i64 size;
+};
+
+// Between teams. Each returns the old value.
+DEVICE i32 atomic_add(i32* at, i32 value) { return atomicAdd(at, value); }
+DEVICE i64 atomic_add(i64* at, i64 value) { return (i64)atomicAdd((u64*)at, (u64)value); }
+DEVICE u32 atomic_or(u32* at, u32 value) { return atomicOr(at, value); }
+template <class T> DEVICE void atomic_min(T* at, T value) { atomicMin(at, value); }
+template <class T> DEVICE void atomic_max(T* at, T value) { atomicMax(at, value); }
+// A store that other teams may make too, all with the same value.
+template <class T> DEVICE void shared_store(T* at, T value) { *at = value; }
+
+DEVICE i32 count_bits(u64 word) { return __popcll(word); }
+DEVICE i32 lowest_bit(u64 word) { return __ffsll((i64)word) - 1; }
+DEVICE i32 highest_bit(u64 word) { return 63 - __clzll((i64)word); }
+DEVICE i64 bits_of(f64 value) { return __double_as_longlong(value); }
+DEVICE f64 from_bits(i64 bits) { return __longlong_as_double(bits); }
+DEVICE void prefetch(const void*) {}
+
+struct Team {
+  i32 lane, size;
+  u32 mask;
+
+  __device__ explicit Team(i32 width) : lane(threadIdx.x & (width - 1)), size(width) {
+    mask = (0xffffffffu >> (32 - width)) << ((threadIdx.x & 31) - lane);
+  }
+  DEVICE bool leads() const { return lane == 0; }
+  DEVICE void sync() const { __syncwarp(mask); }
+
+  template <class T, class Join> DEVICE T reduce(T value, Join join) const {
+    sync();
+    for (i32 step = size / 2; step; step /= 2) value = join(value, __shfl_xor_sync(mask, value, step, size));
+    return value;
+  }
+  // Sum integers only: a float sum would depend on the team's size.
+  template <class T> DEVICE T sum(T value) const { return reduce(value, [](T a, T b) { return a + b; }); }
+  template <class T> DEVICE T min(T value) const { return reduce(value, [](T a, T b) { return b < a ? b : a; }); }
+  template <class T> DEVICE T max(T value) const { return reduce(value, [](T a, T b) { return b > a ? b : a; }); }
+  DEVICE u64 join_bits(u64 value) const { return reduce(value, [](u64 a, u64 b) { return a | b; }); }
+  DEVICE bool any(bool value) const {
+    sync();
+    return __ballot_sync(mask, value) & mask;
+  }
+  template <class T> DEVICE T broadcast(T value, i32 from = 0) const {
+    sync();
+    return __shfl_sync(mask, value, from, size);
+  }
+  // Gives each lane that wants one the next place after `count`, in lane order, and advances `count`.
+  DEVICE i64 place(bool wanted, i64& count) const {
+    sync();
+    const u32 votes = __ballot_sync(mask, wanted) & mask;
+    const i64 mine = count + count_bits(votes & ((1u << (threadIdx.x & 31)) - 1));
+    count += count_bits(votes);
+    return mine;
+  }
+
+  // On memory that only this team touches. Each returns the old value.
+  template <class T> DEVICE T add(T* at, T value) const { return atomic_add(at, value); }
+  DEVICE u32 set_bits(u32* at, u32 bits) const { return atomicOr(at, bits); }
+  DEVICE void raise(i64* at, i64 value) const { atomicMax(at, value); }
+  // Where a count lives: lanes share one in memory, while a CPU's only lane keeps its own in a register.
+  DEVICE i32* counter(i32* shared, i32*) const { return shared; }
+  // Writes `key` into a slot that is zero or already holds it. A fresh slot's number is appended to `list`.
+  DEVICE bool claim(i32* slots, i32 slot, i32 key, i32* list, i32* length) const {
+    const i32 old = atomicCAS(slots + slot, 0, key);
+    if (old == 0) list[atomicAdd(length, 1)] = slot;
+    return old == 0 || old == key;
+  }
+};
