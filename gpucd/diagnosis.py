@@ -28,7 +28,11 @@ def _parts(cover: Cover) -> dict[str, Any]:
     arrays = {"labels": cover.labels, **cover.community_data, **cover.node_data, **cover.state}
     arrays |= {"sizes": cover.sizes, "members": cover.members.rows.items, "strengths": cover.members.strengths}
     if (tree := cover.hierarchy) is not None:
-        leaves = {"sizes": tree.leaves.rows.sizes, "members": tree.leaves.rows.items, "strengths": tree.leaves.strengths}
+        leaves = {
+            "sizes": tree.leaves.rows.sizes,
+            "members": tree.leaves.rows.items,
+            "strengths": tree.leaves.strengths,
+        }
         more = {"parents": tree.parents, "heights": tree.heights, "levels": tree.levels, **leaves}
         arrays |= {f"hierarchy {name}": array for name, array in (more | tree.curves | tree.branch_data).items()}
     parts = {name: array.tolist() if array.dtype == object else array.tobytes() for name, array in arrays.items()}
@@ -60,7 +64,9 @@ def diagnose() -> tuple[dict[str, Any], bool]:
         for backend in ("cpu", "cuda"):
             try:
                 wrong = [m for m in METHODS if differences(detect(graph, m, backend=backend), expected[m])]
-                verdict = f"WRONG on {', '.join(wrong)}" if wrong else f"works; agrees with numpy on {', '.join(METHODS)}"
+                verdict = (
+                    f"WRONG on {', '.join(wrong)}" if wrong else f"works; agrees with numpy on {', '.join(METHODS)}"
+                )
             except BackendError as error:
                 verdict = f"not available: {error}"
             except Exception as error:  # whatever a driver or a compiler raises is a finding

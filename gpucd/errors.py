@@ -36,7 +36,6 @@ class GpucdWarning(UserWarning):
 def warn(message: str) -> None:
     """Warn, pointing at the first caller outside gpucd."""
 
-
     package, frame, depth = os.path.dirname(__file__), sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, depth = frame.f_back, depth + 1

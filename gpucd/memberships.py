@@ -14,9 +14,7 @@ class Memberships(NamedTuple):
     strengths: np.ndarray
 
     @classmethod
-    def from_pairs(
-        cls, rows: np.ndarray, items: np.ndarray, strengths: np.ndarray | None, count: int
-    ) -> "Memberships":
+    def from_pairs(cls, rows: np.ndarray, items: np.ndarray, strengths: np.ndarray | None, count: int) -> "Memberships":
         """From (row, item) pairs in any order. A pair given twice keeps its greater strength."""
         keys = pair_keys(rows, items)
         order = np.argsort(keys, kind="stable")

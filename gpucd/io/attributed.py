@@ -59,7 +59,7 @@ class Listing:
         if wanted == "auto":
             name = min(self.values, key=lambda each: WEIGHT_NAMES.index(plain_name(each)), default=None)
         elif wanted is None or wanted in self.values:
-            name = wanted and str(wanted)
+            name = None if wanted is None else str(wanted)
         else:
             raise InputError(f"{self.text.name}: --weight {wanted!r} is not an attribute of any edge")
         if not name:
@@ -71,7 +71,7 @@ class Listing:
         unsure = len(given) < len(self.edges) or "weight" not in name.casefold()
         if wanted == "auto" and unsure and not (weights >= 0).all():
             row = int(np.argmin(weights >= 0))
-            warn(f"{self.text.at(self.edges[row][2])}{name} {shown(given.get(row))} is no weight, so weights are not used")
+            warn(f"{self.text.at(self.edges[row][2])}{name} {shown(given.get(row))} is no weight, so none are used")
             return None, None
         return name, weights
 

@@ -43,7 +43,9 @@ def read_delimited(text: Text, options: ReadOptions) -> Graph:
         raise text.error(layout.first_line - 1, "the file holds a header but no edges")
     if layout.size_line:
         check_size_line(text, layout.size_line, numbered)
-    elif options.header is None and not any(layout.names) and leads_with_size_line(table.locate, numbered, table.weights):
+    elif (
+        options.header is None and not any(layout.names) and leads_with_size_line(table.locate, numbered, table.weights)
+    ):
         text.info["size_line"], whole = layout.first_line, table
         rest = [None if column is None else column[1:] for column in whole[:3]]
         table = Table(rest[0], rest[1], rest[2], lambda row: whole.locate(row + 1))

@@ -45,4 +45,6 @@ def read_gml(text: Text, options: ReadOptions) -> Graph:
     line += content.count("\n", place, len(content) - len(rest))
     if entry is None and "\n" in rest.rstrip():
         raise text.error(line, f"expected a key and a value, not {shown(rest.splitlines()[0])}")
-    raise text.error(line, "the file ends inside its graph, so it may be cut off" if lists else "there is no graph [...]")
+    raise text.error(
+        line, "the file ends inside its graph, so it may be cut off" if lists else "there is no graph [...]"
+    )

@@ -212,7 +212,9 @@ def _has_weight_name(fields: list[str]) -> bool:
 def _is_header(fields: list[str], rest: list[Record]) -> bool:
     if any(map(is_number, fields)) and not numbered_ends(fields):
         return False
-    if _has_weight_name(fields) or any(_is_numeric(rest, place) for place in range(min(len(fields), _usual_width(rest)))):
+    if _has_weight_name(fields) or any(
+        _is_numeric(rest, place) for place in range(min(len(fields), _usual_width(rest)))
+    ):
         return True
     if (ends := numbered_ends(fields)) is None:
         return False

@@ -77,7 +77,7 @@ def _from_json(text: Text) -> Cover:
 
 def _split(text: Text, delimiter: str, first_line: int = 1) -> Rows:
     """Unlike an edge list's fields, quoted ones here are kept exactly."""
-    if b'"' not in text.data or delimiter == WHITESPACE and not re.search(rb'(?m)^"', text.data):
+    if b'"' not in text.data or (delimiter == WHITESPACE and not re.search(rb'(?m)^"', text.data)):
         return split_rows(text, delimiter, "#" if first_line == 1 else "", first_line)
     found, lines = [], []
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))

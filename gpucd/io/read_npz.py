@@ -45,7 +45,7 @@ def _cover(arrays: Arrays) -> Cover:
         listed = json.loads(arrays["labels_json"].tobytes())
         labels = np.fromiter(map(decode_label, listed), object, len(listed))
     members = _memberships(arrays, "members", len(labels))
-    tables = {table: _table(arrays, table) for table in COVER_TABLES}
+    tables: dict = {table: _table(arrays, table) for table in COVER_TABLES}
     _require(all(isinstance(record[name], dict) for name in ("settings", "stats", "seconds")), "the record")
     cover = Cover(labels, members, **{name: record[name] for name in RECORD} | tables)
     _check_lengths(cover.community_data, len(cover))

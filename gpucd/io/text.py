@@ -52,7 +52,9 @@ def decode(source: Source, encoding: str | None = None, verbatim: bool = False) 
         raise SettingError(f"unknown encoding {encoding!r}") from None
     except UnicodeError as error:
         line = 1 + data[: getattr(error, "start", 0)].count(b"\n")
-        raise InputError(f"{name}, line {line}: this is not {encoding} text; name its encoding with --encoding") from None
+        raise InputError(
+            f"{name}, line {line}: this is not {encoding} text; name its encoding with --encoding"
+        ) from None
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if not verbatim and b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -49,7 +49,8 @@ def open_source(source: Any) -> Source:
         except (OSError, ValueError) as error:
             raise InputError(f"{name}: {(getattr(error, 'strerror', None) or str(error)).lower()}") from None
     data = data.encode() if isinstance(data, str) else data
-    inner, packed, layers = name.lower(), len(data), []
+    inner, packed = name.lower(), len(data)
+    layers: list[str] = []
     while kind := _compression(data):
         if len(layers) == 3:
             raise InputError(f"{name}: archives are nested more than three deep; unpack it first")

@@ -64,7 +64,7 @@ def check_merges(job: Job, memberships: Csr, sizes: np.ndarray, merges: Merges) 
     job.run("find_rivals", 2 * count, memberships, uploaded, sets, *near, rivalled, *scratch, work=count * job.ends)
     sizes = to_host(sets.sizes).astype(np.int64)
     united = sizes[merges.leaves :]
-    return (sizes[merges.children].sum(axis=1) - united) / united, ~to_host(rivalled).any(axis=1)
+    return (sizes[merges.children].sum(axis=1) - united) / united, to_host(rivalled).sum(axis=1) == 0
 
 
 def _branch_sets(job: Job, memberships: Csr, sizes: np.ndarray, merges: Merges, uploaded: Merges) -> Sets:

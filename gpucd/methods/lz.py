@@ -119,12 +119,16 @@ def _hierarchy(
 
 
 def suggest_levels(merged: np.ndarray, phi: np.ndarray) -> list[float]:
-    """Levels below the top that meet the paper's signs: a lull in merging after them, or a peak of Φ."""
-    top, signs = len(merged) - 1, {}
+    """Levels below the top that show the paper's signs: a lull in merging after them, or a peak of Φ.
+
+    Those with both signs come first. Level 1 only joins hubs that are neighbours, so its Φ is no peak.
+    """
+    top = len(merged) - 1
+    signs: dict[float, tuple[int, float]] = {}
     phi = np.nan_to_num(np.append(phi[:top], 0))
     for level in np.flatnonzero(merged[:top]).tolist():
         lull = merged[level] > merged[level + 1] and (level + 2 > top or merged[level + 1] <= merged[level + 2])
-        peak = phi[level - 1] < phi[level] >= phi[level + 1]
+        peak = level > 1 and phi[level - 1] <= phi[level] > phi[level + 1]
         if lull or peak:
             signs[level] = int(lull) + int(peak), phi[level]
     return sorted(signs, key=signs.__getitem__, reverse=True)

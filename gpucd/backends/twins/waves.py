@@ -70,5 +70,7 @@ def record_distances(
 def find_needed_nodes(nodes: int, graph: Csr, needed: np.ndarray) -> None:
     ranks, owners = pair_keys(graph.sizes, np.arange(nodes)), graph.owners()
     best = np.maximum(ranks, reduce_rows(np.maximum, graph.offsets, ranks[graph.items], 0)).astype(np.int32)
-    known = (graph.items == best[owners]) | np.isin(pair_keys(best[owners], graph.items), pair_keys(owners, graph.items))
+    known = (graph.items == best[owners]) | np.isin(
+        pair_keys(best[owners], graph.items), pair_keys(owners, graph.items)
+    )
     needed[:] = (best == np.arange(nodes)) | (row_sums(graph.offsets, ~known) > 0)
