@@ -8,7 +8,7 @@ from gpucd.errors import BackendError, GpucdError, GpucdWarning, InputError, Out
 from gpucd.methods.registry import METHODS
 
 if TYPE_CHECKING:
-    from gpucd import generate
+    from gpucd import generate, scores
     from gpucd.cover import Cover
     from gpucd.detection import detect
     from gpucd.graph import Graph
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from gpucd.io.load import load
     from gpucd.io.read import read
     from gpucd.methods.lz import lz
+    from gpucd.methods.mdpa import mdpa
+    from gpucd.scores import score
 
 # Each name is imported on first use, so that `import gpucd` and `gpucd --help` do not wait for NumPy.
 _HOMES = {
@@ -25,9 +27,10 @@ _HOMES = {
     "detect": "detection",
     "load": "io.load",
     "read": "io.read",
+    "score": "scores",
     **{method: f"methods.{method}" for method in METHODS},
 }
-_MODULES = ("generate",)
+_MODULES = ("generate", "scores")
 
 __all__ = [
     "METHODS",
@@ -46,7 +49,10 @@ __all__ = [
     "generate",
     "load",
     "lz",
+    "mdpa",
     "read",
+    "score",
+    "scores",
 ]
 
 

@@ -43,6 +43,30 @@ class Csr(NamedTuple):
         return Csr(offsets_of(keep)[self.offsets], self.items[keep])
 
 
+class Weighted(NamedTuple):
+    """An adjacency with positive int32 weights, of which `unit` stands for 1.
+
+    The weight of item i is ``weights[i * step]``, so an unweighted graph has one weight and a step of 0.
+    """
+
+    offsets: Array
+    items: Array
+    weights: Array
+    step: int
+    unit: float
+
+    @property
+    def rows(self) -> Csr:
+        return Csr(self.offsets, self.items)
+
+    def weights_at(self, places: Array) -> Array:
+        return self.weights[places * self.step].astype(np.int64)
+
+    def strengths(self) -> Array:
+        """The weight of each node's edges."""
+        return row_sums(self.offsets, self.weights) if self.step else self.rows.sizes
+
+
 def namespace(array: Array) -> Any:
     """The module, NumPy or CuPy, that an array belongs to."""
     cupy = sys.modules.get("cupy")

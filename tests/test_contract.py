@@ -66,3 +66,14 @@ def test_global_random_state_is_untouched(method):
     graph, before = mixed(), np.random.get_state()
     gpucd.detect(graph, method)
     np.testing.assert_equal(np.random.get_state(), before)
+
+
+@pytest.mark.parametrize("method", sorted(set(gpucd.METHODS) - {"lz", "pcma"}))
+@pytest.mark.parametrize("seed", range(6))
+def test_heavy_pairs_are_never_split_while_light_pairs_are_kept(method, seed):
+    ring = [(node + seed) % 4 for node in range(5)]
+    edges = [(ring[at], ring[at + 1], weight) for at, weight in enumerate([10, 1, 10, 1])]
+    graph = nx.Graph((u, v, {"weight": weight}) for u, v, weight in edges)
+    cover = gpucd.detect(graph, method, seed=seed)
+    kept = [any({u, v} <= members for members in cover) for u, v, _ in edges]
+    assert (kept[0] and kept[2]) or not (kept[1] or kept[3])

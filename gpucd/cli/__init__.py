@@ -10,6 +10,8 @@ import click
 from gpucd._version import __version__
 from gpucd.cli.detect import detect, info
 from gpucd.cli.doctor import doctor
+from gpucd.cli.generate import generate
+from gpucd.cli.score import score
 from gpucd.cli.shared import printable
 from gpucd.errors import GpucdError, GpucdWarning
 
@@ -20,7 +22,7 @@ def cli() -> None:
     """Find overlapping and hierarchical communities in large networks."""
 
 
-for command in (detect, info, doctor):
+for command in (detect, info, score, generate, doctor):
     cli.add_command(command)
 
 

@@ -66,11 +66,14 @@ def check_outputs(outputs: Iterable[str], inputs: Iterable[str], known: Any = No
     """Refuse, before any work, an output that cannot be written or that would replace an input."""
     from gpucd.io.write import WRITERS, output_ending
 
-    existing = [path for path in inputs if os.path.exists(path)]
     for output in outputs:
         output_ending(output, known or WRITERS)
-        if os.path.exists(output) and any(os.path.samefile(output, path) for path in existing):
-            raise SettingError(f"{output} is an input; write the result to another file")
+        check_not_input(output, inputs)
+
+
+def check_not_input(output: str, inputs: Iterable[str]) -> None:
+    if os.path.exists(output) and any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs):
+        raise SettingError(f"{output} is an input; write the result to another file")
 
 
 def printable(text: str) -> str:

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from gpucd import settings
-from gpucd.arrays import Csr
+from gpucd.arrays import Array, Csr, Weighted, to_host
 from gpucd.backends.base import Backend
 from gpucd.backends.choose import choose_backend
 from gpucd.cover import Cover
 from gpucd.errors import warn
 from gpucd.io.read import read
+from gpucd.memberships import Memberships
 from gpucd.progress import Report, progress
 
 
@@ -35,6 +36,16 @@ class Job:
     def adjacency(self) -> Csr:
         return self.backend.upload_rows(self.graph.resident)
 
+    @functools.cached_property
+    def weighted(self) -> Weighted:
+        weights, unit = self.graph.integer_weights()
+        uploaded = self.xp.ones(1, np.int32) if weights is None else self.backend.upload(weights)
+        return Weighted(*self.adjacency, uploaded, int(weights is not None), unit)
+
+    @functools.cached_property
+    def max_degree(self) -> int:
+        return int(self.adjacency.sizes.max()) if self.nodes else 0
+
     def ignore_weights(self) -> None:
         if self.graph.weighted:
             warn(f"{self.method} does not use edge weights; every edge counts the same")
@@ -46,6 +57,11 @@ class Job:
             yield report
             self.backend.wait()
         self.seconds[name] = self.seconds.get(name, 0) + time.perf_counter() - start
+
+    def cover_by_node(self, memberships: Csr, strengths: Array, communities: int) -> Cover:
+        """The cover in which each node has these communities, numbered below `communities`."""
+        by_node = Memberships(Csr(*map(to_host, memberships)), to_host(strengths.astype(np.float32)))
+        return Cover(self.graph.labels, by_node.transposed(communities)).ordered()
 
     def finish(self, cover: Cover, chosen: dict[str, Any], stats: dict[str, Any], **more: Any) -> Cover:
         """The cover with the record of this run."""

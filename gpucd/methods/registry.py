@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
-METHODS = ("lz",)
+METHODS = ("lz", "mdpa")
 DEFAULT = "lz"
 
 

@@ -36,6 +36,7 @@ DEVICE void prefetch(const void* at) { __builtin_prefetch(at); }
 
 struct Team {
   static constexpr i32 lane = 0, size = 1;
+  static constexpr bool ALONE = true;
 
   DEVICE bool leads() const { return true; }
   DEVICE void sync() const {}

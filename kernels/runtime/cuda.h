@@ -28,6 +28,7 @@ DEVICE f64 from_bits(i64 bits) { return __longlong_as_double(bits); }
 DEVICE void prefetch(const void*) {}
 
 struct Team {
+  static constexpr bool ALONE = false;  // for choices of speed alone, such as how much a lane does at a time
   i32 lane, size;
   u32 mask;
 

@@ -2,11 +2,14 @@
 
 import csv
 import os
+import re
 from pathlib import Path
 
 import networkx as nx
 import pytest
 from hypothesis import strategies as st
+
+import gpucd
 
 DATA = Path(os.environ["GPUCD_DATA"]) if os.environ.get("GPUCD_DATA") else None
 
@@ -56,3 +59,10 @@ def small_graphs(draw, most=40):
 
 def as_sets(cover):
     return sorted(map(frozenset, cover), key=lambda members: sorted(map(repr, members)))
+
+
+def football():
+    """The graph, and its conferences."""
+    path = data("real/football.gml")
+    conferences = dict(re.findall(r'label "(.*)"\s+value (\d+)', path.read_text()))
+    return gpucd.read(path), [{team for team in conferences if conferences[team] == str(each)} for each in range(12)]

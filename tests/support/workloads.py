@@ -11,6 +11,9 @@ JOBS = {
     **{method: (mixed, method, {}) for method in gpucd.METHODS},
     **{f"{method}-weighted": (lambda: weighted(mixed(1)), method, {}) for method in gpucd.METHODS},
     "lz-eigenvector": (lambda: nx.barabasi_albert_graph(25, 3, seed=1), "lz", {"centrality": "eigenvector"}),
+    "mdpa-paper": (mixed, "mdpa", {"select": "sample", "buffer": 9, "rounds": 5, "threshold": "paper"}),
+    "mdpa-threshold": (mixed, "mdpa", {"rounds": 3, "threshold": 0.1}),
+    "mdpa-hub": (lambda: nx.wheel_graph(2200), "mdpa", {"rounds": 1}),
     "lz-sparse": (lambda: nx.gnm_random_graph(1500, 1700, seed=2), "lz", {"max_steps": 2, "level": 3}),
 }
 

@@ -1,0 +1,125 @@
+"""Gao et al.'s membership degree propagation (Entropy 23, 15, 2021)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpucd import settings
+from gpucd.arrays import Array, Csr, offsets_of
+from gpucd.backends.base import tally_size
+from gpucd.cover import Cover
+from gpucd.methods.job import Job
+from gpucd.numbers import stream
+from gpucd.progress import Report
+
+ONE = 1 << 16
+MOST_NEIGHBOURS = 2048
+"""A node with more hears a fresh sample of this many in each round."""
+_MOST_MEMBERSHIPS = 8
+_RATIO = 0.5
+_CALM_ROUNDS = 3
+
+
+class Buffers(NamedTuple):
+    pairs: Array
+    size: int
+
+    @classmethod
+    def empty(cls, job: Job, size: int) -> "Buffers":
+        return cls(job.backend.aligned_zeros(job.nodes * size * 2, np.int32).reshape(job.nodes, size, 2), size)
+
+
+def mdpa(
+    graph: Any,
+    *,
+    buffer: int = 4,
+    rounds: int = 40,
+    select: str = "best",
+    alpha: float = 5.0,
+    threshold: str | float = "auto",
+    tolerance: float = 0.002,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+) -> Cover:
+    """Find communities by letting each node strengthen the label that is most in excess among its neighbours.
+
+    Args:
+        graph: A `Graph`, or anything that `gpucd.read` takes. Weights are used.
+        buffer: How many labels a node holds (B). The paper takes three times the mean degree.
+        rounds: The most rounds to run. The paper's buffer needs about ten times its size.
+        select: Take the "best" label, as the paper's algorithm 1 does, or "sample" one by its equation 7.
+        alpha: How strongly sampling favours the best label.
+        threshold: "auto" reads the memberships from the neighbours' summed degrees. A number keeps the labels of
+            a node's own buffer above that degree, if they are some node's strongest. "paper" is algorithm 2.
+        tolerance: Stop after three rounds in which at most this share of the nodes turned from their strongest label.
+        seed: The same seed gives the same cover.
+        backend: "auto", "cuda", "cpu" or "numpy".
+        threads: How many threads the cpu backend uses; all allowed cores by default.
+
+    Returns:
+        A cover whose strengths are membership degrees.
+    """
+    chosen: dict[str, Any] = {
+        "buffer": settings.whole("buffer", buffer, 2, 1024),
+        "rounds": settings.whole("rounds", rounds, 1),
+        "select": settings.one_of("select", select, ("best", "sample")),
+        "alpha": settings.number("alpha", alpha),
+        "threshold": settings.one_of("threshold", threshold, ("auto", "paper"))
+        if isinstance(threshold, str)
+        else settings.number("threshold", threshold, 0, 1),
+        "tolerance": settings.number("tolerance", tolerance, 0, 1),
+    }
+    job = Job("mdpa", graph, seed, backend, threads)
+    job.backend.require(job.nodes * (16 * buffer + 120), f"mdpa, with a buffer of {buffer},", "lower buffer")
+    with job.stage("propagation") as report:
+        buffers, stats = _propagate(job, chosen, report)
+    with job.stage("cover"):
+        cover = _communities(job, buffers, threshold)
+    return job.finish(cover, chosen, stats)
+
+
+def _table(job: Job, buffers: Buffers) -> int:
+    return tally_size(min(job.nodes, min(job.max_degree, MOST_NEIGHBOURS) * buffers.size))
+
+
+def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffers, dict[str, Any]]:
+    xp, graph, nodes, size = job.xp, job.weighted, job.nodes, chosen["buffer"]
+    buffers, following = Buffers.empty(job, size), Buffers.empty(job, size)
+    job.run("fill_buffers", nodes, graph, offsets_of(graph.weights), stream(job.seed, 0), buffers)
+    alpha = chosen["alpha"] if chosen["select"] == "sample" else -1.0
+    # Degrees below half a step decide nothing, and dropping them halves the work.
+    least, run = ONE // (2 * size), max(1, 4096 // size)
+    turns, calm = xp.ones(nodes, np.uint8), 0
+    for done in range(1, chosen["rounds"] + 1):
+        totals, turned, turns = xp.zeros(nodes, np.int64), turns, xp.zeros(nodes, np.uint8)
+        table = tally_size(run * size)
+        job.run("total_degrees", -(-nodes // run), run, nodes, buffers, totals, table, work=nodes * size)
+        state = buffers, totals, nodes, alpha, least, following, turned, turns, _table(job, buffers)
+        job.run("propagate_degrees", nodes, graph, MOST_NEIGHBOURS, stream(job.seed, done), *state, work=job.ends)
+        buffers, following = following, buffers
+        report(done, chosen["rounds"])
+        calm = calm + 1 if int(xp.count_nonzero(turns)) <= chosen["tolerance"] * nodes else 0
+        if calm == _CALM_ROUNDS:
+            break
+    return buffers, {"rounds": done, "converged": calm == _CALM_ROUNDS}
+
+
+def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
+    xp, linked = job.xp, job.adjacency.sizes > 0
+    leading = xp.zeros(job.nodes, np.uint8)
+    leading[buffers.pairs[:, 0, 0][linked]] = 1
+    if threshold == "auto":
+        result = Buffers.empty(job, _MOST_MEMBERSHIPS)
+        state = buffers, leading, _RATIO, result, _table(job, buffers)
+        job.run("read_neighbours", job.nodes, job.weighted, MOST_NEIGHBOURS, job.seed, *state, work=job.ends)
+        buffers = result
+    labels, degrees = buffers.pairs[:, :, 0], buffers.pairs[:, :, 1]
+    keep = degrees > 0
+    if threshold == "paper":
+        above = degrees.astype(np.int64) * int(leading.sum()) > ONE
+        keep &= above | ~above[:, :1]
+    elif not isinstance(threshold, str):
+        keep[:, 1:] &= (degrees[:, 1:] > threshold * ONE) & (leading[labels[:, 1:]] > 0)
+    keep &= linked[:, None]
+    return job.cover_by_node(Csr(offsets_of(keep.sum(axis=1)), labels[keep]), degrees[keep] / ONE, job.nodes)

@@ -1,0 +1,29 @@
+// A weighted adjacency, and a bounded view of a node's edges.
+#pragma once
+#include "numbers.h"
+
+// Positive integer weights, of which `unit` stands for 1. An unweighted graph has one weight and a step of 0.
+BUNDLE Weighted {
+  const i64* offsets;
+  const i32* items;
+  const i32* weights;
+  i64 step;
+  f64 unit;
+
+  DEVICE i64 begin(i64 node) const { return offsets[node]; }
+  DEVICE i64 end(i64 node) const { return offsets[node + 1]; }
+  DEVICE i64 size(i64 node) const { return offsets[node + 1] - offsets[node]; }
+  DEVICE const i32* row(i64 node) const { return items + offsets[node]; }
+  DEVICE i64 weight(i64 at) const { return weights[at * step]; }
+};
+
+// All of a node's edges or, of a hub, `most` that are spread evenly from a random start. So no row stalls a team
+// or overflows its table, and a hub hears all its neighbours over the rounds.
+struct Sample {
+  i64 first, degree, count, phase;
+
+  DEVICE Sample(const i64* offsets, i64 node, i64 most, u64 stream)
+      : first(offsets[node]), degree(offsets[node + 1] - first), count(lesser(degree, most)),
+        phase(degree > most ? below(draw(stream, node), degree) : 0) {}
+  DEVICE i64 operator[](i64 i) const { return first + (count == degree ? i : (i * degree + phase) / count); }
+};
