@@ -10,6 +10,7 @@ from gpucd.methods.registry import METHODS
 if TYPE_CHECKING:
     from gpucd import generate, scores
     from gpucd.cover import Cover
+    from gpucd.dendrogram import Dendrogram
     from gpucd.detection import detect
     from gpucd.graph import Graph
     from gpucd.hierarchy import Hierarchy
@@ -17,6 +18,9 @@ if TYPE_CHECKING:
     from gpucd.io.read import read
     from gpucd.methods.lz import lz
     from gpucd.methods.mdpa import mdpa
+    from gpucd.methods.monc import consensus, monc
+    from gpucd.methods.natural import natural_community
+    from gpucd.methods.pcma import pcma, rethreshold
     from gpucd.scores import score
 
 # Each name is imported on first use, so that `import gpucd` and `gpucd --help` do not wait for NumPy.
@@ -28,6 +32,10 @@ _HOMES = {
     "load": "io.load",
     "read": "io.read",
     "score": "scores",
+    "rethreshold": "methods.pcma",
+    "consensus": "methods.monc",
+    "natural_community": "methods.natural",
+    "Dendrogram": "dendrogram",
     **{method: f"methods.{method}" for method in METHODS},
 }
 _MODULES = ("generate", "scores")
@@ -36,6 +44,7 @@ __all__ = [
     "METHODS",
     "BackendError",
     "Cover",
+    "Dendrogram",
     "GpucdError",
     "GpucdWarning",
     "Graph",
@@ -45,12 +54,17 @@ __all__ = [
     "SettingError",
     "TooLargeError",
     "__version__",
+    "consensus",
     "detect",
     "generate",
     "load",
     "lz",
     "mdpa",
+    "monc",
+    "natural_community",
+    "pcma",
     "read",
+    "rethreshold",
     "score",
     "scores",
 ]

@@ -11,6 +11,7 @@ from gpucd._version import __version__
 from gpucd.backends import rapids
 from gpucd.backends.choose import choose_backend
 from gpucd.cover import Cover
+from gpucd.dendrogram import Dendrogram
 from gpucd.detection import detect
 from gpucd.errors import BackendError, GpucdWarning, brief
 from gpucd.graph import Graph, build_graph
@@ -34,6 +35,8 @@ def _parts(cover: Cover) -> dict[str, Any]:
             "strengths": tree.leaves.strengths,
         }
         more = {"parents": tree.parents, "heights": tree.heights, "levels": tree.levels, **leaves}
+        if isinstance(tree, Dendrogram):
+            more |= {"entries": tree.entries, "paths": tree.paths.items}
         arrays |= {f"hierarchy {name}": array for name, array in (more | tree.curves | tree.branch_data).items()}
     parts = {name: array.tolist() if array.dtype == object else array.tobytes() for name, array in arrays.items()}
     return parts | {"stats": cover.stats}

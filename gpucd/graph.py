@@ -77,6 +77,7 @@ class Graph:
         values = np.ones(len(items)) if self.weights is None else self.weights
         return scipy.sparse.csr_array((values, items, offsets), shape=(self.nodes, self.nodes), copy=True)
 
+    @functools.cached_property
     def integer_weights(self) -> tuple[Array | None, float]:
         """Weights as positive int32, so that their sums are exact in any order, and the integer that stands for 1.
 

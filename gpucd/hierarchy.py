@@ -34,7 +34,9 @@ class Hierarchy:
     def branches_at(self, level: float) -> np.ndarray:
         """For each leaf, the branch that holds it at a level."""
         own = np.arange(len(self.parents))
-        above = np.where((self.parents >= 0) & (self.heights[self.parents] <= level), self.parents, own)
+        return self._tops(np.where((self.parents >= 0) & (self.heights[self.parents] <= level), self.parents, own))
+
+    def _tops(self, above: np.ndarray) -> np.ndarray:
         while not np.array_equal(further := above[above], above):
             above = further
         return above[: self.leaves.rows.rows]
@@ -43,16 +45,34 @@ class Hierarchy:
         """The cover at a level. Its ``community_data["branch"]`` gives each community's branch."""
         level = settings.number("level", level)
         communities, branches = renumber(self.branches_at(level), len(self.parents))
-        members = self.leaves
-        if not np.array_equal(communities, np.arange(len(communities))):
-            rows = members.rows
-            members = Memberships.from_pairs(communities[rows.owners()], rows.items, members.strengths, len(branches))
+        members = self._members_at(level, communities, branches)
         data = {"branch": branches} | {name: values[branches] for name, values in self.branch_data.items()}
         chosen = {"level": int(level) if level.is_integer() else level}
         return Cover(self.labels, members, settings=chosen, community_data=data, hierarchy=self).ordered()
+
+    def _members_at(self, level: float, communities: np.ndarray, branches: np.ndarray) -> Memberships:
+        """The members of `branches`, given each leaf's place among them."""
+        if np.array_equal(communities, np.arange(len(communities))):
+            return self.leaves
+        rows, strengths = self.leaves
+        return Memberships.from_pairs(communities[rows.owners()], rows.items, strengths, len(branches))
+
+    def subtree_sums(self, values: np.ndarray) -> np.ndarray:
+        """For each branch, the sum of its leaves' whole numbers."""
+        count = len(self.parents)
+        sums, above = np.zeros(count + 1, np.int64), np.append(self.parents, -1)
+        sums[: len(values)] = values
+        while (above >= 0).any():  # each pass doubles the depth that a sum reaches
+            np.add.at(sums, above, sums.copy())
+            above = above[above]
+        return sums[:count]
+
+    def leaves_of(self, branch: int) -> np.ndarray:
+        own = np.arange(len(self.parents))
+        return np.flatnonzero(self._tops(np.where((self.parents >= 0) & (own != branch), self.parents, own)) == branch)
 
     def children(self, branch: int) -> list[int]:
         return np.flatnonzero(self.parents == branch).tolist()
 
     def __repr__(self) -> str:
-        return f"<Hierarchy: {self.leaves.rows.rows:,} leaves, {len(self.levels):,} levels>"
+        return f"<{type(self).__name__}: {self.leaves.rows.rows:,} leaves, {len(self.levels):,} levels>"

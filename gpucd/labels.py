@@ -54,6 +54,9 @@ class LabelIndex:
             self._numbers = {label: node for node, label in enumerate(self._labels.tolist())}
         return np.fromiter((self._numbers.get(label, -1) for label in labels.tolist()), np.int64, len(labels))
 
+    def has(self, label: Hashable) -> bool:
+        return bool(self.find(label_array([label]))[0] >= 0)
+
     def require(self, labels: Collection[Hashable]) -> np.ndarray:
         """The number of each label. Raises KeyError at the first that names no node."""
         wanted = label_array(labels)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Csr, pair_keys, rows_from_keys, run_starts
+from gpucd.arrays import Csr, distinct, pair_keys, rows_from_keys, run_starts
 
 
 class Memberships(NamedTuple):
@@ -17,11 +17,12 @@ class Memberships(NamedTuple):
     def from_pairs(cls, rows: np.ndarray, items: np.ndarray, strengths: np.ndarray | None, count: int) -> "Memberships":
         """From (row, item) pairs in any order. A pair given twice keeps its greater strength."""
         keys = pair_keys(rows, items)
+        if strengths is None or not len(keys):
+            keys = distinct(keys)
+            return cls(rows_from_keys(keys, count), np.ones(len(keys), np.float32))
         order = np.argsort(keys, kind="stable")
         keys = keys[order]
         starts = np.flatnonzero(run_starts(keys))
-        if strengths is None or not len(keys):
-            return cls(rows_from_keys(keys[starts], count), np.ones(len(starts), np.float32))
         strongest = np.maximum.reduceat(strengths[order], starts)
         return cls(rows_from_keys(keys[starts], count), strongest.astype(np.float32))
 

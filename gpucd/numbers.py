@@ -31,17 +31,21 @@ def below(drawn: Array, count: Any) -> Array:
     return (((drawn >> np.uint64(32)) * count) >> np.uint64(32)).astype(np.int64)
 
 
-def ln(x: Any) -> Array:
-    """The natural logarithm of positive numbers."""
+def ln(x: Any, excess: Any = None) -> Array:
+    """The natural logarithm of positive numbers. `excess` is x - 1, where that is known more precisely."""
     bits = namespace(x).asarray(x, dtype=np.float64).view(np.int64)
     exponent = (bits - 0x3FE6A09E667F3BCD) >> 52
     factor = (bits - exponent * (1 << 52)).view(np.float64)
-    s = (factor - 1) / (factor + 1)
+    s = (factor - 1 if excess is None else namespace(x).where(exponent == 0, excess, factor - 1)) / (factor + 1)
     z = s * s
     zz = z * z
     low = (2.0 + z * (2.0 / 3)) + zz * (2.0 / 5 + z * (2.0 / 7))
     high = (2.0 / 9 + z * (2.0 / 11)) + zz * (2.0 / 13 + z * (2.0 / 15))
     return exponent * 0.6931471805599453 + s * (low + zz * zz * high)
+
+
+def ln1p(x: Any) -> Array:
+    return ln(1 + x, x)
 
 
 def exponential(x: Any) -> Array:

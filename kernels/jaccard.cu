@@ -57,10 +57,9 @@ KERNEL(unite_sets, i64 row, const i32* chosen, Merges merges, Sets sets, Scratch
     } else if (sets.dense[branch]) {
       FOR_LANES(at, 0, count) mark(team, united, members[at]);
     } else {
-      for (i64 at = team.lane; at - team.lane < count; at += team.size) {
+      FOR_TURNS(at, 0, count) {
         const bool fresh = at < count && mark(team, marks.data, members[at]);
-        const i64 place = team.place(fresh, size);
-        if (fresh) united[place] = members[at];
+        team.append(fresh, fresh ? members[at] : 0, united, size);
       }
     }
     team.sync();
@@ -120,12 +119,10 @@ KERNEL(find_rivals, i64 row, Csr memberships, Merges merges, Sets sets, const u3
     team.sync();
   }
   i64 candidates = 0;
-  for (i32 other = team.lane; other - team.lane < branch; other += team.size) {
+  FOR_TURNS(other, 0, branch) {
     const bool wanted = other < branch && (sets.dense[side] || has(visited.data, other)) && may_rival(other);
-    const i64 place = team.place(wanted, candidates);
-    if (wanted) listed.data[place] = other;
+    team.append(wanted, (u32)other, listed.data, candidates);
   }
-  team.sync();
 
   // Recent branches are the largest, and the likeliest rivals.
   bool found = false;

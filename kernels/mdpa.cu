@@ -57,8 +57,8 @@ KERNEL(fill_buffers, i64 node, Weighted graph, const i64* running, u64 stream, B
 
 // Team per run of nodes: each label's degree over the whole graph (equation 4), summed in a table first because
 // popular labels would otherwise be fought over.
-KERNEL(total_degrees, i64 row, i64 run, i64 nodes, Buffers buffers, i64* totals, Scratch<i64> scratch) {
-  Tally tally(scratch, run * buffers.size);
+KERNEL(total_degrees, i64 row, i64 run, i64 nodes, Buffers buffers, i64* totals, Table table) {
+  Tally tally(table, run * buffers.size);
   FOR_LANES(node, row * run, lesser(row * run + run, nodes)) {
     const i32* buffer = buffers.of(node);
     for (i64 at = 0; at < buffers.size && buffer[2 * at + 1]; ++at) tally.add(team, buffer[2 * at], buffer[2 * at + 1]);
@@ -98,7 +98,7 @@ DEVICE i64 aggregate(const Team team, Tally& tally, Weighted graph, Sample heard
 // `alpha` is not negative, one drawn by equations 6 and 7. `turns` tells whether that was not its strongest.
 // Without drawing, a node that holds one label rests until it or a neighbour has `turned`.
 KERNEL(propagate_degrees, i64 node, Weighted graph, i64 most, u64 stream, Buffers last, const i64* totals, i64 nodes,
-       f64 alpha, i64 least, Buffers next, const u8* turned, u8* turns, Scratch<i64> scratch) {
+       f64 alpha, i64 least, Buffers next, const u8* turned, u8* turns, Table table) {
   const Sample heard(graph.offsets, node, most, stream);
   i32* buffer = next.of(node);
   FOR_LANES(at, 0, 2 * last.size) buffer[at] = last.of(node)[at];
@@ -106,56 +106,61 @@ KERNEL(propagate_degrees, i64 node, Weighted graph, i64 most, u64 stream, Buffer
   if (!stirred) FOR_LANES(i, 0, heard.count) stirred |= turned[graph.items[heard[i]]];
   if (!team.any(stirred) || !heard.count) return;
 
-  Tally tally(scratch, heard.count * last.size);
+  Tally tally(table, heard.count * last.size);
   const f64 scale = (f64)aggregate(team, tally, graph, heard, last) / (f64)nodes;
   const auto excess = [&](i64 entry) { return (f64)tally.sum(entry) - (f64)totals[tally.key(entry)] * scale; };
-  Best<f64> best(-1e300);
-  FOR_LANES(entry, 0, tally.count) best.offer(excess(entry), tally.key(entry));
-  best.agree(team);
-  if (alpha >= 0) {
-    f64 lowest = best.score;
-    FOR_LANES(entry, 0, tally.count) lowest = lesser(lowest, excess(entry));
+  Best best;
+  if (alpha < 0) {
+    FOR_LANES(entry, 0, tally.count) best.offer(excess(entry), tally.key(entry));
+  } else {
+    f64 lowest = 1e300, highest = -1e300;
+    FOR_LANES(entry, 0, tally.count) {
+      lowest = lesser(lowest, excess(entry));
+      highest = greater(highest, excess(entry));
+    }
     lowest = team.min(lowest);
-    const f64 stretch = best.score > lowest ? alpha / (best.score - lowest) : 0;
+    highest = team.max(highest);
+    const f64 stretch = highest > lowest ? alpha / (highest - lowest) : 0;
     // The largest of d + Gumbel noise is a draw with probability e^d, in whatever order the labels come.
-    best = Best<f64>(-1e300);
     FOR_LANES(entry, 0, tally.count) {
       const f64 uniform = ((f64)(i64)(draw(draw(stream, node), tally.key(entry)) >> 24) + 0.5) / (f64)(1ll << 40);
       best.offer((excess(entry) - lowest) * stretch - ln(-ln(uniform)), tally.key(entry));
     }
-    best.agree(team);
   }
+  const i32 label = best.agree(team);
   tally.clear(team);
 
   if (!team.leads()) return;
-  turns[node] = best.key != buffer[0];
-  strengthen(buffer, next.size, best.key, ONE / next.size);
+  turns[node] = label != buffer[0];
+  strengthen(buffer, next.size, label, ONE / next.size);
   normalise(buffer, next.size, least);
 }
 
 // Team per node: its strongest label, and those of the `leading` labels that have at least `ratio` of the
 // commonest's sum around it and more than one and a half edges of average weight. Their shares are the degrees.
 KERNEL(read_neighbours, i64 node, Weighted graph, i64 most, u64 stream, Buffers last, const u8* leading, f64 ratio,
-       Buffers result, Scratch<i64> scratch) {
+       Buffers result, Table table) {
   const Sample heard(graph.offsets, node, most, stream);
   if (!heard.count) return;
-  Tally tally(scratch, heard.count * last.size);
+  Tally tally(table, heard.count * last.size);
   const i64 weights = aggregate(team, tally, graph, heard, last);
   i32* buffer = result.of(node);
   const i32 own = last.of(node)[0];
   const auto degree = [&](i64 sum) { return (i32)greater<i64>(1, sum / weights); };
-  if (team.leads()) strengthen(buffer, result.size, own, degree(tally.get(own)));
+  if (team.leads()) strengthen(buffer, result.size, own, degree(tally[own]));
   f64 enough = 0;
   for (i64 kept = 1; kept < result.size;) {
-    Best<i64> best(0);
+    Best best;
     FOR_LANES(entry, 0, tally.count) best.offer(tally.sum(entry) * leading[tally.key(entry)], tally.key(entry));
-    best.agree(team);
-    if (enough == 0) enough = greater(ratio * (f64)best.score, 1.5 * ONE * (f64)weights / (f64)heard.count);
-    if (best.key < 0 || (f64)best.score < enough) break;
-    kept += best.key != own;
+    const i32 label = best.agree(team);
+    const i64 sum = tally[label] * leading[label];
+    team.sync();
+    if (enough == 0) enough = greater(ratio * (f64)sum, 1.5 * ONE * (f64)weights / (f64)heard.count);
+    if ((f64)sum < enough) break;
+    kept += label != own;
     if (team.leads()) {
-      if (best.key != own) strengthen(buffer, result.size, best.key, degree(best.score));
-      tally.sums[tally.find(best.key)] = 0;
+      if (label != own) strengthen(buffer, result.size, label, degree(sum));
+      tally[label] = 0;
     }
     team.sync();
   }

@@ -15,15 +15,19 @@ DEVICE u64 draw(u64 stream, i64 item) { return scramble(stream + ((u64)item + 1)
 // A draw as a whole number below `count`, which is less than 2^32.
 DEVICE i64 below(u64 drawn, i64 count) { return (i64)(((drawn >> 32) * (u64)count) >> 32); }
 
-// The natural logarithm of a positive normal number, to about 1e-13, from + - * / alone.
-DEVICE f64 ln(f64 x) {
+// The natural logarithm of a positive normal number, to about 1e-13, from + - * / alone. `excess` is x - 1,
+// which a caller may know more precisely than x does.
+DEVICE f64 ln(f64 x, f64 excess) {
   const i64 exponent = (bits_of(x) - 0x3FE6A09E667F3BCDll) >> 52;  // leaves a factor in [1/sqrt 2, sqrt 2)
   const f64 factor = from_bits(bits_of(x) - exponent * (1ll << 52));
-  const f64 s = (factor - 1) / (factor + 1), z = s * s, zz = z * z;
+  const f64 s = (exponent ? factor - 1 : excess) / (factor + 1), z = s * s, zz = z * z;
   const f64 low = (2.0 + z * (2.0 / 3)) + zz * (2.0 / 5 + z * (2.0 / 7));
   const f64 high = (2.0 / 9 + z * (2.0 / 11)) + zz * (2.0 / 13 + z * (2.0 / 15));
   return (f64)(i32)exponent * 0.6931471805599453 + s * (low + zz * zz * high);
 }
+
+DEVICE f64 ln(f64 x) { return ln(x, x - 1); }
+DEVICE f64 ln1p(f64 x) { return ln(1 + x, x); }
 
 // e^x for |x| <= 64, to about 1e-9.
 DEVICE f64 exponential(f64 x) {

@@ -57,6 +57,27 @@ template <class T, i32 N> struct Pack {
   DEVICE Pack operator|(const Pack& other) const { return with(other, [](Part<T> a, Part<T> b) { return a | b; }); }
   DEVICE Pack operator&(const Pack& other) const { return with(other, [](Part<T> a, Part<T> b) { return a & b; }); }
   DEVICE Pack operator~() const { return with(*this, [](Part<T> a, Part<T>) { return ~a; }); }
+  DEVICE Pack operator+(const Pack& other) const { return with(other, [](Part<T> a, Part<T> b) { return a + b; }); }
+  DEVICE Pack operator*(const Pack& other) const { return with(other, [](Part<T> a, Part<T> b) { return a * b; }); }
+  DEVICE Pack operator/(const Pack& other) const { return with(other, [](Part<T> a, Part<T> b) { return a / b; }); }
+  DEVICE Pack operator*(T factor) const { return with(*this, [=](Part<T> a, Part<T>) { return a * factor; }); }
+  DEVICE Pack operator+(T term) const { return with(*this, [=](Part<T> a, Part<T>) { return a + term; }); }
+
+  // The sum, in an order that is the same everywhere: eights are added up, and then halved three times.
+  DEVICE T total() const {
+    Pack<T, 8> eight;
+    UNROLL for (i32 at = 0; at < PARTS; ++at) {
+      eight.parts[at % eight.PARTS] = at < eight.PARTS ? parts[at] : eight.parts[at % eight.PARTS] + parts[at];
+    }
+#ifdef GPUCD_CUDA
+    return ((eight[0] + eight[4]) + (eight[2] + eight[6])) + ((eight[1] + eight[5]) + (eight[3] + eight[7]));
+#else
+    typedef T Four __attribute__((vector_size(4 * sizeof(T))));
+    const Four four = Four{eight[0], eight[1], eight[2], eight[3]} + Four{eight[4], eight[5], eight[6], eight[7]};
+    const Four two = four + Four{four[2], four[3], four[2], four[3]};
+    return two[0] + two[1];
+#endif
+  }
 
   DEVICE bool any() const {
     T all = 0;

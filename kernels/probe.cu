@@ -3,19 +3,19 @@
 #include "tally.h"
 
 // Team per row. Folds the row's commonest item, a draw and a logarithm into one digest.
-KERNEL(probe_rows, i64 row, Csr rows, i64* digests, i64* total, Scratch<i64> scratch) {
-  Tally tally(scratch, rows.size(row));
+KERNEL(probe_rows, i64 row, Csr rows, i64* digests, i64* total, Table table) {
+  Tally tally(table, rows.size(row));
   FOR_LANES(at, rows.begin(row), rows.end(row)) tally.add(team, rows.items[at], 1);
-  Best<i64> commonest(0);
+  Best commonest;
   i64 squares = 0;
   FOR_LANES(entry, 0, tally.done(team)) {
     commonest.offer(tally.sum(entry), tally.key(entry));
     squares += tally.sum(entry) * tally.sum(entry);
   }
-  commonest.agree(team);
+  const i32 item = commonest.agree(team);
   squares = team.sum(squares);
   tally.clear(team);
   if (!team.leads()) return;
-  digests[row] = bits_of(exponential(ln(squares + 1.5))) ^ (i64)draw(row, commonest.key);
+  digests[row] = bits_of(exponential(ln(squares + 1.5))) ^ (i64)draw(row, item);
   atomic_add(total, squares);
 }

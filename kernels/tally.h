@@ -1,9 +1,16 @@
-// Sums of integers by key: a team's hash table in Scratch, whose size comes from tally_size() in Python.
+// Sums of positive integers by key, for one row at a time.
+//
+// Fill a Tally, call done(), read it, then clear() it, which leaves its Table zero for the next row. The order of
+// its entries differs between backends, so whatever reads them must break ties by key. `most` bounds the distinct
+// keys of this row. Python sizes a Table with Backend.table().
 #pragma once
 #include "team.h"
 
-// Fill it, call done(), read it, then clear() it for the next row. The order of its entries varies from run
-// to run on a GPU, so whatever reads them must break ties by key.
+typedef Scratch<i64> Table;
+
+#ifdef GPUCD_CUDA
+
+// Thousands of teams cannot each have a place for every key, so on a GPU it is a hash table.
 struct Tally {
   i64* sums;
   i32* keys;  // key + 1, so that zero means free
@@ -12,30 +19,29 @@ struct Tally {
   i32 mask;
   i32 count;
 
-  // `most` bounds the distinct keys. A sparse table rarely collides; a small one stays in cache.
-  DEVICE Tally(Scratch<i64> scratch, i64 most) : count(0) {
-    const i32 room = 1 << highest_bit((scratch.size - 2) / 2);
-    sums = scratch.data + 1;
+  DEVICE Tally(Table table, i64 most) : count(0) {
+    const i32 room = 1 << highest_bit((table.size - 1) / 2);
+    sums = table.data + 1;
     keys = (i32*)(sums + room);
     used = keys + room;
-    length = (i32*)scratch.data;
-    mask = (i32)lesser<i64>(room, greater<i64>(1024, 8ll << highest_bit(most + 1))) - 1;
+    length = (i32*)table.data;
+    mask = (i32)lesser<i64>(room, 4ll << highest_bit(most + 1)) - 1;
   }
 
   DEVICE i32 home(i32 key) const { return (i32)(((u64)(u32)key * 0x9E3779B97F4A7C15ull) >> 33) & mask; }
 
-  // The key's slot, which is claimed if the key is new.
-  DEVICE i32 insert(const Team team, i32 key) {
-    i32 slot = home(key);
-    while (!team.claim(keys, slot, key + 1, used, team.counter(length, &count))) slot = (slot + 1) & mask;
-    return slot;
+  // Returns the sum so far, without `amount`.
+  DEVICE i64 add(const Team, i32 key, i64 amount) {
+    i32 slot = home(key), old;
+    while ((old = atomicCAS(keys + slot, 0, key + 1)) != 0 && old != key + 1) slot = (slot + 1) & mask;
+    if (old == 0) used[atomicAdd(length, 1)] = slot;
+    return atomic_add(sums + slot, amount);
   }
-  DEVICE void add(const Team team, i32 key, i64 amount) { team.add(sums + insert(team, key), amount); }
 
   // Makes every lane's additions visible, and returns the number of entries. More may be added afterwards.
   DEVICE i32 done(const Team team) {
     team.sync();
-    count = *team.counter(length, &count);
+    count = *length;
     team.sync();
     return count;
   }
@@ -43,42 +49,63 @@ struct Tally {
   DEVICE i32 key(i64 entry) const { return keys[used[entry]] - 1; }
   DEVICE i64& sum(i64 entry) const { return sums[used[entry]]; }
 
-  // The key's slot, or else a free one, whose sum is zero.
-  DEVICE i32 find(i32 key) const {
+  // The key's sum, which is zero if it was never added. Only that of an added key may be changed.
+  DEVICE i64& operator[](i32 key) const {
     i32 slot = home(key);
-    while ((u32)(keys[slot] ^ (key + 1)) * (u64)(u32)keys[slot] != 0) slot = (slot + 1) & mask;
-    return slot;
+    while (keys[slot] != 0 && keys[slot] != key + 1) slot = (slot + 1) & mask;
+    return sums[slot];
   }
-  DEVICE i64 get(i32 key) const { return sums[find(key)]; }
 
   DEVICE void clear(const Team team) {
-    done(team);
-    FOR_LANES(entry, 0, count) {
-      keys[used[entry]] = 0;
-      sums[used[entry]] = 0;
-    }
+    FOR_LANES(entry, 0, done(team)) keys[used[entry]] = sums[used[entry]] = 0;
     if (team.leads()) *length = 0;
     count = 0;
     team.sync();
   }
 };
 
-// The candidate with the highest score; among equals, the smallest key. Its key is -1 until one is offered.
-template <class Score> struct Best {
-  Score score;
-  i32 key;
+#else
 
-  // Only scores above `floor` count.
-  DEVICE explicit Best(Score floor) : score(floor), key(-1) {}
-  DEVICE void offer(Score offered, i32 offered_key) {
-    const bool better = (offered > score) | ((offered == score) & (offered_key < key));
-    score = better ? offered : score;
-    key = better ? offered_key : key;
+// A CPU's few threads can, which is twice as fast. A sum that was set to zero must not be added to again.
+struct Tally {
+  i64* sums;
+  i32* used;
+  i64 count;
+
+  DEVICE Tally(Table table, i64) : sums(table.data), used((i32*)(table.data + table.size * 2 / 3)), count(0) {}
+
+  // Whether a key is new cannot be predicted, so this does not branch on it.
+  DEVICE i64 add(const Team, i32 key, i64 amount) {
+    const i64 old = sums[key];
+    used[count] = key;
+    count += old == 0;
+    sums[key] = old + amount;
+    return old;
   }
-  // Leaves the best of all lanes in every lane.
-  DEVICE void agree(const Team team) {
-    const Score top = team.max(score);
-    key = (i32)team.min((u32)(score == top ? key : -1));
-    score = top;
+  DEVICE i32 done(const Team) const { return count; }
+  DEVICE i32 key(i64 entry) const { return used[entry]; }
+  DEVICE i64& sum(i64 entry) const { return sums[used[entry]]; }
+  DEVICE i64& operator[](i32 key) const { return sums[key]; }
+  DEVICE void clear(const Team) {
+    for (i64 entry = 0; entry < count; ++entry) sums[used[entry]] = 0;
+    count = 0;
+  }
+};
+
+#endif
+
+// The candidate with the highest score, in single precision; among equals, the smallest key. Both live in one
+// integer, so that choosing is a maximum and needs no branch.
+struct Best {
+  i64 packed = -0x7FFFFFFF00000000ll;
+
+  DEVICE void offer(f32 score, i32 key) {
+    const i32 bits = bits_of(score + 0.f);  // adding zero turns -0 into 0
+    packed = greater(packed, (i64)((u64)(u32)(bits ^ (bits >> 31 & 0x7FFFFFFF)) << 32 | (u32)~key));
+  }
+  // Leaves the best of all lanes in every lane, and returns its key: -1 if none was offered.
+  DEVICE i32 agree(const Team team) {
+    packed = team.max(packed);
+    return ~(i32)packed;
   }
 };

@@ -33,6 +33,9 @@ typedef double f64;
 // Shares [begin, end) among the lanes, so that neighbouring lanes touch neighbouring addresses.
 #define FOR_LANES(i, begin, end) for (i64 i = (begin) + team.lane, i##_end = (end); i < i##_end; i += team.size)
 
+// The same, but all lanes take every turn, as a body with collectives needs. There `i` may be past the end.
+#define FOR_TURNS(i, begin, end) for (i64 i = (begin) + team.lane; i - team.lane < (end); i += team.size)
+
 // Rows of ids: a graph's adjacency, a community's members, a node's memberships.
 BUNDLE Csr {
   const i64* offsets;

@@ -7,6 +7,7 @@ import os
 import signal
 import threading
 import time
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -20,6 +21,8 @@ from gpucd.backends import choose, cpu, signatures
 from gpucd.backends.cpu import CpuBackend
 from gpucd.backends.reference import NumpyBackend, twin
 from gpucd.diagnosis import differences
+from gpucd.methods import locality
+from gpucd.methods.job import Job
 from support import sanitized, workloads
 from support.graphs import mixed, small_graphs, weighted
 
@@ -106,8 +109,8 @@ def test_every_kernel_has_a_twin(kernel):
         (0, None, "offsets must be an array"),
         (1, np.zeros(4, np.int64)[::2], "digests must be contiguous"),
         (2, np.frombuffer(bytes(8), np.int64), "total must be writable"),
-        (3, 1.5, "scratch must be an integer"),
-        (3, -1, "scratch is out of range"),
+        (3, 1.5, "table must be an integer"),
+        (3, -1, "table is out of range"),
     ],
 )
 def test_launcher_refuses_a_wrong_argument(backend, place, value, complaint):
@@ -180,3 +183,21 @@ def test_portable_functions_are_accurate():
     x = np.linspace(-64, 64, 1001)
     np.testing.assert_allclose(numbers.exponential(x), np.exp(x), rtol=1e-9)
     assert numbers.draw(1234567, np.arange(2)).tolist() == [6457827717110365317, 3203168211198807973]  # SplitMix64
+
+
+@pytest.mark.parametrize("method", sorted(set(gpucd.METHODS) - {"lz"}))
+def test_a_renumbered_graph_gives_its_communities_in_the_users_labels(method, monkeypatch):
+    graph, truth = gpucd.generate.lfr(900, mixing=0.1, min_size=20, max_size=40)
+    monkeypatch.setattr("gpucd.methods.locality.FROM_NODES", 0)
+    assert gpucd.scores.onmi(gpucd.detect(graph, method), truth) > 0.9
+
+
+@given(small_graphs())
+def test_renumbering_keeps_the_graph(network):
+    job = Job("any", graph := gpucd.read(weighted(network)), 0, "cpu", None)
+    with mock.patch.multiple(locality, FROM_NODES=0, _SORTED_IN_PLACE=3):
+        job.localise()
+    order = job.original(np.arange(graph.nodes))
+    expected = graph.to_scipy()[order][:, order].sorted_indices()
+    assert np.array_equal(job.adjacency.items, expected.indices)
+    assert job.weighted.weights_at(np.arange(job.ends)) / job.weighted.unit == pytest.approx(expected.data, abs=1e-6)

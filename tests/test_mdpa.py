@@ -7,7 +7,6 @@ import pytest
 import gpucd
 from gpucd import scores
 from gpucd.arrays import Weighted, offsets_of
-from gpucd.backends.base import tally_size
 from gpucd.backends.choose import choose_backend
 from gpucd.backends.twins import mdpa as twin
 from gpucd.backends.twins.graph import sample
@@ -46,12 +45,12 @@ def example(copies):
 def test_worked_example(name):
     backend, (graph, buffers) = choose_backend(name), example(200_000)
     totals, count = np.zeros(8, np.int64), len(buffers.pairs)
-    backend.run("total_degrees", 1, 7, 7, Buffers(buffers.pairs[:7], 5), totals, tally_size(35))
+    backend.run("total_degrees", 1, 7, 7, Buffers(buffers.pairs[:7], 5), totals, backend.table(35, 8))
     assert (totals[:7] // (ONE // 5)).tolist() == [3, 5, 6, 10, 3, 3, 5]
 
     def chosen(alpha):
         following, flags = Buffers(np.zeros_like(buffers.pairs), 5), np.ones((2, count), np.uint8)
-        state = buffers, totals, 7, alpha, 0, following, *flags, tally_size(25)
+        state = buffers, totals, 7, alpha, 0, following, *flags, backend.table(25, 8)
         backend.run("propagate_degrees", count, graph, 100, 1, *state)
         assert following.pairs[7:, 1, 1] / ONE == pytest.approx(1 / 6, abs=1e-3)  # a fifth, then scaled to a sum of 1
         return np.bincount(following.pairs[7:, 1, 0], minlength=7) / (count - 7)

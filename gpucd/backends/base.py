@@ -2,7 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,13 @@ from gpucd.machine import free_memory, readable_size
 Flat = list[tuple[Parameter, Any]]
 
 
+class Load(NamedTuple):
+    rows: int
+    work: int
+    steps: int
+    in_order: bool
+
+
 class Backend(ABC):
     name: str
     xp: Any = np
@@ -25,21 +32,28 @@ class Backend(ABC):
         """The backend that runs the sequential steps in kernels/host, on NumPy arrays."""
         return self
 
-    def run(self, name: str, rows: int, *arguments: Any, work: int | None = None, in_order: bool = False) -> None:
+    def run(
+        self, name: str, rows: int, *arguments: Any, work: int = 0, effort: int = 1, in_order: bool = False
+    ) -> None:
         """Run a kernel on rows 0 .. rows - 1, after checking the arguments against its signature.
 
-        A Scratch parameter takes the number of items that each team needs. `work` is about how many items
-        all rows visit together, which sizes the teams; without it a row is one lane's job. `in_order` runs
-        a host step's rows one after another.
+        A Scratch parameter takes the number of items that each team needs. `work` is about how many items the
+        lanes of all rows share, which sizes the teams; without it a row is one lane's job. `effort` is about how
+        many steps each item takes. `in_order` runs a host step's rows one after another.
         """
         kernel = signatures.kernels(self.sources)[name]
         flat = kernel.flatten(arguments, self.xp.ndarray)
         if rows > 0:
-            self._launch(kernel, int(rows), arguments, flat, 0 if in_order else max(int(rows), int(work or 0)))
+            work = max(int(rows), int(work))
+            self._launch(kernel, arguments, flat, Load(int(rows), work, work * effort, in_order))
 
     @abstractmethod
-    def _launch(self, kernel: Kernel, rows: int, arguments: tuple[Any, ...], flat: Flat, work: int) -> None:
-        """Run checked arguments. A `work` of 0 asks for the rows in order."""
+    def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
+        """Run checked arguments."""
+
+    def table(self, most: int, keys: int) -> int:
+        """The size of a Table (kernels/tally.h) in which a row meets up to `most` of the keys 0 .. keys - 1."""
+        return 3 * (keys // 2 + 4)
 
     def upload(self, array: Array) -> Array:
         return np.ascontiguousarray(to_host(array))
@@ -77,6 +91,6 @@ def scratch_length(parameter: Parameter, items: int) -> int:
     return (int(items) // line + 1) * line
 
 
-def tally_size(keys: int) -> int:
-    """The Scratch<i64> that a Tally (kernels/tally.h) of up to `keys` distinct keys needs."""
-    return 2 * max(16, 1 << (2 * int(keys)).bit_length()) + 2
+def ego_size(most: int) -> int:
+    """The Scratch<i32> that an Ego (kernels/ego.h) of up to `most` neighbours needs."""
+    return 512 + 17 * most + 1

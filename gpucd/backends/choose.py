@@ -8,7 +8,7 @@ import numpy as np
 
 from gpucd import machine, settings
 from gpucd.arrays import pair_keys, rows_from_keys, to_host
-from gpucd.backends.base import Backend, tally_size
+from gpucd.backends.base import Backend
 from gpucd.backends.cpu import CpuBackend
 from gpucd.backends.cuda import CudaBackend
 from gpucd.backends.reference import NumpyBackend
@@ -64,5 +64,5 @@ def _probe(backend: Backend) -> list[np.ndarray]:
     sources, targets = np.tril_indices(70, -1)
     rows = backend.upload_rows(rows_from_keys(np.sort(pair_keys(sources, targets**2 % 23)), 70))
     digests, total = backend.xp.zeros(70, np.int64), backend.xp.zeros(1, np.int64)
-    backend.run("probe_rows", 70, rows, digests, total, tally_size(70), work=len(sources))
+    backend.run("probe_rows", 70, rows, digests, total, backend.table(70, 70), work=len(sources))
     return [to_host(digests), to_host(total)]

@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import mmap
 import struct
 import sys
 from pathlib import Path
@@ -10,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from gpucd.backends import signatures
-from gpucd.backends.base import Backend, Flat, scratch_length
-from gpucd.backends.signatures import Kernel
+from gpucd.backends.base import Backend, Flat, Load, scratch_length
+from gpucd.backends.signatures import Kernel, Parameter
 from gpucd.errors import BackendError
 
 _REINSTALL = "install a C++17 compiler, then reinstall gpucd with pip's --force-reinstall --no-cache-dir"
@@ -40,6 +41,12 @@ def library(vectorised: bool = True) -> ctypes.CDLL:
     return loaded
 
 
+def _untouched_zeros(length: int, dtype: np.dtype) -> np.ndarray:
+    """Scratch is sized for the worst row and mostly stays untouched, so it must not come as NumPy's huge pages."""
+    size = length * dtype.itemsize
+    return np.zeros(length, dtype) if size < 1 << 20 else np.frombuffer(mmap.mmap(-1, size, mmap.MAP_PRIVATE), dtype)
+
+
 class CpuBackend(Backend):
     name = "cpu"
     work_per_thread = 10_000
@@ -48,19 +55,29 @@ class CpuBackend(Backend):
     def __init__(self, threads: int, vectorised: bool = True) -> None:
         self.threads = threads
         self.library = library(vectorised)
+        self._table = 0, np.zeros(0)
 
-    def _launch(self, kernel: Kernel, rows: int, arguments: tuple[Any, ...], flat: Flat, work: int) -> None:
-        threads = max(1, min(self.threads, rows, work // self.work_per_thread))
+    def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
+        rows = load.rows
+        threads = 1 if load.in_order else max(1, min(self.threads, rows, load.steps // self.work_per_thread))
         # Chunks are small enough to balance the threads and to keep Ctrl-C prompt.
-        chunk = max(1, min(rows // (threads * 32), rows * 20_000 // work)) if work else 1
+        chunk = 1 if load.in_order else max(1, min(rows // (threads * 32), rows * 20_000 // load.steps))
         values: list[Any] = []
         for parameter, value in flat:
             if parameter.kind == "scratch":
                 length = scratch_length(parameter, value)
-                values += [np.zeros(threads * length, parameter.dtype), np.int64(length)]
+                values += [self._scratch(parameter, length, threads), np.int64(length)]
             else:
                 values.append(value if parameter.kind == "array" else parameter.dtype.type(value))
         self._call(kernel, rows, values, threads, chunk)
+
+    def _scratch(self, parameter: Parameter, length: int, threads: int) -> np.ndarray:
+        if not parameter.left_clean:
+            return _untouched_zeros(threads * length, parameter.dtype)
+        # Mapping a Table's pages again in every round would take longer than some rounds do.
+        if self._table[0] != length or len(self._table[1]) < threads * length:
+            self._table = length, _untouched_zeros(threads * length, parameter.dtype)
+        return self._table[1]
 
     def _call(self, kernel: Kernel, rows: int, values: list[Any], threads: int, chunk: int) -> None:
         words = b"".join(

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpucd.arrays import Array, Csr
 from gpucd.backends import cuda_source, rapids
-from gpucd.backends.base import Backend, Flat, scratch_length
+from gpucd.backends.base import Backend, Flat, Load, scratch_length
 from gpucd.backends.signatures import Kernel
 from gpucd.errors import BackendError
 
@@ -50,10 +50,10 @@ class CudaBackend(Backend):
         self.xp = cupy
         self.host = host()
 
-    def _launch(self, kernel: Kernel, rows: int, arguments: tuple[Any, ...], flat: Flat, work: int) -> None:
+    def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
         if kernel.host_only:
             raise TypeError(f"{kernel.name} is a host step; run it on backend.host")
-        width = team_width(rows, work)
+        rows, width = load.rows, team_width(load.rows, load.work)
         scratch = sum(scratch_length(p, items) * p.dtype.itemsize for p, items in flat if p.kind == "scratch")
         teams = max(1, min(rows, _LANES // width, _SCRATCH_BYTES // max(scratch, 1)))
         values: list[Any] = [np.int64(rows), np.int64(width), np.int64(teams)]
@@ -65,6 +65,9 @@ class CudaBackend(Backend):
                 values.append(value if parameter.kind == "array" else parameter.dtype.type(value))
         blocks = -(-teams * width // cuda_source.BLOCK)
         _module(self.xp, kernel.path).get_function(kernel.name)((blocks,), (cuda_source.BLOCK,), tuple(values))
+
+    def table(self, most: int, keys: int) -> int:
+        return 2 * max(16, 1 << (2 * int(min(most, keys))).bit_length()) + 1
 
     def upload(self, array: Array) -> Array:
         return self.xp.ascontiguousarray(self.xp.asarray(array))

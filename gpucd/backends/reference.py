@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
-from gpucd.backends.base import Backend, Flat
+from gpucd.backends.base import Backend, Flat, Load
 from gpucd.backends.signatures import Kernel
 
 
@@ -15,6 +15,6 @@ def twin(kernel: Kernel) -> Callable[..., None]:
 class NumpyBackend(Backend):
     name = "numpy"
 
-    def _launch(self, kernel: Kernel, rows: int, arguments: tuple[Any, ...], flat: Flat, work: int) -> None:
+    def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
         pairs = zip(kernel.parameters, arguments, strict=True)
-        twin(kernel)(rows, *(value for parameter, value in pairs if parameter.kind != "scratch"))
+        twin(kernel)(load.rows, *(value for parameter, value in pairs if parameter.kind != "scratch"))

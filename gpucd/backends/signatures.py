@@ -28,6 +28,7 @@ class Parameter:
     kind: Literal["array", "scalar", "scratch", "bundle"]
     ctype: str
     writable: bool = False
+    left_clean: bool = False
     fields: tuple["Parameter", ...] = ()
 
     @functools.cached_property
@@ -92,6 +93,8 @@ def _parameter(text: str, bundles: dict[str, str]) -> Parameter:
     const, scratch, ctype, pointer, name = match.groups()
     if scratch:
         return Parameter(name, "scratch", scratch)
+    if ctype == "Table":
+        return Parameter(name, "scratch", "i64", left_clean=True)
     if pointer:
         return Parameter(name, "array", ctype, writable=not const)
     if ctype in bundles:

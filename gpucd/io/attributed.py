@@ -47,7 +47,7 @@ class Listing:
                 raise self.text.error(line, f"an edge names the node {shown(absent)}, which is not listed")
         labels = [label for label in self.nodes.values() if label]
         labelled = by_label and len(set(labels)) == len(self.nodes) > 0
-        sources, targets = (np.array([numbers[edge[end]] for edge in self.edges], np.int64) for end in (0, 1))
+        sources, targets = (np.array([numbers[str(edge[end])] for edge in self.edges], np.int64) for end in (0, 1))
         names = typed_labels(labels if labelled else list(self.nodes))
         attribute, weights = self._weights()
         info = self.text.info | {"format": format, "labels": "label" if labelled else "id", "weights": attribute}

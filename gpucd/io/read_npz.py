@@ -6,6 +6,7 @@ import numpy as np
 
 from gpucd.arrays import Csr
 from gpucd.cover import Cover
+from gpucd.dendrogram import Dendrogram
 from gpucd.errors import InputError, brief
 from gpucd.hierarchy import Hierarchy
 from gpucd.io.label_json import decode_label
@@ -54,7 +55,15 @@ def _cover(arrays: Arrays) -> Cover:
         leaves = _memberships(arrays, "leaves", len(labels)) if "leaves/offsets" in arrays else members
         parts: dict = {name: arrays[f"hierarchy/{name}"] for name in HIERARCHY_ARRAYS}
         parts |= {table: _table(arrays, table) for table in HIERARCHY_TABLES}
-        cover.hierarchy = tree = Hierarchy(labels, leaves, suggested=record["suggested"], **parts)
+        if grown := "paths/entries" in arrays:
+            paths, entries = _rows(arrays, "paths", len(labels)), _typed(arrays, "paths/entries", np.float64)
+            leaders = parts["branch_data"]["leader"]
+            _require(len(entries) == len(paths.items) and paths.rows == leaves.rows.rows, "paths")
+            _require(leaders.dtype.kind == "i" and ((leaders >= 0) & (leaders < paths.rows)).all(), "leader")
+            parts |= {"paths": paths, "entries": entries, "limit": float(arrays["paths/limit"])}
+        cover.hierarchy = tree = (Dendrogram if grown else Hierarchy)(
+            labels, leaves, suggested=record["suggested"], **parts
+        )
         count = len(tree.parents)
         _require(tree.parents.dtype.kind == "i" and tree.parents.ndim == 1 and count >= leaves.rows.rows, "parents")
         _require(((tree.parents == -1) | ((tree.parents > np.arange(count)) & (tree.parents < count))).all(), "parents")
@@ -63,12 +72,16 @@ def _cover(arrays: Arrays) -> Cover:
     return cover
 
 
-def _memberships(arrays: Arrays, name: str, nodes: int) -> Memberships:
+def _rows(arrays: Arrays, name: str, nodes: int) -> Csr:
     offsets, items = _typed(arrays, f"{name}/offsets", np.int64), _typed(arrays, f"{name}/nodes", np.int32)
-    strengths = _typed(arrays, f"{name}/strengths", np.float32)
-    _require(offsets[0] == 0 and offsets[-1] == len(items) == len(strengths), f"{name}/offsets")
-    _require((offsets[1:] >= offsets[:-1]).all(), f"{name}/offsets")
+    _require(offsets[0] == 0 and offsets[-1] == len(items) and (offsets[1:] >= offsets[:-1]).all(), f"{name}/offsets")
     _require(items.min(initial=0) >= 0 and items.max(initial=-1) < nodes, f"{name}/nodes")
+    return Csr(offsets, items)
+
+
+def _memberships(arrays: Arrays, name: str, nodes: int) -> Memberships:
+    (offsets, items), strengths = _rows(arrays, name, nodes), _typed(arrays, f"{name}/strengths", np.float32)
+    _require(len(strengths) == len(items), f"{name}/strengths")
     _require(np.isin(np.flatnonzero(items[1:] <= items[:-1]) + 1, offsets).all(), f"the order of {name}/nodes")
     return Memberships(Csr(offsets, items), strengths)
 

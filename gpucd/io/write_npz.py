@@ -32,6 +32,11 @@ def write_npz(cover: "Cover", file: BinaryIO) -> None:
         record["suggested"] = tree.suggested
         arrays |= {f"hierarchy/{name}": getattr(tree, name) for name in HIERARCHY_ARRAYS}
         arrays |= _tables(tree, HIERARCHY_TABLES)
+        if paths := getattr(tree, "paths", None):
+            growth = vars(tree)["entries"], np.array(vars(tree)["limit"]), *paths
+            arrays |= dict(
+                zip((f"paths/{name}" for name in ("entries", "limit", "offsets", "nodes")), growth, strict=True)
+            )
         if tree.leaves is not cover.members:
             arrays |= _memberships("leaves", tree.leaves)
     arrays["record_json"] = _as_json(record)

@@ -17,11 +17,14 @@ from gpucd.cover import Cover
 from gpucd.errors import warn
 from gpucd.io.read import read
 from gpucd.memberships import Memberships
+from gpucd.methods import locality
 from gpucd.progress import Report, progress
 
 
 class Job:
-    def __init__(self, method: str, graph: Any, seed: int, backend: str | Backend, threads: int | None) -> None:
+    def __init__(
+        self, method: str, graph: Any, seed: int, backend: str | Backend, threads: int | None, weighted: bool = True
+    ) -> None:
         self.method = method
         self.seed = settings.seed(seed)
         self.backend = choose_backend(backend, threads)
@@ -31,24 +34,44 @@ class Job:
         self.nodes = self.graph.nodes
         self.ends = 2 * self.graph.edges
         self.seconds: dict[str, float] = {}
-
-    @functools.cached_property
-    def adjacency(self) -> Csr:
-        return self.backend.upload_rows(self.graph.resident)
-
-    @functools.cached_property
-    def weighted(self) -> Weighted:
-        weights, unit = self.graph.integer_weights()
+        weights, unit = self.graph.integer_weights if weighted else (None, 1.0)
+        if self.graph.weighted and not weighted:
+            warn(f"{method} does not use edge weights; every edge counts the same")
         uploaded = self.xp.ones(1, np.int32) if weights is None else self.backend.upload(weights)
-        return Weighted(*self.adjacency, uploaded, int(weights is not None), unit)
+        self.weighted = Weighted(
+            *self.backend.upload_rows(self.graph.resident), uploaded, int(weights is not None), unit
+        )
+        self._originals: Array | None = None
+
+    @property
+    def adjacency(self) -> Csr:
+        return self.weighted.rows
+
+    def table(self, most: int) -> int:
+        """The size of a Table whose keys are numbered like nodes."""
+        return self.backend.table(most, self.nodes)
+
+    def localise(self) -> None:
+        """Renumber the nodes of a large graph for speed. Results then go through `original` or `cover_by_node`."""
+        if self.nodes >= locality.FROM_NODES:
+            with self.stage("ordering"):
+                self.weighted, self._originals = locality.localised(self.backend, self.weighted)
+
+    def original(self, nodes: Array) -> Array:
+        """The numbers that nodes have in the user's graph."""
+        return nodes if self._originals is None else self._originals[nodes]
+
+    @functools.cached_property
+    def numbers(self) -> Array:
+        """For each node of the user's graph, its number here."""
+        numbers = self.xp.arange(self.nodes, dtype=np.int32)
+        if self._originals is not None:
+            numbers[self._originals] = numbers.copy()
+        return numbers
 
     @functools.cached_property
     def max_degree(self) -> int:
         return int(self.adjacency.sizes.max()) if self.nodes else 0
-
-    def ignore_weights(self) -> None:
-        if self.graph.weighted:
-            warn(f"{self.method} does not use edge weights; every edge counts the same")
 
     @contextlib.contextmanager
     def stage(self, name: str) -> Iterator[Report]:
@@ -61,6 +84,7 @@ class Job:
     def cover_by_node(self, memberships: Csr, strengths: Array, communities: int) -> Cover:
         """The cover in which each node has these communities, numbered below `communities`."""
         by_node = Memberships(Csr(*map(to_host, memberships)), to_host(strengths.astype(np.float32)))
+        by_node = by_node if self._originals is None else by_node.take(to_host(self.numbers))
         return Cover(self.graph.labels, by_node.transposed(communities)).ordered()
 
     def finish(self, cover: Cover, chosen: dict[str, Any], stats: dict[str, Any], **more: Any) -> Cover:

@@ -78,7 +78,7 @@ def _branch_sets(job: Job, memberships: Csr, sizes: np.ndarray, merges: Merges, 
 
     words = 2 * (job.nodes // 64 + 1)
     dense = bounds >= words // 4
-    starts = offsets_of(np.where(dense, words, bounds))
+    starts = offsets_of(np.where(dense, words, bounds + 1))
     job.backend.require(4 * int(starts[-1]), "the Jaccard check of lz", "lower max_steps")
     pool, known = job.xp.zeros(int(starts[-1]), np.uint32), np.where(dense, bounds, 0).clip(max=ROOT).astype(np.int32)
     sets = Sets(upload(starts), upload(dense.astype(np.uint8)), pool, upload(known), words)

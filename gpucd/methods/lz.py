@@ -52,8 +52,7 @@ def lz(
         "distances": settings.one_of("distances", distances, ("auto", "kernel", "cugraph")),
         "compare": settings.switch("compare", compare),
     }
-    job = Job("lz", graph, seed, backend, threads)
-    job.ignore_weights()
+    job = Job("lz", graph, seed, backend, threads, weighted=False)
     cover = _detect(job, chosen)
     if compare:
         with job.stage("random graph"):

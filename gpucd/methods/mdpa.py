@@ -1,4 +1,4 @@
-"""Gao et al.'s membership degree propagation (Entropy 23, 15, 2021)."""
+"""Gao et al.'s membership degree propagation (2021)."""
 
 from typing import Any, NamedTuple
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from gpucd import settings
 from gpucd.arrays import Array, Csr, offsets_of
-from gpucd.backends.base import tally_size
 from gpucd.cover import Cover
 from gpucd.methods.job import Job
 from gpucd.numbers import stream
@@ -64,7 +63,7 @@ def mdpa(
         "buffer": settings.whole("buffer", buffer, 2, 1024),
         "rounds": settings.whole("rounds", rounds, 1),
         "select": settings.one_of("select", select, ("best", "sample")),
-        "alpha": settings.number("alpha", alpha),
+        "alpha": settings.number("alpha", alpha, 0, 10**6),
         "threshold": settings.one_of("threshold", threshold, ("auto", "paper"))
         if isinstance(threshold, str)
         else settings.number("threshold", threshold, 0, 1),
@@ -72,6 +71,7 @@ def mdpa(
     }
     job = Job("mdpa", graph, seed, backend, threads)
     job.backend.require(job.nodes * (16 * buffer + 120), f"mdpa, with a buffer of {buffer},", "lower buffer")
+    job.localise()
     with job.stage("propagation") as report:
         buffers, stats = _propagate(job, chosen, report)
     with job.stage("cover"):
@@ -80,7 +80,7 @@ def mdpa(
 
 
 def _table(job: Job, buffers: Buffers) -> int:
-    return tally_size(min(job.nodes, min(job.max_degree, MOST_NEIGHBOURS) * buffers.size))
+    return job.table(min(job.max_degree, MOST_NEIGHBOURS) * buffers.size)
 
 
 def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffers, dict[str, Any]]:
@@ -93,7 +93,7 @@ def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffer
     turns, calm = xp.ones(nodes, np.uint8), 0
     for done in range(1, chosen["rounds"] + 1):
         totals, turned, turns = xp.zeros(nodes, np.int64), turns, xp.zeros(nodes, np.uint8)
-        table = tally_size(run * size)
+        table = job.table(run * size)
         job.run("total_degrees", -(-nodes // run), run, nodes, buffers, totals, table, work=nodes * size)
         state = buffers, totals, nodes, alpha, least, following, turned, turns, _table(job, buffers)
         job.run("propagate_degrees", nodes, graph, MOST_NEIGHBOURS, stream(job.seed, done), *state, work=job.ends)

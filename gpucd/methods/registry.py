@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
-METHODS = ("lz", "mdpa")
+METHODS = ("lz", "mdpa", "pcma", "monc")
 DEFAULT = "lz"
 
 

@@ -31,6 +31,7 @@ DEVICE i32 count_bits(u64 word) { return __builtin_popcountll(word); }
 DEVICE i32 lowest_bit(u64 word) { return __builtin_ctzll(word); }
 DEVICE i32 highest_bit(u64 word) { return 63 - __builtin_clzll(word); }
 DEVICE i64 bits_of(f64 value) { return __builtin_bit_cast(i64, value); }
+DEVICE i32 bits_of(f32 value) { return __builtin_bit_cast(i32, value); }
 DEVICE f64 from_bits(i64 bits) { return __builtin_bit_cast(f64, bits); }
 DEVICE void prefetch(const void* at) { __builtin_prefetch(at); }
 
@@ -46,7 +47,11 @@ struct Team {
   DEVICE u64 join_bits(u64 value) const { return value; }
   DEVICE bool any(bool value) const { return value; }
   template <class T> DEVICE T broadcast(T value, i32 = 0) const { return value; }
-  DEVICE i64 place(bool wanted, i64& count) const { return (count += wanted) - wanted; }
+  template <class T> DEVICE T swap(T value, i32) const { return value; }
+  template <class T> DEVICE void append(bool wanted, T value, T* list, i64& count) const {
+    list[count] = value;
+    count += wanted;
+  }
 
   template <class T> DEVICE T add(T* at, T value) const { return (*at += value) - value; }
   DEVICE u32 set_bits(u32* at, u32 bits) const {
@@ -55,16 +60,6 @@ struct Team {
     return old;
   }
   DEVICE void raise(i64* at, i64 value) const { *at = value > *at ? value : *at; }
-  DEVICE i32* counter(i32*, i32* own) const { return own; }
-  // Whether a slot is fresh cannot be predicted, so this does not branch on it; `list` needs one spare place.
-  DEVICE bool claim(i32* slots, i32 slot, i32 key, i32* list, i32* length) const {
-    const i32 old = slots[slot];
-    if (__builtin_expect((u32)(old ^ key) * (u64)(u32)old != 0, 0)) return false;
-    slots[slot] = key;
-    list[*length] = slot;
-    *length += old == 0;
-    return true;
-  }
 };
 
 // A launch's arguments arrive as consecutive 8-byte words.

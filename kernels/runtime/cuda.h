@@ -24,6 +24,7 @@ DEVICE i32 count_bits(u64 word) { return __popcll(word); }
 DEVICE i32 lowest_bit(u64 word) { return __ffsll((i64)word) - 1; }
 DEVICE i32 highest_bit(u64 word) { return 63 - __clzll((i64)word); }
 DEVICE i64 bits_of(f64 value) { return __double_as_longlong(value); }
+DEVICE i32 bits_of(f32 value) { return __float_as_int(value); }
 DEVICE f64 from_bits(i64 bits) { return __longlong_as_double(bits); }
 DEVICE void prefetch(const void*) {}
 
@@ -56,25 +57,19 @@ struct Team {
     sync();
     return __shfl_sync(mask, value, from, size);
   }
-  // Gives each lane that wants one the next place after `count`, in lane order, and advances `count`.
-  DEVICE i64 place(bool wanted, i64& count) const {
+  // The value of the lane whose number differs from this one's in the bit `step`.
+  template <class T> DEVICE T swap(T value, i32 step) const { return __shfl_xor_sync(mask, value, step, size); }
+  // Appends the wanted values to a list, in lane order, and advances `count`. The list needs one spare place.
+  template <class T> DEVICE void append(bool wanted, T value, T* list, i64& count) const {
     sync();
     const u32 votes = __ballot_sync(mask, wanted) & mask;
-    const i64 mine = count + count_bits(votes & ((1u << (threadIdx.x & 31)) - 1));
+    if (wanted) list[count + count_bits(votes & ((1u << (threadIdx.x & 31)) - 1))] = value;
     count += count_bits(votes);
-    return mine;
+    sync();
   }
 
   // On memory that only this team touches. Each returns the old value.
   template <class T> DEVICE T add(T* at, T value) const { return atomic_add(at, value); }
   DEVICE u32 set_bits(u32* at, u32 bits) const { return atomicOr(at, bits); }
   DEVICE void raise(i64* at, i64 value) const { atomicMax(at, value); }
-  // Where a count lives: lanes share one in memory, while a CPU's only lane keeps its own in a register.
-  DEVICE i32* counter(i32* shared, i32*) const { return shared; }
-  // Writes `key` into a slot that is zero or already holds it. A fresh slot's number is appended to `list`.
-  DEVICE bool claim(i32* slots, i32 slot, i32 key, i32* list, i32* length) const {
-    const i32 old = atomicCAS(slots + slot, 0, key);
-    if (old == 0) list[atomicAdd(length, 1)] = slot;
-    return old == 0 || old == key;
-  }
 };

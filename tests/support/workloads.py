@@ -1,10 +1,12 @@
 """Jobs that together launch every kernel. Each method joins with its defaults; other settings are listed here."""
 
 import warnings
+from unittest import mock
 
 import networkx as nx
 
 import gpucd
+from gpucd.methods import locality
 from support.graphs import mixed, weighted
 
 JOBS = {
@@ -14,12 +16,22 @@ JOBS = {
     "mdpa-paper": (mixed, "mdpa", {"select": "sample", "buffer": 9, "rounds": 5, "threshold": "paper"}),
     "mdpa-threshold": (mixed, "mdpa", {"rounds": 3, "threshold": 0.1}),
     "mdpa-hub": (lambda: nx.wheel_graph(2200), "mdpa", {"rounds": 1}),
+    "pcma-table-a1": (mixed, "pcma", {"colours": "auto", "restarts": 2, "min_clustering": 0.3, "min_degree": 5}),
+    "pcma-wide": (
+        lambda: nx.barabasi_albert_graph(120, 3, seed=1),
+        "pcma",
+        {"colours": 19, "max_neighbours": 20, "max_popularity": 9},
+    ),
+    "monc-nodes": (mixed, "monc", {"seeds": "nodes", "max_level": 1.2, "max_size": 40, "membership": 0}),
+    "monc-large-seeds": (lambda: nx.barbell_graph(66, 2), "monc", {"max_level": 1}),
     "lz-sparse": (lambda: nx.gnm_random_graph(1500, 1700, seed=2), "lz", {"max_steps": 2, "level": 3}),
 }
 
 
 def run(name, backend, **more):
     make, method, settings = JOBS[name]
-    with warnings.catch_warnings():
+    # The weighted jobs also take the path of large graphs.
+    large = {"FROM_NODES": 0 if "weighted" in name else locality.FROM_NODES, "_SORTED_IN_PLACE": 12}
+    with warnings.catch_warnings(), mock.patch.multiple(locality, **large):
         warnings.simplefilter("ignore", gpucd.GpucdWarning)
         return gpucd.detect(make(), method, backend=backend, seed=3, **settings, **more)

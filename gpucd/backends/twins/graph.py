@@ -41,6 +41,6 @@ class Tallies(NamedTuple):
         return np.where(known[places] == wanted, np.append(self.sums, 0)[places], 0)
 
     def best(self, scores: np.ndarray) -> np.ndarray:
-        """In each row that has entries, the one with the highest score; among equals, the smallest key."""
-        order = np.lexsort((self.keys, -scores, self.rows))
+        """Each row's entry with the highest score, in single precision; among equals, the smallest key."""
+        order = np.lexsort((self.keys, -scores.astype(np.float32), self.rows))
         return order[run_starts(self.rows[order])]

@@ -105,9 +105,10 @@ def read_neighbours(
     _strengthen(result.pairs, linked, own[linked], np.maximum(1, tallies.get(linked, own[linked]) // weights[linked]))
     rows, keys, sums = (part[leading[tallies.keys] > 0] for part in tallies)
     top = np.zeros(count, np.int64)
-    np.maximum.at(top, rows, sums)
+    best = Tallies(rows, keys, sums).best(sums)
+    top[rows[best]] = sums[best]
     enough = np.maximum(ratio * top[rows], 1.5 * ONE * weights[rows] / heard.sizes[rows])
-    order = np.lexsort((keys, -sums, rows))
+    order = np.lexsort((keys, -sums.astype(np.float32), rows))
     order = order[((sums >= enough) & (keys != own[rows]))[order]]
     ranks = np.arange(len(order)) - np.searchsorted(rows[order], rows[order])
     for rank in range(result.size - 1):

@@ -1,0 +1,31 @@
+import numpy as np
+
+from gpucd.arrays import Csr
+from gpucd.memberships import sparse_rows
+
+
+def find_near_modules(
+    count: int,
+    modules: Csr,
+    holders: Csr,
+    distance: float,
+    most: int,
+    filling: int,
+    offsets: np.ndarray,
+    near: np.ndarray,
+) -> None:
+    ones = np.ones(len(modules.items), np.int64)
+    shared = sparse_rows(modules, ones, holders.rows) @ sparse_rows(holders, ones, count)
+    pairs = Csr(shared.indptr.astype(np.int64), shared.indices)
+    smaller = np.minimum(modules.sizes[pairs.owners()], modules.sizes[pairs.items])
+    close = pairs.where((pairs.owners() != pairs.items) & (smaller - shared.data <= distance * smaller))
+    if filling:
+        near[:] = close.items
+    else:
+        offsets[:] = close.sizes
+
+
+def find_bridges(count: int, modules: Csr, near: Csr, most: int, bridges: np.ndarray) -> None:
+    smaller = near.where(modules.sizes[near.items] < modules.sizes[near.owners()])
+    chosen, linked = (sparse_rows(rows, np.ones(len(rows.items), np.int64), count) for rows in (smaller, near))
+    bridges[:] = (chosen @ linked).multiply(chosen).sum(axis=1) < smaller.sizes * (smaller.sizes - 1)

@@ -1,0 +1,34 @@
+"""Renumbers a large graph so that neighbours lie close together in memory, which saves most cache misses."""
+
+import numpy as np
+
+from gpucd.arrays import Array, Csr, Weighted, group, offsets_of, pair_keys
+from gpucd.backends.base import Backend
+
+FROM_NODES = 30_000
+"""A smaller graph fits in the cache as it is."""
+_ROUNDS = 4
+_MOST_NEIGHBOURS = 24
+_SORTED_IN_PLACE = 256
+
+
+def localised(backend: Backend, graph: Weighted) -> tuple[Weighted, Array]:
+    """The graph with its nodes in the order of their rough communities, and each node's original number."""
+    xp, rows, nodes, ends = backend.xp, graph.rows, graph.rows.rows, len(graph.items)
+    labels, following = xp.arange(nodes, dtype=np.int32), xp.empty(nodes, np.int32)
+    for _ in range(_ROUNDS):
+        table = backend.table(_MOST_NEIGHBOURS + 1, nodes)
+        backend.run("follow_majority", nodes, rows, _MOST_NEIGHBOURS, labels, following, table, work=ends)
+        labels, following = following, labels
+    originals, numbers = group(labels, 0).items, following
+    numbers[originals] = xp.arange(nodes, dtype=np.int32)
+
+    offsets, items, places = offsets_of(rows.sizes[originals]), xp.empty(ends, np.int32), xp.empty(ends, np.int32)
+    order = originals, numbers, offsets, _SORTED_IN_PLACE
+    backend.run("renumber_rows", nodes, rows, *order, items, places, _SORTED_IN_PLACE, work=ends)
+    renumbered = Csr(offsets, items)
+    long, where = renumbered.take(xp.flatnonzero(renumbered.sizes > _SORTED_IN_PLACE))
+    ordered = where[xp.argsort(pair_keys(long.owners(), long.items))]
+    items[where], places[where] = items[ordered], places[ordered]
+    weights = graph.weights[rows.offsets[originals][renumbered.owners()] + places] if graph.step else graph.weights
+    return graph._replace(offsets=offsets, items=items, weights=weights), originals

@@ -1,0 +1,77 @@
+"""Step 1 of `pcma`: the partial communities in each node's ego network."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpucd.arrays import Array, Csr, namespace, offsets_of, to_host
+from gpucd.backends.base import Backend, ego_size
+from gpucd.methods.job import Job
+from gpucd.progress import Report
+
+MOST_COLOURS = 24
+_CHUNK_ENDS = 1 << 20
+
+
+class Fitting(NamedTuple):
+    """The bundle of the same name in kernels/partials.cu."""
+
+    colours: int
+    restarts: int
+    iterations: int
+    belonging: float
+    overlap: float
+    clustering: float
+    least_degree: int
+    least_size: int
+    most_neighbours: int
+    stream: int
+
+
+class Chunk(NamedTuple):
+    """The nodes first .. last - 1, whose rows are the items start .. end - 1."""
+
+    first: int
+    last: int
+    start: int
+    end: int
+
+
+def chunks(graph: Csr, ends: int) -> list[Chunk]:
+    """Runs of nodes with about `ends` edge ends each."""
+    xp = namespace(graph.offsets)
+    cuts = np.unique([0, *to_host(xp.searchsorted(graph.offsets, xp.arange(0, len(graph.items), ends))), graph.rows])
+    starts = to_host(graph.offsets[xp.asarray(cuts)]).tolist()
+    return [Chunk(*each) for each in zip(cuts.tolist(), cuts[1:].tolist(), starts, starts[1:], strict=False)]
+
+
+def fit_chunk(backend: Backend, graph: Csr, fitting: Fitting, chunk: Chunk) -> tuple[Array, Array]:
+    """For each of the chunk's edge ends a bit per partial community that holds it, and each node's number of them.
+
+    A chunk depends on no other, and its working memory on the size of one ego network alone.
+    """
+    rows, ends, most = chunk.last - chunk.first, chunk.end - chunk.start, fitting.most_neighbours
+    masks, counts = backend.xp.zeros(ends, np.uint32), backend.xp.zeros(rows, np.int32)
+    scratch = ego_size(most), 2 * most + 1, most * most, 2 * most * MOST_COLOURS
+    kernel = "find_partials" if 0 < fitting.colours <= 8 else "find_many_partials"
+    backend.run(kernel, rows, chunk.first, graph, fitting, masks, counts, *scratch, work=ends, effort=100)
+    return masks, counts
+
+
+def find_partials(job: Job, fitting: Fitting, report: Report) -> tuple[Csr, Array]:
+    """The members of each partial community, and the node whose ego network it came from."""
+    xp, graph = job.xp, job.adjacency
+    fitting = fitting._replace(most_neighbours=min(fitting.most_neighbours, max(job.max_degree, 1)))
+    masks, counts = xp.zeros(job.ends, np.uint32), xp.zeros(job.nodes, np.int32)
+    for chunk in chunks(graph, _CHUNK_ENDS):
+        masks[chunk.start : chunk.end], counts[chunk.first : chunk.last] = fit_chunk(job.backend, graph, fitting, chunk)
+        report(chunk.last, job.nodes)
+
+    firsts = offsets_of(counts)
+    total = int(firsts[-1])
+    owners, sizes = Csr(firsts, xp.empty(total, np.uint8)).owners(), xp.empty(total, np.int64)
+    job.run("list_partials", total, graph, owners, firsts, masks, 0, sizes, xp.empty(0, np.int32), work=job.ends)
+    offsets = offsets_of(sizes)
+    members = xp.empty(int(offsets[-1]), np.int32)
+    job.run("list_partials", total, graph, owners, firsts, masks, 1, offsets, members, work=job.ends)
+    return Csr(offsets, members), owners
