@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from gpucd.hierarchy import Hierarchy
     from gpucd.io.load import load
     from gpucd.io.read import read
+    from gpucd.methods.hpa import hpa, link_probability
     from gpucd.methods.lz import lz
     from gpucd.methods.mdpa import mdpa
     from gpucd.methods.monc import consensus, monc
@@ -36,6 +37,7 @@ _HOMES = {
     "consensus": "methods.monc",
     "natural_community": "methods.natural",
     "Dendrogram": "dendrogram",
+    "link_probability": "methods.hpa",
     **{method: f"methods.{method}" for method in METHODS},
 }
 _MODULES = ("generate", "scores")
@@ -57,6 +59,8 @@ __all__ = [
     "consensus",
     "detect",
     "generate",
+    "hpa",
+    "link_probability",
     "load",
     "lz",
     "mdpa",

@@ -23,19 +23,26 @@ class Csr(NamedTuple):
     def sizes(self) -> Array:
         return self.offsets[1:] - self.offsets[:-1]
 
+    def longest(self) -> int:
+        return int(self.sizes.max()) if self.rows else 0
+
     def owners(self) -> Array:
         """The row of each item."""
+        return self.spread(namespace(self.offsets).arange(self.rows, dtype=np.int32))
+
+    def spread(self, values: Array) -> Array:
+        """For each item, its row's value."""
         xp = namespace(self.offsets)
         if xp is np:
-            return np.repeat(np.arange(self.rows, dtype=np.int32), self.sizes)
-        return (xp.searchsorted(self.offsets, xp.arange(len(self.items)), side="right") - 1).astype(np.int32)
+            return np.repeat(values, self.sizes)
+        return values[xp.searchsorted(self.offsets, xp.arange(len(self.items)), side="right") - 1]
 
     def take(self, rows: Array) -> tuple["Csr", Array]:
         """The given rows, and where their items stood."""
         offsets = offsets_of(self.sizes[rows])
         xp = namespace(offsets)
         places = xp.arange(int(offsets[-1]))
-        places += (self.offsets[rows] - offsets[:-1])[Csr(offsets, places).owners()]
+        places += Csr(offsets, places).spread(self.offsets[rows] - offsets[:-1])
         return Csr(offsets, self.items[places]), places
 
     def where(self, keep: Array) -> "Csr":
@@ -138,3 +145,10 @@ def row_sums(offsets: Array, values: Array) -> Array:
     """The exact sum of each row's integers."""
     running = offsets_of(values)[offsets]
     return running[1:] - running[:-1]
+
+
+def roots_of(parents: Array) -> Array:
+    """Where following `parents` ends. A root is its own parent."""
+    while ((further := parents[parents]) != parents).any():
+        parents = further
+    return parents

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpucd import settings
-from gpucd.arrays import renumber
+from gpucd.arrays import renumber, roots_of
 from gpucd.cover import Cover
 from gpucd.memberships import Memberships
 
@@ -37,9 +37,7 @@ class Hierarchy:
         return self._tops(np.where((self.parents >= 0) & (self.heights[self.parents] <= level), self.parents, own))
 
     def _tops(self, above: np.ndarray) -> np.ndarray:
-        while not np.array_equal(further := above[above], above):
-            above = further
-        return above[: self.leaves.rows.rows]
+        return roots_of(above)[: self.leaves.rows.rows]
 
     def cut(self, level: float) -> Cover:
         """The cover at a level. Its ``community_data["branch"]`` gives each community's branch."""
@@ -58,7 +56,7 @@ class Hierarchy:
         return Memberships.from_pairs(communities[rows.owners()], rows.items, strengths, len(branches))
 
     def subtree_sums(self, values: np.ndarray) -> np.ndarray:
-        """For each branch, the sum of its leaves' whole numbers."""
+        """For each branch, the sum of its own and its descendants' integers. `values` may stop after the leaves."""
         count = len(self.parents)
         sums, above = np.zeros(count + 1, np.int64), np.append(self.parents, -1)
         sums[: len(values)] = values

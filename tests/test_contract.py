@@ -68,7 +68,7 @@ def test_global_random_state_is_untouched(method):
     np.testing.assert_equal(np.random.get_state(), before)
 
 
-@pytest.mark.parametrize("method", sorted(set(gpucd.METHODS) - {"lz", "pcma"}))
+@pytest.mark.parametrize("method", sorted(set(gpucd.METHODS) - {"lz", "pcma", "hpa"}))
 @pytest.mark.parametrize("seed", range(6))
 def test_heavy_pairs_are_never_split_while_light_pairs_are_kept(method, seed):
     ring = [(node + seed) % 4 for node in range(5)]

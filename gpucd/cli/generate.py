@@ -81,6 +81,16 @@ def planted(**keywords: Any) -> None:
     _write("planted", **keywords)
 
 
+@_model(
+    "girvan-newman",
+    ("--mixing", float, "The share of edges that go astray.  [default: 0.1]"),
+    ("--modules", bool, "'true' makes two of the groups modules, which link to each other."),
+)
+def girvan_newman(**keywords: Any) -> None:
+    """Four groups of 32 nodes."""
+    _write("girvan_newman", **keywords)
+
+
 @_model("random", _NODES, ("--edges", int, "The number of edges."), truth=False)
 def random(**keywords: Any) -> None:
     """A uniform random graph."""

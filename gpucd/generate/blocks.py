@@ -61,3 +61,20 @@ def planted(
         community, pair = np.nonzero(rng.random((len(alike), len(first)), np.float32) < density)
         keys.append(pair_keys(members[alike[community] + first[pair]], members[alike[community] + second[pair]]))
     return benchmark(nodes, np.concatenate(keys), seats >> 32, members, "planted model")
+
+
+def girvan_newman(mixing: float = 0.1, *, modules: bool = False, seed: int = 0) -> Benchmark:
+    """Four groups of 32 nodes with a mean degree of 16, of which the share `mixing` goes astray.
+
+    Args:
+        mixing: The share of a node's edges that go to the three groups that it does not favour.
+        modules: Make two of the groups modules, which favour each other instead of themselves.
+        seed: The same seed gives the same graph.
+    """
+    mixing, groups = settings.number("mixing", mixing, 0, 1), np.arange(128) // 32
+    favoured = np.array([0, 1, 3, 2] if settings.switch("modules", modules) else [0, 1, 2, 3])[groups]
+    first, second = np.triu_indices(128, 1)
+    partners = (32 - (favoured == groups))[first]
+    chance = np.where(favoured[first] == groups[second], 16 * (1 - mixing) / partners, 16 * mixing / (127 - partners))
+    linked = generator(seed).random(len(first)) < chance
+    return benchmark(128, pair_keys(first[linked], second[linked]), groups, np.arange(128), "Girvan-Newman model")

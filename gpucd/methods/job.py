@@ -71,7 +71,7 @@ class Job:
 
     @functools.cached_property
     def max_degree(self) -> int:
-        return int(self.adjacency.sizes.max()) if self.nodes else 0
+        return self.adjacency.longest()
 
     @contextlib.contextmanager
     def stage(self, name: str) -> Iterator[Report]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr, offsets_of, pair_keys, rows_from_keys, to_host
+from gpucd.arrays import Array, Csr, offsets_of, pair_keys, roots_of, rows_from_keys, to_host
 from gpucd.methods.job import Job
 from gpucd.progress import Report
 
@@ -93,11 +93,8 @@ def merge_partials(
         report(count - alive, count)
 
     members, used = _compacted(job, members, 0)
-    roots = merger.roots
-    while bool(((further := roots[roots]) != roots).any()):
-        roots = further
     rows = Csr(offsets_of(members.lengths), members.ids[:used])
-    return Merged(rows, members.scores[:used], merger.partials, roots, rounds)
+    return Merged(rows, members.scores[:used], merger.partials, roots_of(merger.roots), rounds)
 
 
 def _scored(job: Job, rows: Csr) -> Scored:

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from gpucd.arrays import Csr, offsets_of, run_starts, to_host
+from gpucd.arrays import Csr, offsets_of, renumber, run_starts, to_host
 from gpucd.backends.base import Backend
 from gpucd.cover import Cover
 from gpucd.dendrogram import Dendrogram
-from gpucd.memberships import Memberships, sparse_rows
+from gpucd.memberships import Memberships
+from gpucd.methods.components import components, induced
 
 
 def consensus_modules(backend: Backend, tree: Dendrogram, level: float, distance: float, membership: float) -> Cover:
@@ -33,8 +34,6 @@ def _near_duplicates(
     backend: Backend, modules: Memberships, nodes: int, distance: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The modules that are no bridges, and the component of the similarity graph that each is in."""
-    from scipy.sparse.csgraph import connected_components
-
     xp, count, work = backend.xp, modules.rows.rows, len(modules.rows.items)
     rows, holders = backend.upload_rows(modules.rows), backend.upload_rows(modules.transposed(nodes).rows)
     table, sizes = backend.table(count, count), xp.empty(count, np.int64)
@@ -47,6 +46,5 @@ def _near_duplicates(
     backend.run(*search, 1, *near, table, work=work, effort=20)
     backend.run("find_bridges", count, rows, near, count, bridges, table, work=total, effort=20)
 
-    kept = np.flatnonzero(to_host(bridges) == 0)
-    similar = sparse_rows(Csr(*map(to_host, near)), np.ones(total, np.int8), count)
-    return kept, connected_components(similar[kept][:, kept], directed=False)[1] if count else kept
+    similar = induced(near, bridges == 0)[0]
+    return to_host(xp.flatnonzero(bridges == 0)), to_host(renumber(components(backend, similar), count)[0])

@@ -51,7 +51,7 @@ def monc(
         The consensus modules, with those shares as strengths. `cover.at(level)` gives the natural communities
         themselves, and `gpucd.consensus` the modules at another resolution.
     """
-    chosen = _consensus_settings(resolution, distance, membership) | {
+    chosen: dict[str, Any] = _consensus_settings(resolution, distance, membership) | {
         "seeds": settings.one_of("seeds", seeds, ("cliques", "nodes")),
         "max_level": max_level
         if max_level in ("auto", None)

@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
-METHODS = ("lz", "mdpa", "pcma", "monc")
+METHODS = ("lz", "mdpa", "pcma", "monc", "hpa")
 DEFAULT = "lz"
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from gpucd.arrays import Array, Csr, to_host
 from gpucd.errors import warn
+from gpucd.methods.components import components
 from gpucd.methods.job import Job
 
 ROLES = ("no edges", "hub", "sink", "isolated", "leaf", "inner")
@@ -38,18 +39,15 @@ def find_roles(job: Job, centrality: str) -> Roles:
 
 def _eigenvector_ranks(job: Job) -> Array:
     """Integers ordered as the eigenvector centralities are, each component on its own scale."""
-    from scipy.sparse.csgraph import connected_components
-
     xp = job.xp
-    count, components = connected_components(job.graph.to_scipy(), directed=False)
-    components = job.backend.upload(components.astype(np.int32))
+    parts = components(job.backend, job.adjacency)
     scores = xp.ones(job.nodes, np.float64)
     for _ in range(_POWER_STEPS):
-        following, peaks = xp.empty(job.nodes, np.float64), xp.zeros(count, np.int64)
+        following, peaks = xp.empty(job.nodes, np.float64), xp.zeros(job.nodes, np.int64)
         job.run("add_neighbour_scores", job.nodes, job.adjacency, scores, following, work=job.ends)
         # Positive floats are ordered as their bits are.
-        job.run("group_maxima", job.nodes, components, following.view(np.int64), peaks)
-        previous, scores = scores, xp.maximum(following / peaks.view(np.float64)[components], _TINY)
+        job.run("group_maxima", job.nodes, parts, following.view(np.int64), peaks)
+        previous, scores = scores, xp.maximum(following / peaks.view(np.float64)[parts], _TINY)
         if bool((abs(scores - previous) <= _TOLERANCE * scores).all()):
             break
     else:

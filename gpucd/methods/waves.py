@@ -7,6 +7,7 @@ import numpy as np
 
 from gpucd.arrays import Array, Csr, offsets_of
 from gpucd.errors import TooLargeError
+from gpucd.methods.components import induced
 from gpucd.methods.job import Job
 from gpucd.methods.roles import Roles
 from gpucd.progress import Report
@@ -63,7 +64,7 @@ class Waves:
 def spread_labels(job: Job, roles: Roles, max_steps: int | None, report: Report) -> Reach:
     """Spread each hub's label towards lower centrality: once to count the memberships, then to record them."""
     xp, graph = job.xp, job.adjacency
-    rise = roles.centrality[graph.items] - roles.centrality[graph.owners()]
+    rise = roles.centrality[graph.items] - graph.spread(roles.centrality)
     waves = Waves(job, graph.where(rise > 0), graph.where(rise < 0))
     # The most central hubs reach farthest. Sending them together leaves the other waves little to do.
     order = xp.argsort(-roles.centrality[roles.hubs], kind="stable").astype(np.int32)
@@ -109,6 +110,5 @@ def _through_roads(job: Job, hubs: Array) -> tuple[Csr, Array]:
     graph, needed = job.adjacency, job.xp.zeros(job.nodes, np.uint8)
     job.run("find_needed_nodes", job.nodes, graph, needed, work=job.ends)
     needed[hubs] = 1
-    numbers = job.xp.cumsum(needed, dtype=np.int32) - 1
-    kept = graph.where(needed[graph.items] > 0).take(job.xp.flatnonzero(needed))[0]
-    return Csr(kept.offsets, numbers[kept.items]), numbers[hubs]
+    roads, numbers = induced(graph, needed > 0)
+    return roads, numbers[hubs]

@@ -24,6 +24,8 @@ JOBS = {
     ),
     "monc-nodes": (mixed, "monc", {"seeds": "nodes", "max_level": 1.2, "max_size": 40, "membership": 0}),
     "monc-large-seeds": (lambda: nx.barbell_graph(66, 2), "monc", {"max_level": 1}),
+    "hpa-modules": (lambda: nx.bipartite.gnmk_random_graph(8, 90, 330, seed=1), "hpa", {"rounds": 3}),
+    "hpa-random": (lambda: nx.gnm_random_graph(40, 300, seed=1), "hpa", {"rounds": 2}),
     "lz-sparse": (lambda: nx.gnm_random_graph(1500, 1700, seed=2), "lz", {"max_steps": 2, "level": 3}),
 }
 

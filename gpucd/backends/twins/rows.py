@@ -16,7 +16,7 @@ def reduce_rows(operation: np.ufunc, offsets: np.ndarray, values: np.ndarray, em
     return folded
 
 
-def row_of(rows: Csr, row: int) -> np.ndarray:
+def row_of(rows: Csr, row: int | np.integer) -> np.ndarray:
     return rows.items[rows.offsets[row] : rows.offsets[row + 1]]
 
 
