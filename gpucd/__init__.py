@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from gpucd.hierarchy import Hierarchy
     from gpucd.io.load import load
     from gpucd.io.read import read
+    from gpucd.methods.evidence import evidence, refine
     from gpucd.methods.hpa import hpa, link_probability
     from gpucd.methods.lz import lz
     from gpucd.methods.mdpa import mdpa
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from gpucd.methods.natural import natural_community
     from gpucd.methods.pcma import pcma, rethreshold
     from gpucd.scores import score
+    from gpucd.selfcheck import check
 
 # Each name is imported on first use, so that `import gpucd` and `gpucd --help` do not wait for NumPy.
 _HOMES = {
@@ -38,6 +40,8 @@ _HOMES = {
     "natural_community": "methods.natural",
     "Dendrogram": "dendrogram",
     "link_probability": "methods.hpa",
+    "refine": "methods.evidence",
+    "check": "selfcheck",
     **{method: f"methods.{method}" for method in METHODS},
 }
 _MODULES = ("generate", "scores")
@@ -56,8 +60,10 @@ __all__ = [
     "SettingError",
     "TooLargeError",
     "__version__",
+    "check",
     "consensus",
     "detect",
+    "evidence",
     "generate",
     "hpa",
     "link_probability",
@@ -68,6 +74,7 @@ __all__ = [
     "natural_community",
     "pcma",
     "read",
+    "refine",
     "rethreshold",
     "score",
     "scores",

@@ -69,6 +69,11 @@ class Weighted(NamedTuple):
     def weights_at(self, places: Array) -> Array:
         return self.weights[places * self.step].astype(np.int64)
 
+    def heavy_weight(self) -> float:
+        """The mean of the weights, each counted as often as it is heavy."""
+        squares = self.weights.astype(np.int64) * self.weights
+        return (int((squares >> 24).sum()) * 2**24 + int((squares & 0xFFFFFF).sum())) / max(int(self.weights.sum()), 1)
+
     def strengths(self) -> Array:
         """The weight of each node's edges."""
         return row_sums(self.offsets, self.weights) if self.step else self.rows.sizes

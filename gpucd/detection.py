@@ -12,6 +12,7 @@ from gpucd.cover import Cover
 from gpucd.errors import SettingError
 from gpucd.io.options import READ_KEYWORDS
 from gpucd.io.read import read
+from gpucd.methods import evidence
 from gpucd.methods.registry import DEFAULT, METHODS, method_function
 
 _SHARED = ("graph", "seed", "backend", "threads")
@@ -25,7 +26,7 @@ def method_keywords(method: str) -> list[str]:
 def check_keywords(method: str, given: Collection[str]) -> None:
     known = method_keywords(method)
     for name in given:
-        if name not in known:
+        if name not in known and name != "refine":
             close = difflib.get_close_matches(name, known, 1)
             advice = f"did you mean {close[0]}?" if close else f"it has {', '.join(known) or 'none'}"
             raise SettingError(f"{method} has no setting {name!r}; {advice}")
@@ -38,6 +39,7 @@ def detect(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    refine: bool = False,
     **keywords: Any,
 ) -> Cover:
     """Find the communities of a graph.
@@ -48,15 +50,19 @@ def detect(
         seed: The same graph and seed give the same cover, bit for bit, on every backend and thread count.
         backend: "cuda", "cpu", "numpy", or "auto" for the first of those that works.
         threads: How many threads the cpu backend uses; all allowed cores by default.
+        refine: Clean the method's cover up with `gpucd.refine`.
         **keywords: The method's own keywords, and those of `gpucd.read`.
     """
     reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
     check_keywords(method, keywords)
     settings.seed(seed)
+    settings.switch("refine", refine)
     chosen = choose_backend(backend, threads)
     start = time.perf_counter()
     ready = read(graph, **reading)
     seconds = {} if ready is graph else {"read": time.perf_counter() - start}
     cover = method_function(method)(ready, seed=seed, backend=chosen, **keywords)
+    if refine:
+        cover = evidence.refine(ready, cover, seed=seed, backend=chosen)  # type: ignore[arg-type]
     cover.seconds = seconds | cover.seconds
     return cover

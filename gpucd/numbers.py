@@ -48,6 +48,14 @@ def ln1p(x: Any) -> Array:
     return ln(1 + x, x)
 
 
+def rough_ln(x: np.ndarray) -> np.ndarray:
+    """The same in single precision."""
+    exponent = (x.view(np.int32) - 0x3F3504F3) >> 23
+    factor = (x.view(np.int32) - exponent * (1 << 23)).view(np.float32)
+    s = (factor - 1) / (factor + 1)
+    return exponent.astype(np.float32) * 0.6931472 + s * (2 + s * s * (0.6666667 + s * s * 0.4))
+
+
 def exponential(x: Any) -> Array:
     """e**x for |x| <= 64."""
     t = x / 1024

@@ -1,5 +1,5 @@
 // Li and Zhang's step 4: the members of every branch of the hierarchy, and the Jaccard check of every merge.
-#include "team.h"
+#include "bits.h"
 
 // Each branch's members: a bitset over the nodes where it is `dense`, and a list in any order otherwise.
 BUNDLE Sets {
@@ -18,19 +18,6 @@ BUNDLE Merges {
   const i32* parents;  // INT32_MAX for a root
   i64 leaves;
 };
-
-DEVICE bool has(const u32* bits, u32 node) { return bits[node / 32] >> (node % 32) & 1; }
-
-// Sets a bit, and tells whether it was clear.
-DEVICE bool mark(const Team team, u32* bits, u32 node) {
-  return !(team.set_bits(bits + node / 32, 1u << (node % 32)) >> (node % 32) & 1);
-}
-
-DEVICE void unmark(const Team team, u32* bits, const u32* nodes, i64 count) {
-  team.sync();
-  FOR_LANES(at, 0, count) bits[nodes[at] / 32] = 0;
-  team.sync();
-}
 
 // Team per 32 nodes, which own one word of every bitset. Counts the members of the listed leaves as it goes.
 KERNEL(fill_leaf_sets, i64 word, i64 nodes, Csr memberships, Sets sets) {

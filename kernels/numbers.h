@@ -29,6 +29,13 @@ DEVICE f64 ln(f64 x, f64 excess) {
 DEVICE f64 ln(f64 x) { return ln(x, x - 1); }
 DEVICE f64 ln1p(f64 x) { return ln(1 + x, x); }
 
+// The same in single precision, to about 1e-5.
+DEVICE f32 rough_ln(f32 x) {
+  const i32 exponent = (bits_of(x) - 0x3F3504F3) >> 23;
+  const f32 factor = from_bits(bits_of(x) - exponent * (1 << 23)), s = (factor - 1) / (factor + 1), z = s * s;
+  return (f32)exponent * 0.6931472f + s * (2 + z * (0.6666667f + z * 0.4f));
+}
+
 // e^x for |x| <= 64, to about 1e-9.
 DEVICE f64 exponential(f64 x) {
   const f64 t = x / 1024;

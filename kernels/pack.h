@@ -79,6 +79,14 @@ template <class T, i32 N> struct Pack {
 #endif
   }
 
+  DEVICE bool holds(T value) const {
+#if defined(__AVX2__) && !defined(GPUCD_CUDA)
+    typedef char Bytes __attribute__((vector_size(32)));
+    if constexpr (PARTS == 1) return __builtin_ia32_pmovmskb256((Bytes)(parts[0] == value));
+#endif
+    return with(*this, [=](Part<T> a, Part<T>) { return (Part<T>)(a == value); }).any();
+  }
+
   DEVICE bool any() const {
     T all = 0;
     UNROLL for (i32 at = 0; at < N; ++at) all |= (*this)[at];

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 import click
 
 from gpucd._version import __version__
+from gpucd.cli.check import check
 from gpucd.cli.detect import detect, info
 from gpucd.cli.doctor import doctor
 from gpucd.cli.generate import generate
@@ -22,7 +23,7 @@ def cli() -> None:
     """Find overlapping and hierarchical communities in large networks."""
 
 
-for command in (detect, info, score, generate, doctor):
+for command in (detect, info, score, check, generate, doctor):
     cli.add_command(command)
 
 

@@ -22,7 +22,7 @@ def detect(
 
     detection.check_keywords(method, chosen)
     shared.check_outputs(outputs, [file])
-    cover = detection.detect(file, method, **keywords, **chosen)
+    cover = detection.detect(file, method, **keywords | chosen)
     start = time.perf_counter()
     for output in outputs:
         cover.save(output)

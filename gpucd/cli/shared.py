@@ -44,6 +44,7 @@ seed_option = click.option("--seed", type=int, default=0, help="The same seed gi
 method_options = _together(
     click.option("-m", "--method", default=DEFAULT, metavar="NAME", show_default=True, help=", ".join(METHODS) + "."),
     click.option("--set", "chosen", multiple=True, metavar="KEY=VALUE", callback=_settings, help="A method's setting."),
+    click.option("--refine", is_flag=True, help="Clean the cover up with the default method's moves."),
     seed_option,
     click.option("--backend", default="auto", metavar="NAME", show_default=True, help="auto, cuda, cpu or numpy."),
     click.option("--threads", type=int, help="Threads of the cpu backend.  [default: all cores]"),

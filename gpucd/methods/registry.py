@@ -4,8 +4,8 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
-METHODS = ("lz", "mdpa", "pcma", "monc", "hpa")
-DEFAULT = "lz"
+METHODS = ("evidence", "lz", "mdpa", "pcma", "monc", "hpa")
+DEFAULT = "evidence"
 
 
 def method_function(name: str) -> Callable[..., Any]:

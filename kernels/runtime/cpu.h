@@ -33,6 +33,7 @@ DEVICE i32 highest_bit(u64 word) { return 63 - __builtin_clzll(word); }
 DEVICE i64 bits_of(f64 value) { return __builtin_bit_cast(i64, value); }
 DEVICE i32 bits_of(f32 value) { return __builtin_bit_cast(i32, value); }
 DEVICE f64 from_bits(i64 bits) { return __builtin_bit_cast(f64, bits); }
+DEVICE f32 from_bits(i32 bits) { return __builtin_bit_cast(f32, bits); }
 DEVICE void prefetch(const void* at) { __builtin_prefetch(at); }
 
 struct Team {

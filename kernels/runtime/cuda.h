@@ -26,6 +26,7 @@ DEVICE i32 highest_bit(u64 word) { return 63 - __clzll((i64)word); }
 DEVICE i64 bits_of(f64 value) { return __double_as_longlong(value); }
 DEVICE i32 bits_of(f32 value) { return __float_as_int(value); }
 DEVICE f64 from_bits(i64 bits) { return __longlong_as_double(bits); }
+DEVICE f32 from_bits(i32 bits) { return __int_as_float(bits); }
 DEVICE void prefetch(const void*) {}
 
 struct Team {

@@ -158,6 +158,7 @@ int __ffsll(long long word) { return __builtin_ffsll(word); }
 int __clzll(long long word) { return word ? __builtin_clzll(word) : 64; }
 long long __double_as_longlong(double value) { return __builtin_bit_cast(long long, value); }
 int __float_as_int(float value) { return __builtin_bit_cast(int, value); }
+float __int_as_float(int bits) { return __builtin_bit_cast(float, bits); }
 double __longlong_as_double(long long bits) { return __builtin_bit_cast(double, bits); }
 
 int main() {

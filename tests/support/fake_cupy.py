@@ -116,7 +116,7 @@ for _name in "add sub mul truediv floordiv mod and or xor lshift rshift".split()
     setattr(ndarray, f"__i{_name}__", _in_place(f"__i{_name}__"))
     for _form in (f"__{_name}__", f"__r{_name}__"):
         setattr(ndarray, _form, _forward(_form, getattr(np.ndarray, _form), f"ndarray.{_form}"))
-for _name in "__lt__ __le__ __gt__ __ge__ __eq__ __ne__ __neg__ __abs__ __invert__ all any astype copy fill max min ravel reshape sort sum view".split():  # noqa: E501, SIM905
+for _name in "__lt__ __le__ __gt__ __ge__ __eq__ __ne__ __neg__ __abs__ __invert__ all any argmax astype copy fill max min ravel reshape sort sum view".split():  # noqa: E501, SIM905
     setattr(ndarray, _name, _forward(_name, getattr(np.ndarray, _name), f"ndarray.{_name}"))
 for _name in "arange argsort ascontiguousarray bincount concatenate count_nonzero cumsum flatnonzero full isfinite maximum minimum ones rint searchsorted sort where zeros".split():  # noqa: E501, SIM905
     globals()[_name] = _forward(_name, getattr(np, _name), _name)

@@ -66,3 +66,10 @@ def football():
     path = data("real/football.gml")
     conferences = dict(re.findall(r'label "(.*)"\s+value (\d+)', path.read_text()))
     return gpucd.read(path), [{team for team in conferences if conferences[team] == str(each)} for each in range(12)]
+
+
+def paired_cliques():
+    """Four 6-cliques, of which the first two and the last two are joined by a matching."""
+    graph = nx.disjoint_union_all([nx.complete_graph(6)] * 4)
+    graph.add_edges_from((node, node + 6) for node in [*range(6), *range(12, 18)])
+    return graph

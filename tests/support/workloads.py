@@ -6,8 +6,8 @@ from unittest import mock
 import networkx as nx
 
 import gpucd
-from gpucd.methods import locality
-from support.graphs import mixed, weighted
+from gpucd.methods import explanation, locality, mdpa
+from support.graphs import mixed, paired_cliques, weighted
 
 JOBS = {
     **{method: (mixed, method, {}) for method in gpucd.METHODS},
@@ -15,7 +15,6 @@ JOBS = {
     "lz-eigenvector": (lambda: nx.barabasi_albert_graph(25, 3, seed=1), "lz", {"centrality": "eigenvector"}),
     "mdpa-paper": (mixed, "mdpa", {"select": "sample", "buffer": 9, "rounds": 5, "threshold": "paper"}),
     "mdpa-threshold": (mixed, "mdpa", {"rounds": 3, "threshold": 0.1}),
-    "mdpa-hub": (lambda: nx.wheel_graph(2200), "mdpa", {"rounds": 1}),
     "pcma-table-a1": (mixed, "pcma", {"colours": "auto", "restarts": 2, "min_clustering": 0.3, "min_degree": 5}),
     "pcma-wide": (
         lambda: nx.barabasi_albert_graph(120, 3, seed=1),
@@ -26,14 +25,23 @@ JOBS = {
     "monc-large-seeds": (lambda: nx.barbell_graph(66, 2), "monc", {"max_level": 1}),
     "hpa-modules": (lambda: nx.bipartite.gnmk_random_graph(8, 90, 330, seed=1), "hpa", {"rounds": 3}),
     "hpa-random": (lambda: nx.gnm_random_graph(40, 300, seed=1), "hpa", {"rounds": 2}),
+    "evidence-levels": (paired_cliques, "evidence", {}),
+    "evidence-components": (
+        lambda: nx.disjoint_union_all([nx.barbell_graph(4, 0), nx.path_graph(3)] * 22),
+        "evidence",
+        {},
+    ),
+    "refine": (mixed, "lz", {"refine": True}),
     "lz-sparse": (lambda: nx.gnm_random_graph(1500, 1700, seed=2), "lz", {"max_steps": 2, "level": 3}),
 }
 
 
 def run(name, backend, **more):
     make, method, settings = JOBS[name]
-    # The weighted jobs also take the path of large graphs.
+    # The weighted jobs also take the paths of large graphs and of hubs.
     large = {"FROM_NODES": 0 if "weighted" in name else locality.FROM_NODES, "_SORTED_IN_PLACE": 12}
-    with warnings.catch_warnings(), mock.patch.multiple(locality, **large):
+    most = {"MOST_NEIGHBOURS": 14 if "weighted" in name else mdpa.MOST_NEIGHBOURS}
+    patches = mock.patch.multiple(locality, **large), mock.patch.multiple(mdpa, **most)
+    with warnings.catch_warnings(), patches[0], patches[1], mock.patch.multiple(explanation, **most):
         warnings.simplefilter("ignore", gpucd.GpucdWarning)
         return gpucd.detect(make(), method, backend=backend, seed=3, **settings, **more)

@@ -1,0 +1,126 @@
+from typing import Any
+
+import numpy as np
+
+from gpucd.arrays import Csr, Weighted, pair_keys, row_sums
+from gpucd.backends.twins.graph import Tallies, sample
+from gpucd.backends.twins.slots import each, has
+from gpucd.numbers import below, draw, rough_ln
+
+SLOTS, PRIOR_EDGES, PATIENCE, URGENT = 8, 60, 6, 1 << 28
+F = np.float32
+
+
+def measure_surprises(count: int, volumes: np.ndarray, total: float, surprises: np.ndarray) -> None:
+    surprises[:] = rough_ln(F(total) / np.maximum(volumes, 1).astype(F))
+
+
+def choose_memberships(
+    count: int, graph: Weighted, most_heard: int, stream: int, half: int, slots: Any, model: Any, choices: Any
+) -> None:
+    due = (graph.rows.sizes > 0) & (choices.news.astype(np.int64) * PATIENCE >= graph.rows.sizes)
+    nodes = np.flatnonzero(due & ((half < 0) | (below(draw(stream ^ (2**64 - 1), np.arange(count)), 2) == half)))
+    heard, labels = sample(graph.offsets, most_heard, stream, nodes), slots.labels
+    rows, others, weights = heard.owners(), graph.items[heard.items], graph.weights_at(heard.items)
+    total = row_sums(heard.offsets, weights).astype(F)
+    scale = np.ones(len(nodes), F) if model.counted else heard.sizes.astype(F) / total
+    degree, chosen, kept = total * scale, np.full((len(nodes), SLOTS), -1, np.int32), np.zeros(len(nodes), np.int64)
+    (explained, covered, fit), best_rest = np.zeros((3, len(nodes)), F), degree.copy()
+    best_score = np.full(len(nodes), model.priors[0])
+
+    for picked in range(1, model.most + 1):
+        edges, communities = each(labels, others)
+        tallies = Tallies.of(rows[edges], communities, weights[edges])
+        tallies = Tallies(
+            *(part[tallies.sums.astype(F) * scale[tallies.rows] >= (picked > 1) * 1.5] for part in tallies)
+        )
+        links = tallies.sums.astype(F) * scale[tallies.rows]
+        best = tallies.best((links - 1) * model.surprises[tallies.keys] + links * F(model.bonus))
+        at, community, links, inside = tallies.rows[best], tallies.keys[best], links[best], tallies.sums[best].astype(F)
+        chosen[at, picked - 1], own = community, model.strengths[nodes[at]]
+
+        share = (model.volumes[community] - has(labels, nodes[at], community) * own).astype(F) / (
+            model.total - own
+        ).astype(F)
+        explained[at] += links
+        covered[at] += share
+        fit[at] -= (links - np.where(community >= np.int64(model.young), F(0.5), F(1))) * rough_ln(share)
+        rest = np.maximum(degree[at] - explained[at], 0)
+        stray, everything = rest + PRIOR_EDGES * model.noise[picked], degree[at] + PRIOR_EDGES
+        score = model.priors[picked] + fit[at] - explained[at] * rough_ln(np.full(1, picked, F))
+        score += stray * rough_ln(stray / everything)
+        score += (everything - stray) * rough_ln((everything - stray) / everything)
+        score -= rest * rough_ln(1 - np.minimum(covered[at], 0.9))
+        tied = (inside >= model.typical[community]) | (
+            (community >= np.int64(model.young)) & (links > 0.6 * degree[at])
+        )
+        firm = tied & (kept[at] == picked - 1) & (links >= 0.999 * degree[at] * share)
+        better = firm | ((score > best_score[at]) & (links > degree[at] * share))
+        kept[at[better]], best_rest[at[better]] = picked, rest[better]
+        best_score[at[better]] = np.maximum(score, best_score[at])[better]
+
+        going_on = np.isin(rows, at[rest >= 1.5]) & ~has(labels, others, chosen[rows, picked - 1])
+        rows, others, weights = rows[going_on], others[going_on], weights[going_on]
+
+    chosen[np.arange(SLOTS) >= kept[:, None]] = -1
+    for old in labels[nodes].T if half < 0 else ():
+        missing = np.flatnonzero((old >= np.int64(model.young)) & ~has(chosen, np.arange(len(nodes)), old))
+        kept[missing] = np.minimum(kept[missing] + 1, model.most)
+        chosen[missing, kept[missing] - 1] = old[missing]
+    choices.labels[nodes], choices.noise[nodes] = chosen, best_rest / degree * 65536
+    choices.news[nodes], choices.made[nodes] = 0, 1
+
+
+def _volumes(labels: np.ndarray, strengths: np.ndarray, volumes: np.ndarray) -> None:
+    nodes, communities = each(labels, np.arange(len(labels)))
+    volumes[:] = 0
+    np.add.at(volumes, communities, strengths[nodes])
+
+
+def commit_memberships(
+    count: int,
+    graph: Csr,
+    choices: Any,
+    model: Any,
+    slots: Any,
+    counts: np.ndarray,
+    changed: np.ndarray,
+    touched: np.ndarray,
+) -> None:
+    nodes = np.flatnonzero(choices.made)
+    moves = np.setxor1d(*(pair_keys(*each(labels, nodes)) for labels in (slots.labels, choices.labels)))
+    movers = nodes[np.unique(moves >> 32)]
+    slots.labels[nodes], counts[nodes] = choices.labels[nodes], (choices.labels[nodes] >= 0).sum(axis=1)
+    changed[nodes] = choices.made[nodes] = 0
+    changed[movers] = touched[moves & 0xFFFFFFFF] = 1
+    np.add.at(choices.news, graph.take(movers)[0].items, 1)
+    _volumes(slots.labels, model.strengths, model.volumes)
+
+
+def count_by_memberships(
+    rows: int, run: int, nodes: int, strengths: np.ndarray, counts: np.ndarray, noise: np.ndarray, sums: np.ndarray
+) -> None:
+    np.add.at(sums.T, counts, np.column_stack((strengths > 0, noise)))
+
+
+def rename_communities(
+    nodes: int,
+    names: np.ndarray,
+    stirring: np.ndarray,
+    strengths: np.ndarray,
+    slots: Any,
+    counts: np.ndarray,
+    news: np.ndarray,
+    volumes: np.ndarray,
+) -> None:
+    news[np.append(stirring, 0)[slots.labels].any(axis=1)] = URGENT
+    renamed = np.append(names, -1)[slots.labels]
+    for slot in range(1, SLOTS):
+        renamed[has(renamed[:, :slot], np.arange(nodes), renamed[:, slot]), slot] = -1
+    slots.labels[:] = np.take_along_axis(renamed, np.argsort(renamed < 0, axis=1, kind="stable"), axis=1)
+    counts[:] = (renamed >= 0).sum(axis=1)
+    _volumes(slots.labels, strengths, volumes)
+
+
+def list_memberships(nodes: int, slots: Any, offsets: np.ndarray, keys: np.ndarray) -> None:
+    keys[:] = pair_keys(*each(slots.labels, np.arange(nodes))[::-1])

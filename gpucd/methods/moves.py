@@ -1,0 +1,185 @@
+"""The moves of `evidence` on whole communities: births, merges, splits and deaths. Each counts what it changed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpucd import significance
+from gpucd.arrays import Array, Csr, Weighted
+from gpucd.methods.explanation import Explanation
+from gpucd.methods.propagation import common_neighbours
+from gpucd.numbers import ln
+
+_MOST_GROWTH = 3
+_MOST_MERGES = 6
+
+
+class Census(NamedTuple):
+    sizes: Array
+    links: Array
+    weights: Array
+    degrees: Array
+
+
+def take_census(state: Explanation) -> tuple[Csr, Census, Array]:
+    """Each community's members and totals; and, in those that were touched, each member's weight inside."""
+    xp, members, ledger = state.xp, state.members(), state.ledger
+    census, inside = Census(members.sizes, *ledger[:3]), xp.empty(len(members.items), np.int64)
+    marks = state.nodes // 32 + 1
+    state.run("take_census", len(state), members, state.graph, ledger.touched, census, inside, marks, work=state.ends)
+    sizes = xp.maximum(census.sizes, 1)
+    ledger.typical[:] = xp.where((census.links >= 3 * sizes) & (not state.counted), census.weights / sizes, np.inf)
+    ledger.touched.fill(0)
+    return members, census, inside
+
+
+def _has_changed(state: Explanation, volumes_then: Array) -> Array:
+    return abs(state.volumes - volumes_then) * 8 > state.volumes
+
+
+def unexplained(state: Explanation) -> Weighted:
+    """The graph of the edges whose ends have no community in common."""
+    graph, keep = state.graph, state.xp.empty(state.ends, np.bool_)
+    if not len(state):
+        return graph
+    state.run("find_unexplained", state.nodes, graph.rows, state.slots, keep.view(np.uint8), work=state.ends)
+    return Weighted(
+        *graph.rows.where(keep), graph.weights[keep] if graph.step else graph.weights, graph.step, graph.unit
+    )
+
+
+def give_birth(state: Explanation) -> int:
+    """Pair nodes along the unexplained edges with the most triangles, and let their common neighbours join."""
+    xp, graph = state.xp, unexplained(state)
+    common = xp.zeros(len(graph.items), np.int64) if state.counted else common_neighbours(state.backend, graph.rows)
+    taken, partners, own = xp.zeros(state.nodes, np.uint8), xp.empty(state.nodes, np.int32), xp.arange(state.nodes)
+    proposal = graph, common, state.counts, state.most, state.stream(), taken, partners
+    firsts, seconds = [], []
+    for _ in range(2):
+        state.run("propose_partners", state.nodes, *proposal, work=len(graph.items))
+        firsts.append(xp.flatnonzero((partners > own) & (partners[partners] == own)))
+        seconds.append(partners[firsts[-1]])
+        taken[firsts[-1]] = taken[seconds[-1]] = 1
+    nodes, born, state.young = xp.concatenate(firsts + seconds), sum(map(len, firsts)), len(state)
+    state.add_communities(nodes, state.counts[nodes], xp.arange(2 * born, dtype=np.int32) % max(born, 1), born)
+    if state.young:
+        state.hurry(graph.rows.take(nodes)[0].items)
+    state.sweep(everyone=not state.young, at_once=True)
+    return born
+
+
+def merge(state: Explanation) -> int:
+    """Let each community join a larger one that it cannot be told from. Only those that have changed look."""
+    xp, count, (members, census, _) = state.xp, len(state), take_census(state)
+    stale = _has_changed(state, matched := state.ledger.matched)
+    twins, own = xp.full(count, -1, np.int32), xp.arange(count, dtype=np.int32)
+    bar = float(ln(max(int(xp.count_nonzero(census.sizes)), 1)))  # the cost of naming the partner
+    most = 2 * min(count, state.most * int(census.degrees.max()) if count else 0)
+    test = (
+        state.volumes,
+        state.total,
+        state.counted,
+        bar,
+        most,
+        stale.view(np.uint8),
+        twins,
+        state.table(most),
+        state.nodes // 32 + 1,
+    )
+    state.run(
+        "find_twin_communities", count, members, state.graph, state.slots, census, *test, work=state.ends, effort=2
+    )
+
+    ranks = census.sizes * count - own
+    wants = (twins >= 0) & (ranks[twins] > ranks)
+    moves = wants & ((twins[twins] == own) | ~wants[twins])
+    moves &= ~moves[twins]
+    matched[:] = xp.where(twins >= 0, 0, xp.where(stale, state.volumes, matched))
+    matched[twins[twins >= 0]] = 0
+    state.rename(xp.where(moves, twins, xp.where(census.sizes > 0, own, -1)), moves)
+    return int(xp.count_nonzero(moves))
+
+
+def split(state: Explanation) -> int:
+    """Cut in two each community whose halves can be told apart."""
+    xp, count, (members, census, _) = state.xp, len(state), take_census(state)
+    if not count:
+        return 0
+    leaves, splits = xp.zeros(len(members.items), np.bool_), xp.zeros(count, np.bool_)
+    size, links = int(census.sizes.max()), int(census.links.max())
+    stale = _has_changed(state, state.ledger.probed)
+    state.ledger.probed[stale] = state.volumes[stale]
+    answers = (
+        stale.view(np.uint8),
+        leaves.view(np.uint8),
+        splits.view(np.uint8),
+        state.table(size),
+        size + 2 * links + 3,
+        3 * size,
+    )
+    state.run(
+        "split_communities",
+        count,
+        members,
+        state.graph,
+        census,
+        state.counted,
+        state.stream(),
+        *answers,
+        work=state.ends,
+        effort=10,
+    )
+    nodes, old, born = members.items[leaves], members.owners()[leaves], int(xp.count_nonzero(splits))
+    slots = (state.slots.labels[nodes] == old[:, None]).argmax(axis=1)
+    state.add_communities(nodes, slots, (xp.cumsum(splits, dtype=np.int32) - 1)[old], born)
+    state.hurry(members.items[members.spread(splits)])
+    return born
+
+
+def prune(state: Explanation) -> int:
+    """Drop each community that a random graph with these degrees would be expected to show too."""
+    xp, graph, census = state.xp, state.graph, take_census(state)[1]
+    surprise = significance.surprise(census.links, census.degrees, state.ends) * (not state.counted)
+    if graph.step:
+        # Uneven weights say less than their number suggests, as one heavy edge is still one edge.
+        unit = 1.0 if state.counted else state.graph.heavy_weight()
+        surprise = xp.maximum(
+            surprise, significance.surprise(census.weights / unit, state.volumes / unit, state.total / unit)
+        )
+    # The bound allows repeated edges, and so underrates cliques. A triangle counts only if it keeps to itself.
+    large = (census.sizes >= 4) | ((census.sizes == 3) & (census.degrees <= 8))
+    clique = large & (census.links == census.sizes * (census.sizes - 1)) & (not state.counted)
+    # It is also loose in a small graph. There a group with cycles, and few edges that leave it, gets the benefit.
+    share, ways = state.volumes / max(state.total, 1), significance.choices(census.sizes, state.linked)
+    closed = (2 * census.weights >= (1 + share) * state.volumes) & (4 * census.links >= 9 * census.sizes)
+    keep = clique | (surprise > xp.where(closed & (not state.counted), ways / 2, ways))
+    state.rename(xp.where(keep, xp.arange(len(keep), dtype=np.int32), -1), ~keep)
+    return int(xp.count_nonzero(~keep & (census.sizes > 0)))
+
+
+def run_epoch(state: Explanation) -> None:
+    """Births, the growth and merging of the young, and a clean-up."""
+    give_birth(state)
+    for _ in range(_MOST_GROWTH):
+        if state.sweep() < 0.35 * state.linked:
+            break
+    _merge_while_it_pays(state)
+    state.come_of_age()
+    tidy(state)
+
+
+def _merge_while_it_pays(state: Explanation) -> None:
+    for _ in range(_MOST_MERGES):
+        merged = merge(state)
+        state.sweep()
+        if merged <= 0.15 * len(state):
+            break
+
+
+def tidy(state: Explanation) -> None:
+    """Splits, merges and deaths, after each of which the nodes choose again."""
+    split(state)
+    state.sweep()
+    _merge_while_it_pays(state)
+    prune(state)
+    state.sweep()

@@ -1,0 +1,175 @@
+// The evidence method, node by node: each chooses the memberships that best explain its edges.
+// docs/methods/evidence.md derives the score.
+#include "slots.h"
+#include "tally.h"
+
+constexpr f32 PRIOR_EDGES = 60;  // how many edges the graph's noise level counts for, beside a node's own
+constexpr i32 PATIENCE = 6;      // a node chooses again once one neighbour in this many has changed
+constexpr i32 URGENT = 1 << 28;
+
+// What the whole cover has taught so far. `noise` and `priors` have an item for each number of memberships.
+BUNDLE Model {
+  const i64* strengths;  // of each node
+  i64* volumes;          // of each community: its members' strengths
+  const f32* surprises;  // minus the logarithm of its share of all volume
+  const f32* typical;    // the weight that an average member has inside it
+  const f32* noise;      // the share of a node's edges that its communities do not explain
+  const f32* priors;
+  f64 total;
+  f64 bonus;             // the log-odds that an edge is explained
+  i64 most;              // memberships of one node
+  i64 counted;           // whether a weight is a number of edges, or only relative to the node's others
+  i64 young;             // communities from here on are still forming, and cost half as much to name
+};
+
+BUNDLE Choices {
+  i32* labels;  // what each node has chosen, until it is committed
+  u8* made;
+  i32* noise;   // the share of its edges that are left unexplained, in units of 2^-16
+  i32* news;    // how many of its neighbours have changed since it last chose
+};
+
+// Lane per community.
+KERNEL(measure_surprises, i64 community, const i64* volumes, f64 total, f32* surprises) {
+  surprises[community] = rough_ln((f32)total / (f32)greater<i64>(volumes[community], 1));
+}
+
+// Team per node of one half, or of both if `half` is negative; lanes over its edges. The node takes the community
+// with the most evidence, counts the edges into it as explained, and repeats. Then it keeps as many of those as
+// make its edges most likely. With both halves, it does not leave a young community.
+KERNEL(choose_memberships, i64 node, Weighted graph, i64 most_heard, u64 stream, i64 half, Slots slots, Model model,
+       Choices choices, Table table, Scratch<i32> space) {
+  if (!graph.size(node) || choices.news[node] < (graph.size(node) + PATIENCE - 1) / PATIENCE) return;
+  if (half >= 0 && below(draw(~stream, node), 2) != half) return;
+  const Sample heard(graph.offsets, node, most_heard, stream);
+  Tally tally(table, heard.count * SLOTS);
+  i32 *open = space.data, *candidates = open + heard.count + 1;  // the unexplained edges, and who may explain them
+  i64 weight = 0, unexplained = heard.count, entries = 0;
+  FOR_LANES(i, 0, heard.count) prefetch(slots.of(graph.items[heard[i]]));
+  FOR_LANES(i, 0, heard.count) {
+    const i64 each = graph.weight(heard[i]);
+    open[i] = heard[i] - heard.first;
+    slots.each(graph.items[heard[i]], [&](i32 community) { tally.add(team, community, each); });
+    weight += each;
+  }
+  weight = team.sum(weight);
+  FOR_LANES(entry, 0, entries = tally.done(team)) candidates[entry] = tally.key(entry);
+  team.sync();
+  const f32 scale = model.counted ? 1 : (f32)heard.count / (f32)weight, degree = (f32)weight * scale;
+  const f32 others = (f32)(model.total - (f64)model.strengths[node]), bonus = (f32)model.bonus;
+
+  i32* chosen = choices.labels + node * SLOTS;
+  i32 picked = 0, kept = 0;
+  f32 explained = 0, covered = 0, fit = 0, best_score = model.priors[0], best_rest = degree;
+  // One edge never makes a second membership.
+  for (f32 least = 1e-20f;; least = 1.5f) {
+    Best best;
+    i64 left = 0;
+    FOR_TURNS(entry, 0, entries) {
+      const i32 candidate = candidates[lesser(entry, entries - 1)];
+      const f32 links = (f32)tally[candidate] * scale;
+      best.offer((links - 1) * model.surprises[candidate] + links * bonus - (f32)(links < least) * 1e9f, candidate);
+      team.append((entry < entries) & (links >= 1.5f), candidate, candidates, left);
+    }
+    entries = left;
+    const i32 community = best.agree(team);
+    const f32 inside = community < 0 ? 0 : (f32)tally[community], links = inside * scale;
+    if (links < least) break;
+    if (team.leads()) chosen[picked] = community;
+
+    const f32 share = (f32)(model.volumes[community] - slots.has(node, community) * model.strengths[node]) / others;
+    const f32 usual = model.noise[++picked];
+    explained += links, covered += share;
+    fit -= (links - (community >= model.young ? 0.5f : 1.f)) * rough_ln(share);
+    const f32 rest = greater(degree - explained, 0.f), stray = rest + PRIOR_EDGES * usual, all = degree + PRIOR_EDGES;
+    const f32 score = model.priors[picked] + fit - explained * rough_ln((f32)picked) + stray * rough_ln(stray / all) +
+                      (all - stray) * rough_ln((all - stray) / all) - rest * rough_ln(1 - lesser(covered, 0.9f));
+    // A node that is tied to a community as firmly as its members are belongs to it, whatever else it does.
+    // So does one that has most of its edges in a young community: else none could form in a tiny graph.
+    const bool tied = inside >= model.typical[community] || (community >= model.young && links > 0.6f * degree);
+    const bool firm = tied && kept == picked - 1 && links >= 0.999f * degree * share;
+    if (firm || (score > best_score && links > degree * share)) {
+      kept = picked, best_score = greater(score, best_score), best_rest = rest;
+    }
+    if (picked == model.most || entries <= (links >= 1.5f) || rest < 1.5f) break;
+
+    team.sync();
+    left = 0;
+    FOR_TURNS(i, 0, unexplained) {
+      const i32 edge = open[lesser(i, unexplained - 1)], other = graph.items[heard.first + edge];
+      const bool inside = slots.has(other, community);
+      if (inside & (i < unexplained) & (slots.of(other)[1] >= 0)) {
+        slots.each(other, [&](i32 its) { team.add(&tally[its], -graph.weight(heard.first + edge)); });
+      }
+      team.append(!inside & (i < unexplained), edge, open, left);
+    }
+    unexplained = left;
+    if (team.leads()) tally[community] = 0;
+    team.sync();
+  }
+  tally.clear(team);
+  if (!team.leads()) return;
+  slots.each(node, [&](i32 community) {
+    bool missing = half < 0 && community >= model.young;
+    for (i32 slot = 0; slot < kept; ++slot) missing &= chosen[slot] != community;
+    if (missing) chosen[kept < model.most ? kept++ : kept - 1] = community;
+  });
+  for (i32 slot = kept; slot < SLOTS; ++slot) chosen[slot] = -1;
+  choices.noise[node] = (i32)(best_rest / degree * 65536);
+  choices.news[node] = 0;
+  choices.made[node] = 1;
+}
+
+// Lane per node: takes on its choice, if it has made one, and tells the volumes and its neighbours of a change.
+KERNEL(commit_memberships, i64 node, Csr graph, Choices choices, Model model, Slots slots, u8* counts, u8* changed, u8* touched) {
+  if (!choices.made[node]) return;
+  const Slots chosen{choices.labels};
+  u8 differs = 0, count = 0;
+  const auto move = [&](i32 community, i64 volume) {
+    atomic_add(model.volumes + community, volume);
+    shared_store(touched + community, differs = 1);
+  };
+  slots.each(node, [&](i32 community) {
+    if (!chosen.has(node, community)) move(community, -model.strengths[node]);
+  });
+  chosen.each(node, [&](i32 community) {
+    if (!slots.has(node, community)) move(community, model.strengths[node]);
+    ++count;
+  });
+  Pack<i32, SLOTS>::load(chosen.of(node)).store(slots.of(node));
+  counts[node] = count, changed[node] = differs, choices.made[node] = 0;
+  if (differs) for (i64 at = graph.begin(node); at < graph.end(node); ++at) atomic_add(choices.news + graph.items[at], 1);
+}
+
+// Lane per run of nodes: for each number of memberships, the linked nodes that have it and the sum of their noise.
+KERNEL(count_by_memberships, i64 row, i64 run, i64 nodes, const i64* strengths, const u8* counts, const i32* noise,
+       i64* sums, Scratch<i64> own) {
+  for (i64 node = row * run; node < lesser(row * run + run, nodes); ++node) {
+    own.data[counts[node]] += strengths[node] > 0;
+    own.data[SLOTS + 1 + counts[node]] += noise[node];
+  }
+  for (i32 at = 0; at < 2 * (SLOTS + 1); ++at) atomic_add(sums + at, own.data[at]), own.data[at] = 0;
+}
+
+// Lane per node: gives its communities their new names, where -1 drops one, and drops repeats. It takes itself out
+// of the volume of a community that it would be in twice. Members of `stirring` communities must choose again.
+KERNEL(rename_communities, i64 node, const i32* names, const u8* stirring, const i64* strengths, Slots slots,
+       u8* counts, i32* news, i64* volumes) {
+  i32* own = slots.of(node);
+  i32 kept = 0;
+  for (i32 slot = 0; slot < counts[node]; ++slot) {
+    const i32 name = names[own[slot]];
+    if (stirring[own[slot]]) news[node] = URGENT;
+    bool repeated = false;
+    for (i32 before = 0; before < kept; ++before) repeated |= own[before] == name;
+    if (repeated) atomic_add(volumes + name, -strengths[node]);
+    else if (name >= 0) own[kept++] = name;
+  }
+  for (i32 slot = kept; slot < counts[node]; ++slot) own[slot] = -1;
+  counts[node] = kept;
+}
+
+// Lane per node: a key for each of its memberships, by which they sort into each community's members.
+KERNEL(list_memberships, i64 node, Slots slots, const i64* offsets, i64* keys) {
+  for (i64 at = offsets[node]; at < offsets[node + 1]; ++at) keys[at] = (i64)slots.of(node)[at - offsets[node]] << 32 | node;
+}

@@ -1,0 +1,190 @@
+// The evidence method, community by community: what each holds, and which two are really one.
+#include "bits.h"
+#include "slots.h"
+#include "tally.h"
+
+// Each community's members, its edges inside (counted from both ends) and their weight, and its members' degrees.
+BUNDLE Census {
+  const i64* sizes;
+  i64* links;
+  i64* weights;
+  i64* degrees;
+};
+
+constexpr f64 CAUTION = 1.4;          // two groups are apart if that explains this many times what it costs to say
+constexpr f64 OVERLAP_CAUTION = 2.0;  // ... and this much more if the smaller lies wholly in the other
+
+// Starts the fetch of the rows that a walk over a community's members is about to read.
+DEVICE void look_ahead(Csr members, Weighted graph, i64 member, i64 end) {
+  prefetch(graph.offsets + members.items[lesser(member + 6, end - 1)]);
+  prefetch(graph.row(members.items[lesser(member + 3, end - 1)]));
+}
+
+// Team per `stale` community, lanes over its members' edges: its census, and each member's weight inside it.
+KERNEL(take_census, i64 own, Csr members, Weighted graph, const u8* stale, Census census, i64* inside, Scratch<u32> marks) {
+  if (!stale[own]) return;
+  mark_all(team, marks.data, members.row(own), members.size(own));
+  i64 links = 0, weights = 0, degrees = 0;
+  for (i64 member = members.begin(own); member < members.end(own); ++member) {
+    const i32 node = members.items[member];
+    look_ahead(members, graph, member, members.end(own));
+    i64 weight = 0;
+    FOR_LANES(at, graph.begin(node), graph.end(node)) {
+      const bool within = has(marks.data, graph.items[at]);
+      links += within, weight += within * graph.weight(at);
+    }
+    weight = team.sum(weight);
+    if (team.leads()) inside[member] = weight;
+    weights += weight, degrees += graph.size(node);
+  }
+  unmark(team, marks.data, members.row(own), members.size(own));
+  links = team.sum(links);
+  if (team.leads()) census.links[own] = links, census.weights[own] = weights, census.degrees[own] = degrees;
+}
+
+DEVICE f64 times_ln(f64 count, f64 ratio) { return count > 0 ? count * ln(ratio) : 0; }
+
+// The log-likelihood of `links` among `pairs` at their own density. With `simple`, a pair has one link at most.
+DEVICE f64 at_own_density(f64 links, f64 pairs, bool simple) {
+  if (pairs < 0.5) return 0;
+  return times_ln(links, links / pairs) + (simple ? times_ln(pairs - links, (pairs - links) / pairs) : -links);
+}
+
+DEVICE f64 pairs_of(f64 size) { return size * (size - 1) / 2; }
+
+// Two groups: their sizes and common members, the links inside each, and those between the rest of them.
+struct Halves {
+  f64 a, b, both, in_a, in_b, across;
+
+  // Whether they are linked far less to each other than inside, and so clearly that it pays to say who is in which.
+  DEVICE bool are_two(bool simple, f64 caution) const {
+    const f64 density_a = in_a / greater(pairs_of(a), 1.0), density_b = in_b / greater(pairs_of(b), 1.0);
+    const f64 size = a + b - both, apart = (a - both) * (b - both);
+    if (across >= 0.4 * apart * lesser(density_a, density_b)) return false;
+    // The common members' pairs count with the denser group.
+    const f64 dense = density_a > density_b ? a : b, sparse = a + b - dense, top = greater(density_a, density_b);
+    const f64 in_dense = density_a > density_b ? in_a : in_b;
+    const f64 in_sparse = greater((density_a > density_b ? in_b : in_a) - pairs_of(both) * top, 0.0);
+    const f64 gain = at_own_density(in_dense, pairs_of(dense), simple) +
+                     at_own_density(in_sparse, pairs_of(sparse) - pairs_of(both), simple) +
+                     at_own_density(across, apart, simple) - at_own_density(in_dense + in_sparse + across, pairs_of(size), simple);
+    const f64 naming = times_ln(a - both, size / (a - both)) + times_ln(b - both, size / (b - both)) + times_ln(both, size / both);
+    return gain > caution * naming;
+  }
+};
+
+// The weight that counts as one link among edges of this number and weight.
+DEVICE f64 link_weight(i64 counted, i64 links, i64 weight) { return counted || !links ? 1 : (f64)weight / (f64)links; }
+
+// Team per community, lanes over its members' edges: the community with the most evidence, above `bar`, of being
+// tied to it, among those that cannot be told from it. For another community c, the tally holds the weight
+// between them at key 2c and their common members at key 2c + 1.
+KERNEL(find_twin_communities, i64 own, Csr members, Weighted graph, Slots slots, Census census, const i64* volumes,
+       f64 total, i64 counted, f64 bar, i64 most, const u8* stale, i32* twins, Table table, Scratch<u32> marks) {
+  if (!stale[own]) return;
+  mark_all(team, marks.data, members.row(own), members.size(own));
+  Tally tally(table, most);
+  for (i64 member = members.begin(own); member < members.end(own); ++member) {
+    const i32 node = members.items[member];
+    look_ahead(members, graph, member, members.end(own));
+    FOR_LANES(at, graph.begin(node), graph.end(node)) prefetch(slots.of(graph.items[at]));
+    const bool alone = slots.of(node)[1] < 0;
+    if (team.leads() && !alone) slots.each(node, [&](i32 community) { tally.add(team, 2 * community + 1, 1); });
+    FOR_LANES(at, graph.begin(node), graph.end(node)) {
+      const i32 other = graph.items[at];
+      if (has(marks.data, other)) continue;
+      slots.each(other, [&](i32 community) {
+        if (alone || !slots.has(node, community)) tally.add(team, 2 * community, graph.weight(at));
+      });
+    }
+  }
+  unmark(team, marks.data, members.row(own), members.size(own));
+  Best best;
+  FOR_LANES(entry, 0, tally.done(team)) {
+    const i32 other = tally.key(entry) / 2;
+    if (!graph.step && tally.sum(entry) + tally.key(entry) % 2 < 2 && !tally[tally.key(entry) ^ 1]) continue;  // one edge
+    const f64 between = (f64)tally[2 * other], both = (f64)tally[2 * other + 1];
+    if (other == own || (tally.key(entry) % 2 && between > 0)) continue;
+    const f64 unit = link_weight(counted, census.links[own] + census.links[other], census.weights[own] + census.weights[other]);
+    const f64 ties = between / unit + 2 * both, chance = (f64)volumes[own] * (f64)volumes[other] / total / unit;
+    if (ties < 1.5 || ties <= chance) continue;
+    const f32 evidence = (f32)ties * rough_ln((f32)(ties / chance)) - (f32)(ties - chance);
+    Best tried = best;
+    tried.offer(evidence, other);
+    if (evidence < bar || tried.packed == best.packed) continue;
+    const Halves halves{(f64)census.sizes[own], (f64)census.sizes[other], both,
+                        (f64)census.weights[own] / 2 / unit, (f64)census.weights[other] / 2 / unit, between / unit};
+    if (!halves.are_two(!graph.step, CAUTION + OVERLAP_CAUTION * both / lesser(halves.a, halves.b))) best = tried;
+  }
+  const i32 twin = best.agree(team);
+  tally.clear(team);
+  if (team.leads()) twins[own] = twin;
+}
+
+// Team per community, lanes over its members: cuts it in two by the sign of a short diffusion, which tends to its
+// second eigenvector, and marks one half in `leaves` if the halves are two communities. `space` holds its members'
+// rows, and `values` three numbers for each.
+KERNEL(split_communities, i64 own, Csr members, Weighted graph, Census census, i64 counted, u64 stream,
+       const u8* stale, u8* leaves, u8* splits, Table table, Scratch<i32> space, Scratch<f32> values) {
+  constexpr i32 STEPS = 12;
+  const i64 size = members.size(own), links = census.links[own];
+  if (!stale[own] || size < 6 || links < 12 || (!graph.step && 4 * links > 3 * size * size)) return;
+  const i32* nodes = members.row(own);
+  i32 *starts = space.data, *others = starts + size + 1, *weights = others + links + 1;
+  f32 *last = values.data, *next = last + size, *strengths = next + size;
+  Tally numbers(table, size);
+  FOR_LANES(i, 0, size) numbers.add(team, nodes[i], i + 1);
+  numbers.done(team);
+  i64 count = 0, same = 0;
+  for (i64 i = 0; i < size; ++i) {
+    look_ahead(members, graph, members.begin(own) + i, members.end(own));
+    FOR_TURNS(at, graph.begin(nodes[i]), graph.end(nodes[i])) {
+      const i64 edge = lesser(at, graph.end(nodes[i]) - 1);
+      const i32 number = at == edge ? numbers[graph.items[edge]] : 0;
+      team.append(number > 0, number - 1, others, count);
+      team.append(number > 0, (i32)graph.weight(edge), weights, same);
+    }
+    if (team.leads()) starts[i + 1] = count;
+  }
+  numbers.clear(team);
+
+  const f32 unit = (f32)((f64)census.weights[own] / (f64)links);
+  FOR_LANES(i, 0, size) {
+    strengths[i] = unit;  // a loop on each member keeps the values from swinging
+    for (i32 at = starts[i]; at < starts[i + 1]; ++at) strengths[i] += (f32)weights[at];
+    last[i] = (f32)(i32)below(draw(stream, nodes[i]), 2049) - 1024;
+  }
+  team.sync();
+  for (i32 step = 0; step < STEPS; ++step) {
+    i64 sum = 0;
+    f32 peak = 1;
+    FOR_LANES(i, 0, size) {
+      f32 around = unit * last[i];
+      for (i32 at = starts[i]; at < starts[i + 1]; ++at) around += (f32)weights[at] * last[others[at]];
+      next[i] = around / strengths[i];
+      sum += (i64)(around / unit * 256);
+      peak = greater(peak, greater(next[i], -next[i]));
+    }
+    const f32 mean = (f32)team.sum(sum) / 256 / (f32)(links + size), scale = 1024 / team.max(peak);
+    FOR_LANES(i, 0, size) last[i] = (f32)(i32)((next[i] - mean) * scale * 16) / 16;
+    team.sync();
+  }
+
+  i64 leaving = 0, inside = 0, across = 0;
+  FOR_LANES(i, 0, size) {
+    if (last[i] <= 0) continue;
+    ++leaving;
+    for (i32 at = starts[i]; at < starts[i + 1]; ++at) (last[others[at]] > 0 ? inside : across) += weights[at];
+  }
+  leaving = team.sum(leaving), inside = team.sum(inside), across = team.sum(across);
+  const f64 each = link_weight(counted, links, census.weights[own]), staying = (f64)(census.weights[own] - inside - 2 * across);
+  const Halves halves{(f64)leaving, (f64)(size - leaving), 0, (f64)inside / 2 / each, staying / 2 / each, (f64)across / each};
+  if (!halves.are_two(!graph.step, CAUTION)) return;
+  FOR_LANES(i, 0, size) leaves[members.begin(own) + i] = last[i] > 0;
+  if (team.leads()) splits[own] = 1;
+}
+
+// Lane per item: adds it to the sum of its group, unless that is -1.
+KERNEL(add_to_groups, i64 item, const i32* groups, const i64* values, i64* sums) {
+  if (groups[item] >= 0) atomic_add(sums + groups[item], values[item]);
+}
