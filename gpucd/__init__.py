@@ -8,7 +8,8 @@ from gpucd.errors import BackendError, GpucdError, GpucdWarning, InputError, Out
 from gpucd.methods.registry import METHODS
 
 if TYPE_CHECKING:
-    from gpucd import generate, scores
+    from gpucd import generate, plots, scores
+    from gpucd.batches import batch
     from gpucd.cover import Cover
     from gpucd.dendrogram import Dendrogram
     from gpucd.detection import detect
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from gpucd.methods.monc import consensus, monc
     from gpucd.methods.natural import natural_community
     from gpucd.methods.pcma import pcma, rethreshold
+    from gpucd.reports import report
     from gpucd.scores import score
     from gpucd.selfcheck import check
 
@@ -42,9 +44,11 @@ _HOMES = {
     "link_probability": "methods.hpa",
     "refine": "methods.evidence",
     "check": "selfcheck",
+    "batch": "batches",
+    "report": "reports",
     **{method: f"methods.{method}" for method in METHODS},
 }
-_MODULES = ("generate", "scores")
+_MODULES = ("generate", "plots", "scores")
 
 __all__ = [
     "METHODS",
@@ -60,6 +64,7 @@ __all__ = [
     "SettingError",
     "TooLargeError",
     "__version__",
+    "batch",
     "check",
     "consensus",
     "detect",
@@ -73,8 +78,10 @@ __all__ = [
     "monc",
     "natural_community",
     "pcma",
+    "plots",
     "read",
     "refine",
+    "report",
     "rethreshold",
     "score",
     "scores",

@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
+from gpucd import exports
 from gpucd.arrays import count_ids
 from gpucd.errors import SettingError
 from gpucd.labels import LabelIndex
 from gpucd.memberships import Memberships
+from gpucd.wording import html_table
 
 if TYPE_CHECKING:
     from gpucd.graph import Graph
@@ -145,6 +147,35 @@ class Cover(Sequence[set[Hashable]]):
             "stats": self.stats,
         }
 
+    def partition(self) -> dict[Hashable, int]:
+        """Each assigned node's strongest community; among equally strong ones, the larger."""
+        best = exports.strongest(self)
+        return dict(zip(self.labels[best >= 0].tolist(), best[best >= 0].tolist(), strict=True))
+
+    def to_frame(self, library: str = "pandas") -> Any:
+        """A "pandas", "polars" or "cudf" frame with a row per membership: node, community and strength."""
+        return exports.to_frame(self, library)
+
+    def to_arrow(self) -> Any:
+        """The same as an Arrow table."""
+        return exports.to_arrow(self)
+
+    def to_sparse(self) -> Any:
+        """A SciPy CSR array of the strengths, with a row for each of `labels` and a column per community."""
+        return self.by_node.matrix(len(self)).copy()
+
+    def to_networkx(self, graph: Any = None) -> Any:
+        """Give the nodes of a NetworkX graph, or of a new one, `community` (or -1), `communities` and `strengths`."""
+        return exports.to_networkx(self, graph)
+
+    def to_igraph(self, graph: Any = None) -> Any:
+        """An igraph `VertexCover` of an igraph graph, or of a new one."""
+        return exports.to_igraph(self, graph)
+
+    def to_cdlib(self, graph: Any = None) -> Any:
+        """A CDlib `NodeClustering` of a NetworkX or igraph graph, or of a new one."""
+        return exports.to_cdlib(self, graph)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result, whole or not at all, in the format that the path's ending names."""
         from gpucd.io.write import write_cover
@@ -157,6 +188,23 @@ class Cover(Sequence[set[Hashable]]):
             return NotImplemented
         mine, theirs = ((c.labels, *c.members.rows, c.members.strengths) for c in (self, other))
         return all(map(np.array_equal, mine, theirs))
+
+    def glimpse(self, communities: int) -> list[tuple[str, str]]:
+        """The names of the largest communities, each with its strongest few members."""
+        rows = []
+        for community, size in enumerate(self.sizes[:communities]):
+            span = self._span(community)
+            strongest = self.members.rows.items[span][np.argsort(-self.members.strengths[span], kind="stable")[:6]]
+            members = ", ".join(str(label)[:30] for label in self.labels[strongest]) + (", ..." if size > 6 else "")
+            rows.append((f"community {community} ({size:,} nodes)", members))
+        return rows
+
+    def _repr_html_(self) -> str:
+        summary = self.summary()
+        facts = [
+            (name, summary[name]) for name in ("nodes", "edges", "communities", "overlapping", "unassigned", "stats")
+        ]
+        return html_table(repr(self)[1:-1], [fact for fact in facts if fact[1] not in (None, {})] + self.glimpse(8))
 
     def __repr__(self) -> str:
         origin = f" by {self.method} on {self.backend}" if self.method else ""

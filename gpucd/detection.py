@@ -6,6 +6,8 @@ import time
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 from gpucd import settings
 from gpucd.backends.choose import choose_backend
 from gpucd.cover import Cover
@@ -59,7 +61,7 @@ def detect(
     settings.switch("refine", refine)
     chosen = choose_backend(backend, threads)
     start = time.perf_counter()
-    ready = read(graph, **reading)
+    ready = read(graph, **reading, device=chosen.xp is not np)
     seconds = {} if ready is graph else {"read": time.perf_counter() - start}
     cover = method_function(method)(ready, seed=seed, backend=chosen, **keywords)
     if refine:

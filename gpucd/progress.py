@@ -1,6 +1,7 @@
 """Progress on standard error: only on a terminal, and only once a stage has proved slow."""
 
 import contextlib
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -15,7 +16,9 @@ Report = Callable[[float, float], None]
 @contextlib.contextmanager
 def progress(title: str) -> Iterator[Report]:
     """Show `title` while the block runs. Of nested stages, the outermost is shown."""
-    if not (sys.stderr and sys.stderr.isatty() and _showing.acquire(blocking=False)):
+    if os.environ.get("GPUCD_PROGRESS") == "0" or not (
+        sys.stderr and sys.stderr.isatty() and _showing.acquire(blocking=False)
+    ):
         yield lambda done, total: None
         return
     latest: dict[str, float] = {}

@@ -159,6 +159,6 @@ def _verdict(observed: dict[str, Any], chance: list[dict[str, Any]]) -> tuple[st
     if _leads_in_modularity_alone(observed, chance):
         return "weak", (
             f"The cover as a whole is more modular than those of random graphs with the same degrees "
-            f"({observed['modularity']:.2f} against {best['modularity']:.2f}), but hardly any one community is certain."
+            f"({observed['modularity']:.2f} against at most {best['modularity']:.2f}), but no one community is certain."
         )
     return "none", f"This cover shows no more than chance: {facts}."

@@ -17,6 +17,7 @@ BUNDLE Model {
   const f32* priors;
   f64 total;
   f64 bonus;             // the log-odds that an edge is explained
+  f64 heat;              // how much chance is added to the evidence, to shake loose ties
   i64 most;              // memberships of one node
   i64 counted;           // whether a weight is a number of edges, or only relative to the node's others
   i64 young;             // communities from here on are still forming, and cost half as much to name
@@ -57,6 +58,7 @@ KERNEL(choose_memberships, i64 node, Weighted graph, i64 most_heard, u64 stream,
   team.sync();
   const f32 scale = model.counted ? 1 : (f32)heard.count / (f32)weight, degree = (f32)weight * scale;
   const f32 others = (f32)(model.total - (f64)model.strengths[node]), bonus = (f32)model.bonus;
+  const f32 heat = (f32)model.heat / 1024;
 
   i32* chosen = choices.labels + node * SLOTS;
   i32 picked = 0, kept = 0;
@@ -68,7 +70,8 @@ KERNEL(choose_memberships, i64 node, Weighted graph, i64 most_heard, u64 stream,
     FOR_TURNS(entry, 0, entries) {
       const i32 candidate = candidates[lesser(entry, entries - 1)];
       const f32 links = (f32)tally[candidate] * scale;
-      best.offer((links - 1) * model.surprises[candidate] + links * bonus - (f32)(links < least) * 1e9f, candidate);
+      const f32 luck = heat ? heat * (f32)(i32)below(draw(stream + node, candidate), 1024) : 0;
+      best.offer((links - 1) * model.surprises[candidate] + links * bonus + luck - (f32)(links < least) * 1e9f, candidate);
       team.append((entry < entries) & (links >= 1.5f), candidate, candidates, left);
     }
     entries = left;

@@ -12,13 +12,7 @@ from hypothesis import strategies as st
 import gpucd
 from gpucd.graph import build_graph
 from gpucd.io.numbering import number_integers
-
-
-def edges_of(graph):
-    sources, targets, weights = graph.edge_list()
-    ends = map(frozenset, zip(graph.labels[sources].tolist(), graph.labels[targets].tolist(), strict=True))
-    return dict(zip(ends, np.ones(graph.edges) if weights is None else weights, strict=True))
-
+from support.graphs import edges_of
 
 rows = st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6), st.sampled_from([0, 0.5, 1, 2.25])), min_size=1)
 

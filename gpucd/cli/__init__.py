@@ -1,5 +1,6 @@
 """The `gpucd` command. Its modules import the library only inside their commands, so that --help is quick."""
 
+import io
 import os
 import sys
 import warnings
@@ -8,10 +9,12 @@ from typing import Any, NoReturn
 import click
 
 from gpucd._version import __version__
+from gpucd.cli.batch import batch
 from gpucd.cli.check import check
 from gpucd.cli.detect import detect, info
 from gpucd.cli.doctor import doctor
 from gpucd.cli.generate import generate
+from gpucd.cli.report import report
 from gpucd.cli.score import score
 from gpucd.cli.shared import printable
 from gpucd.errors import GpucdError, GpucdWarning
@@ -23,7 +26,7 @@ def cli() -> None:
     """Find overlapping and hierarchical communities in large networks."""
 
 
-for command in (detect, info, score, check, generate, doctor):
+for command in (detect, info, score, check, report, batch, generate, doctor):
     cli.add_command(command)
 
 
@@ -38,6 +41,8 @@ def _fail(message: str, status: int = 2) -> NoReturn:
 
 def main(arguments: list[str] | None = None) -> NoReturn:
     """Run a command. Bad input ends in one line on standard error and exit status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # labels that the locale cannot spell
     with warnings.catch_warnings():
         warnings.simplefilter("default", GpucdWarning)
         warnings.showwarning = _warn

@@ -6,20 +6,31 @@ from typing import Any
 import click
 
 from gpucd.cli import shared
+from gpucd.errors import SettingError
 
 
 @click.command()
 @click.argument("file")
 @shared.method_options
 @click.option("-o", "--output", "outputs", multiple=True, metavar="FILE", help="Its ending picks the format.")
+@click.option("--scheduler", metavar="ADDRESS", help="Spread pcma's step 1 over this Dask scheduler's workers.")
 @shared.json_option
 @shared.read_options
 def detect(
-    file: str, method: str, chosen: dict[str, Any], outputs: tuple[str, ...], as_json: bool, **keywords: Any
+    file: str,
+    method: str,
+    chosen: dict[str, Any],
+    outputs: tuple[str, ...],
+    as_json: bool,
+    scheduler: str | None,
+    **keywords: Any,
 ) -> None:
     """Find the communities of the network in FILE ('-' for standard input)."""
     from gpucd import detection
 
+    if scheduler and method != "pcma":
+        raise SettingError("only pcma spreads one network over a scheduler; `gpucd batch` spreads many")
+    chosen |= {"client": scheduler} if scheduler else {}
     detection.check_keywords(method, chosen)
     shared.check_outputs(outputs, [file])
     cover = detection.detect(file, method, **keywords | chosen)
@@ -45,12 +56,8 @@ def _describe(cover: Any, outputs: tuple[str, ...]) -> None:
         click.echo(shared.printable(f"wrote {', '.join(outputs)}"))
         return
     shared.print_fields(cover.stats, "  ")
-    offsets, items = cover.members.rows
-    for community, size in enumerate(cover.sizes[:5]):
-        span = slice(offsets[community], offsets[community + 1])
-        strongest = items[span][(-cover.members.strengths[span]).argsort(kind="stable")[:6]]
-        members = ", ".join(str(label)[:30] for label in cover.labels[strongest]) + (", ..." if size > 6 else "")
-        click.echo(shared.printable(f"community {community} ({size:,} nodes): {members}"))
+    for name, members in cover.glimpse(5):
+        click.echo(shared.printable(f"{name}: {members}"))
 
 
 @click.command()

@@ -9,6 +9,7 @@ import click
 
 from gpucd.errors import SettingError
 from gpucd.methods.registry import DEFAULT, METHODS
+from gpucd.wording import for_people
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -90,15 +91,3 @@ def print_fields(values: dict[str, Any], indent: str = "") -> None:
     width = max(map(len, values), default=0)
     for name, value in values.items():
         click.echo(f"{indent}{name.replace('_', ' '):<{width}}  {printable(for_people(value))}")
-
-
-def for_people(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{name.replace('_', ' ')} {for_people(part)}" for name, part in value.items())
-    if isinstance(value, list):
-        return ", ".join(map(for_people, value)) or "none"
-    if value is None or isinstance(value, bool):
-        return {None: "none", True: "yes", False: "no"}[value]
-    if isinstance(value, float):
-        return f"{value:,.1f}" if abs(value) >= 1000 else f"{value:.4g}"
-    return f"{value:,}" if isinstance(value, int) else str(value)

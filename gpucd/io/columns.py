@@ -82,6 +82,8 @@ def choose_columns(where: str, names: Sequence[Any], numeric: Sequence[bool | No
         raise InputError(f"{where}: an edge list needs two columns; if it has them, name their separator (--delimiter)")
     source = given["--source"] if "--source" in given else likely.pop(0)
     target = given["--target"] if "--target" in given else likely.pop(0)
+    if "--target" not in given and len(names) == 2 and "weight" in plain_name(names[target]):
+        raise InputError(f"{where}: an edge list needs two columns of nodes, and {shown(names[target])} is not one")
     if options.weight != "auto":
         return Columns(source, target, given.get("--weight"))
 

@@ -1,6 +1,7 @@
 """Reads edge lists: Arrow's parser for clean ones, and a forgiving splitter with exact errors for the rest."""
 
 import re
+import unicodedata
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,14 +12,16 @@ import pyarrow.csv
 from gpucd.errors import warn
 from gpucd.graph import Graph, build_graph
 from gpucd.io.columns import Columns, choose_columns
+from gpucd.io.device import read_integer_table
 from gpucd.io.layout import Layout, find_layout
-from gpucd.io.numbering import Numbered, number_text
+from gpucd.io.numbering import Numbered, number_integers, number_text
 from gpucd.io.options import ReadOptions
 from gpucd.io.rows import WHITESPACE, line_start, split_rows
 from gpucd.io.size_line import check_size_line, leads_with_size_line
-from gpucd.io.text import Text, check_line_lengths, shown
+from gpucd.io.text import Text, shown
 from gpucd.io.values import Locate, mask, matches, parse_weights
 
+_PLAIN = str.maketrans("’‘“”–", "''\"\"-", "\u200b\ufeff")
 _DELIMITER_NAMES = {"\t": "tab", WHITESPACE: "whitespace", ",": "comma", ";": "semicolon"}
 
 
@@ -30,10 +33,11 @@ class Table(NamedTuple):
 
 
 def read_delimited(text: Text, options: ReadOptions) -> Graph:
-    check_line_lengths(text)
     _unwrap_networkx_attributes(text)
     layout = find_layout(text, options)
     columns = choose_columns(text.name, layout.names, layout.numeric, options)
+    if options.device and (on_device := _read_on_device(text, layout, columns, options)) is not None:
+        return on_device
     table = _clean_table(text, layout, columns)
     numbered = table and number_text(table.sources, table.targets, options.order)
     if table is None or numbered is None or not _labels_are_clean(numbered.labels, layout, columns):
@@ -51,14 +55,31 @@ def read_delimited(text: Text, options: ReadOptions) -> Graph:
         table = Table(rest[0], rest[1], rest[2], lambda row: whole.locate(row + 1))
         numbered = number_text(table.sources, table.targets, options.order)
     _doubt_stray_text(table, layout, columns, numbered)
+    _doubt_look_alikes(text, numbered.labels)
 
     weights = None
     if columns.weight is not None:
         weights = parse_weights(table.weights, table.locate, options.decimal, layout.delimiter)
         if options.weight == "auto" and not layout.names[columns.weight] and _are_times(text, weights, columns.weight):
             weights, columns = None, columns._replace(weight=None)
+    return build_graph(*numbered, weights, _described(text, layout, columns), table.locate)
+
+
+def _read_on_device(text: Text, layout: Layout, columns: Columns, options: ReadOptions) -> Graph | None:
+    """Only files that raise no doubt: no size line, and no unnamed column that may hold times."""
+    if layout.size_line or (columns.weight is not None and not layout.names[columns.weight]):
+        return None
+    read = read_integer_table(text.data, layout.first_line, layout.delimiter, len(layout.names))
+    if read is None or (not any(layout.names) and len(read[0]) - 1 in (int(column[0]) for column in read)):
+        return None
+    numbered = number_integers(read[columns.source], read[columns.target], options.order)
+    weights = None if columns.weight is None else read[columns.weight]
+    return build_graph(*numbered, weights, _described(text, layout, columns) | {"reader": "cudf"})
+
+
+def _described(text: Text, layout: Layout, columns: Columns) -> dict[str, Any]:
     source, target, weight = (None if place is None else layout.names[place] or place for place in columns)
-    text.info |= {
+    return text.info | {
         "format": "edge list",
         "delimiter": _DELIMITER_NAMES.get(layout.delimiter, layout.delimiter),
         "header": any(layout.names),
@@ -67,7 +88,6 @@ def read_delimited(text: Text, options: ReadOptions) -> Graph:
         "unused_columns": [name or place for place, name in enumerate(layout.names) if place not in columns],
         "title_lines": layout.titles,
     }
-    return build_graph(*numbered, weights, text.info, table.locate)
 
 
 def _unwrap_networkx_attributes(text: Text) -> None:
@@ -157,6 +177,17 @@ def _doubt_stray_text(table: Table, layout: Layout, columns: Columns, numbered: 
             row = int(np.argmax(words[numbered.sources] | words[numbered.targets]))
             ends = shown((table.sources[row].as_py(), table.targets[row].as_py()))
             warn(f"{table.locate(row)}the edge {ends} is not numeric like the others, so all labels are read as text")
+
+
+def _doubt_look_alikes(text: Text, labels: np.ndarray) -> None:
+    """Labels stay as typed, but two that differ only in a space, an apostrophe or an accent's form may be one node."""
+    if labels.dtype == object and not text.data.isascii():
+        plain = pa.array([unicodedata.normalize("NFKC", label).translate(_PLAIN) for label in labels.tolist()])
+        if len(plain.unique()) < len(plain):
+            counts = plain.value_counts()
+            twice = counts.field("values")[int(counts.field("counts").to_numpy().argmax())]
+            first, second = map(ascii, labels[mask(pc.equal(plain, twice))][:2])
+            warn(f"{text.name}: {first} and {second} look alike, and are read as two nodes")
 
 
 def _are_times(text: Text, values: np.ndarray, place: int) -> bool:

@@ -15,16 +15,18 @@ from gpucd.arrays import Csr, offsets_of
 from gpucd.cover import Cover
 from gpucd.errors import InputError, brief
 from gpucd.io.columns import plain_name
+from gpucd.io.frames import parquet_table
 from gpucd.io.label_json import decode_label
 from gpucd.io.npz import is_npz
-from gpucd.io.numbering import number_column
+from gpucd.io.numbering import number_column, typed_labels
 from gpucd.io.read_npz import DAMAGE, check_version, read_npz
 from gpucd.io.rows import WHITESPACE, Rows, split_rows
 from gpucd.io.text import Text, check_line_lengths, decode
-from gpucd.io.unpack import open_source
+from gpucd.io.unpack import Source, open_source
 from gpucd.io.values import mask, parse_weights
 from gpucd.io.write_npz import RECORD
 from gpucd.io.write_text import FORMULA, JSON_FORMAT
+from gpucd.io.xml_graphs import node_attributes
 from gpucd.labels import LabelIndex, label_array
 from gpucd.memberships import Memberships
 
@@ -37,14 +39,18 @@ def load(path: Any, *, encoding: str | None = None) -> Cover:
     """Read a cover from a file, which may be compressed.
 
     A .npz file gives back the whole result, and a .json file all but its hierarchy and the method's arrays. A table
-    with a header that names a node and a community column, or a file with one community a line, gives the
-    communities alone. Loading never runs code.
+    with a header that names a node and a community column, a file with one community a line, and our GraphML and
+    GEXF give the communities alone. Loading never runs code.
     """
     source = open_source(path)
     if is_npz(source):
         return read_npz(source)
     if source.ending == ".npz":
         raise InputError(f"{source.name}: this is not a result that gpucd saved")
+    if (source.data.startswith(b"PAR1") and source.data.endswith(b"PAR1")) or source.ending == ".parquet":
+        return _from_parquet(source)
+    if source.ending in (".graphml", ".gexf") or source.data.startswith(b"<?xml "):
+        return _from_xml(decode(source, encoding))
     if source.ending == ".json" or source.data.startswith(b'{"format": "%s"' % JSON_FORMAT.encode()):
         return _from_json(decode(source, encoding))
     # A quoted label may hold a carriage return or a zero of its own.
@@ -73,6 +79,35 @@ def _from_json(text: Text) -> Cover:
         raise
     except DAMAGE as error:
         raise InputError(f"{text.name}: the result is damaged ({brief(error)})") from None
+
+
+def _from_parquet(source: Source) -> Cover:
+    table = parquet_table(source)
+    columns = table_columns(table.column_names)
+    if columns is None or any(table.column(place).null_count for place in columns if place is not None):
+        raise InputError(f"{source.name}: a table of communities needs the columns node and community, without gaps")
+    try:
+        names, ids = (table.column(place).cast(pa.large_string()) for place in columns[:2])
+        strengths = None if columns[2] is None else table.column(columns[2]).cast(pa.float32()).to_numpy()
+    except pa.ArrowException as error:
+        raise InputError(f"{source.name}: {brief(error)}") from None
+    labels, nodes = number_column(names, as_text=not pa.types.is_integer(table.column(columns[0]).type))
+    groups, communities = number_column(ids)
+    return Cover(labels, Memberships.from_pairs(communities, nodes, strengths, len(groups))).ordered()
+
+
+def _from_xml(text: Text) -> Cover:
+    """The memberships that `Cover.save` wrote into GraphML or GEXF."""
+    names, lists = node_attributes(text, ("communities", "strengths"))
+    try:
+        labels = label_array(names if b"<!-- gpucd: text labels -->" in text.data[:1000] else typed_labels(names))
+        ids, strengths = ([value.split() for value in column] for column in lists)
+        nodes = np.repeat(np.arange(len(labels)), [len(each) for each in ids])
+        groups, communities = np.unique(np.array([i for each in ids for i in each], np.int64), return_inverse=True)
+        values = np.array([value for each in strengths for value in each], np.float32).reshape(len(nodes))
+    except DAMAGE as error:
+        raise InputError(f"{text.name}: its nodes have no communities that gpucd wrote ({brief(error)})") from None
+    return Cover(labels, Memberships.from_pairs(communities, nodes, values, len(groups))).ordered()
 
 
 def _split(text: Text, delimiter: str, first_line: int = 1) -> Rows:

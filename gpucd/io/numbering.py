@@ -68,6 +68,34 @@ def number_text(sources: Any, targets: Any, order: str) -> Numbered:
     return _number_by_hashing(sources, targets, order)
 
 
+def number_arrow(sources: Any, targets: Any, order: str) -> Numbered | None:
+    """Edges between Arrow columns that are both integers or both text; None for any other types."""
+    import pyarrow as pa
+
+    def plain(column: Any) -> Any:
+        kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+        if not len(column) or (pa.types.is_integer(kind) and kind != pa.uint64()):
+            return column.cast(pa.int64()) if len(column) else pa.chunked_array([], pa.int64())
+        if kind not in (pa.string(), pa.large_string(), pa.string_view()):
+            return column
+        if kind != column.type:
+            column = pa.chunked_array(
+                [part.dictionary.cast(pa.large_string()).take(part.indices) for part in column.chunks]
+            )
+        return column.cast(pa.large_string())
+
+    sources, targets = plain(sources), plain(targets)
+    if sources.type == targets.type == pa.int64():
+        return number_integers(sources.to_numpy(), targets.to_numpy(), order)
+    return _number_by_hashing(sources, targets, order) if sources.type == targets.type == pa.large_string() else None
+
+
+def number_objects(pairs: Collection[tuple[Hashable, Hashable]], order: str) -> Numbered:
+    numbers: dict[Hashable, int] = {}
+    ends = np.array([numbers.setdefault(label, len(numbers)) for pair in pairs for label in pair], np.int64)
+    return number_declared(numbers, ends[::2], ends[1::2], order)
+
+
 def number_column(names: Any, as_text: bool = False) -> tuple[np.ndarray, np.ndarray]:
     """The sorted labels in one Arrow column of text, and each row's number among them."""
     from gpucd.io.values import plain_integers

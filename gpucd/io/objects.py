@@ -1,7 +1,8 @@
 """Reads other libraries' graphs. None of those libraries is imported unless its object is at hand."""
 
+import dataclasses
 import numbers
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from gpucd import limits
 from gpucd.arrays import namespace
 from gpucd.errors import InputError
+from gpucd.exports import igraph_labels
 from gpucd.graph import Graph, build_graph
+from gpucd.io import frames
 from gpucd.io.numbering import number_declared
 from gpucd.io.options import ReadOptions
 
@@ -25,6 +28,23 @@ def read_object(value: Any, options: ReadOptions) -> Graph:
         return _from_networkx(value, options)
     if hasattr(value, "tocoo"):
         return from_matrix(value, options, {"format": "sparse matrix"})
+    if "igraph" in libraries and hasattr(value, "get_edgelist"):
+        return _from_igraph(value, options)
+    if "cugraph" in libraries:
+        return _from_cugraph(value, options)
+    if libraries & {"pandas", "cudf"} and hasattr(value, "columns"):
+        return frames.from_pandas(value, options)
+    if "polars" in libraries and hasattr(value, "collect_schema"):
+        return frames.from_arrow(value.lazy().collect().to_arrow(), options, {"format": "polars"})
+    if hasattr(value, "__arrow_c_stream__") and not libraries & {"pandas", "polars"}:
+        import pyarrow
+
+        return frames.from_arrow(pyarrow.table(value), options, {"format": "arrow"})
+    if isinstance(value, Iterable) and not isinstance(value, bytes | Mapping) and "gpucd" not in libraries:
+        try:
+            return frames.from_array(value, options)
+        except TypeError:
+            pass
     raise InputError(f"cannot read a graph from {type(value).__name__}; see gpucd.read for what can be read")
 
 
@@ -34,6 +54,22 @@ def _from_networkx(graph: Any, options: ReadOptions) -> Graph:
     edges = [(numbers[u], numbers[v], data.get(name)) for u, v, data in graph.edges(data=True)]
     sources, targets, values = zip(*edges, strict=True) if edges else ((), (), ())
     return from_listed(list(numbers), sources, targets, values, options, "networkx")
+
+
+def _from_igraph(graph: Any, options: ReadOptions) -> Graph:
+    name = "weight" if options.weight == "auto" else options.weight
+    sources, targets = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T.tolist()
+    values = graph.es[name] if name in graph.es.attributes() else [None] * len(sources)
+    return from_listed(igraph_labels(graph), sources, targets, values, options, "igraph")
+
+
+def _from_cugraph(graph: Any, options: ReadOptions) -> Graph:
+    """Its edges' first two columns are their ends, whatever they are called."""
+    edges = graph.view_edge_list()
+    weight = options.weight if options.weight != "auto" else 2 if graph.is_weighted() else None
+    read = frames.from_pandas(edges, dataclasses.replace(options, source=0, target=1, weight=weight))
+    read.info["format"] = "cugraph"
+    return read
 
 
 def from_listed(

@@ -23,6 +23,7 @@ class ReadOptions:
     comments: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    device: bool = False
 
     def __post_init__(self) -> None:
         settings.one_of("order", self.order, ("sorted", "appearance"))
@@ -40,4 +41,4 @@ class ReadOptions:
                 raise SettingError(f"delimiter must be one character, 'tab' or 'space', not {self.delimiter!r}")
 
 
-READ_KEYWORDS = tuple(field.name for field in dataclasses.fields(ReadOptions))
+READ_KEYWORDS = tuple(field.name for field in dataclasses.fields(ReadOptions) if field.name != "device")

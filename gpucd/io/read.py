@@ -22,13 +22,16 @@ def read(
     comments: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    device: bool = False,
 ) -> Graph:
     """Read a graph from a file or from another library's object. What is not given is worked out from the data.
 
     Args:
-        data: A path, "-" for standard input, an open file, a NetworkX graph or a SciPy sparse matrix. A `Graph`
-            is returned as it is.
-        format: The file's format, where its content and name mislead.
+        data: A path, "-" for standard input, an open file; a NetworkX, igraph or cuGraph graph; a SciPy or CuPy
+            sparse matrix; a pandas, Polars, Arrow or cuDF frame; or an array or list of edges. A `Graph` is
+            returned as it is.
+        format: Where a file's content and name mislead: "edgelist", "mtx", "metis", "pajek", "sif", "gml",
+            "graphml", "gexf", "parquet" or "npz".
         source: The column of one end of each edge, by name or by number from 0.
         target: The column of the other end.
         weight: The column or attribute of the weights; None for no weights; "auto" to look for one.
@@ -39,11 +42,12 @@ def read(
         comments: The characters that start a comment line; "" for none.
         decimal: The decimal mark of the weights, "." or ",".
         encoding: The text's encoding.
+        device: Let cuDF, where it is installed, read a clean table into GPU memory. `detect` does on `cuda`.
 
     Raises:
         InputError: With the file, the line and the cause.
     """
-    options = ReadOptions(format, source, target, weight, order, delimiter, header, comments, decimal, encoding)
+    options = ReadOptions(format, source, target, weight, order, delimiter, header, comments, decimal, encoding, device)
     if isinstance(data, Graph):
         return data
     if not is_file(data):

@@ -97,6 +97,10 @@ def _encoding(data: bytes, name: str) -> str:
 
 def _code_page(data: bytes, name: str, start: int) -> str:
     """A guess, which is therefore announced. Only the spelling of labels depends on it."""
+    mostly = data[: 1 << 22].decode(errors="replace")
+    if len(re.findall("[^\x00-\x7f\ufffd]", mostly)) > 2 * mostly.count("\ufffd"):
+        line = 1 + data.count(b"\n", 0, start)
+        raise InputError(f"{name}, line {line}: a stray byte in UTF-8 text; mend it, or name another --encoding")
     sample = data[data.rfind(b"\n", 0, start) + 1 :][: 1 << 20]
     words = re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*", sample[: 1 << 16])
     accents = b"".join(words)

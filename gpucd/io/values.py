@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gpucd.errors import InputError
+from gpucd.errors import InputError, warn
 from gpucd.io.text import shown
 
 Locate = Callable[[int], str]
@@ -69,6 +69,8 @@ def parse_weights(column: Any, locate: Locate, decimal: str | None = None, delim
             pass
     typed = column
     column = pc.replace_substring_regex(pc.utf8_trim_whitespace(column), "(\\d)[' \xa0\u202f](\\d{3})", r"\1\2")
+    if (empty := mask(pc.equal(column, ""))).any():
+        warn(f"{locate(int(empty.argmax()))}an empty weight counts as 1, here and in {empty.sum() - 1:,} more rows")
     column = pc.if_else(pc.equal(column, ""), "1", pc.replace_substring(column, "−", "-"))
     decimal = decimal or _decimal_mark(column, locate, delimiter)
     grouping = "." if decimal == "," else ","

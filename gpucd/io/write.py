@@ -19,6 +19,10 @@ WRITERS = {
     ".csv": "io.write_text.write_csv",
     ".json": "io.write_text.write_json",
     ".npz": "io.write_npz.write_npz",
+    ".parquet": "io.write_graphs.write_parquet",
+    ".graphml": "io.write_graphs.write_graphml",
+    ".gexf": "io.write_graphs.write_gexf",
+    ".html": "reports.write_html",
 }
 
 

@@ -14,6 +14,7 @@ MOST_NEIGHBOURS = 2048
 """A node with more hears a fresh sample of this many each time."""
 _PRIOR_EDGES = 60
 _DOUBT = 0.75
+_HEATS = (6.0, 6.0, 6.0, 2.0, 2.0, 2.0)
 _MOST_SETTLING = 6
 _URGENT = 1 << 28
 _NONE_YOUNG = 2**31
@@ -32,6 +33,7 @@ class Model(NamedTuple):
     priors: Array
     total: float
     bonus: float
+    heat: float
     most: int
     counted: int
     young: int
@@ -156,7 +158,7 @@ class Explanation:
         overall = (noise[1:].sum() / 65536 + 0.8) / (nodes[1:].sum() + 1)  # at the start, most edges are unexplained
         return nodes, np.clip((noise / 65536 + 10 * overall) / (nodes + 10), 0.02, 0.98), float(overall)
 
-    def _model(self) -> Model:
+    def _model(self, heat: float) -> Model:
         (nodes, noise, _), counts = self.learned(), np.arange(SLOTS + 1)
         # A few imagined nodes keep every number of memberships within reach. The order of a node's does not matter.
         weights = (nodes + (0.01 * nodes.sum() + 1) / 2 ** np.abs(counts - 1)) * [math.factorial(k) for k in counts]
@@ -167,12 +169,12 @@ class Explanation:
         self.run("measure_surprises", len(self), self.volumes, self.total, surprises)
         tables = self.backend.upload(np.array([noise, priors], np.float32))
         bonus = max(0.1, float(ln((1 - noise[1]) / noise[1])))
-        fixed = self.total, bonus, self.most, self.counted, self.young
+        fixed = self.total, bonus, heat, self.most, self.counted, self.young
         return Model(self.strengths, self.volumes, surprises, self.ledger.typical, tables[0], tables[1], *fixed)
 
-    def sweep(self, everyone: bool = False, at_once: bool = False) -> int:
+    def sweep(self, everyone: bool = False, at_once: bool = False, heat: float = 0.0) -> int:
         """Let nodes choose, half of them at a time, and count those that change. Most rest unless they have news."""
-        model, key, changed = self._model(), self.stream(), self.xp.zeros(self.nodes, np.uint8)
+        model, key, changed = self._model(heat), self.stream(), self.xp.zeros(self.nodes, np.uint8)
         heard = min(self.longest, MOST_NEIGHBOURS)
         if everyone:
             self.choices.news.fill(_URGENT)
@@ -194,7 +196,15 @@ class Explanation:
         return int(self.xp.count_nonzero(changed))
 
     def settle(self) -> None:
-        """Sweep until hardly any node changes under the model as it now is."""
+        """Shake the weakly held nodes, then sweep until hardly any node changes under the model as it now is.
+
+        A few sparsely linked nodes can hold each other in a wrong community. Chance lets one of them go first.
+        """
+        degrees = self.graph.rows.sizes
+        for heat in _HEATS:
+            doubtful = self.xp.flatnonzero((self.choices.noise > 0.3 * 65536) & (self.counts > 0))
+            self.hurry(doubtful[(65536 - self.choices.noise[doubtful]) * degrees[doubtful] < 3.5 * 65536])
+            self.sweep(heat=heat)
         for _ in range(_MOST_SETTLING):
             if self.sweep(everyone=True) <= self.linked // 50:
                 break

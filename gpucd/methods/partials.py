@@ -1,11 +1,14 @@
 """Step 1 of `pcma`: the partial communities in each node's ego network."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpucd import cluster
 from gpucd.arrays import Array, Csr, namespace, offsets_of, to_host
 from gpucd.backends.base import Backend, ego_size
+from gpucd.backends.choose import choose_backend
 from gpucd.methods.job import Job
 from gpucd.progress import Report
 
@@ -58,14 +61,27 @@ def fit_chunk(backend: Backend, graph: Csr, fitting: Fitting, chunk: Chunk) -> t
     return masks, counts
 
 
-def find_partials(job: Job, fitting: Fitting, report: Report) -> tuple[Csr, Array]:
+def _spread(client: Any, graph: Csr, fitting: Fitting, parts: list[Chunk]) -> Iterator[tuple[Chunk, Any]]:
+    with cluster.connected(client) as dask:
+        arrays = [to_host(array) for array in graph]
+        yield from cluster.map_over_data(dask, _fit_on_worker, parts, arrays, fitting, cluster.tasks_per_host(dask))
+
+
+def _fit_on_worker(chunk: Chunk, arrays: list[np.ndarray], fitting: Fitting, hosts: dict[str, int]) -> list[np.ndarray]:
+    backend = choose_backend("auto", cluster.share_of_cores(hosts))
+    return [to_host(array) for array in fit_chunk(backend, backend.upload_rows(Csr(*arrays)), fitting, chunk)]
+
+
+def find_partials(job: Job, fitting: Fitting, client: Any, report: Report) -> tuple[Csr, Array]:
     """The members of each partial community, and the node whose ego network it came from."""
     xp, graph = job.xp, job.adjacency
     fitting = fitting._replace(most_neighbours=min(fitting.most_neighbours, max(job.max_degree, 1)))
     masks, counts = xp.zeros(job.ends, np.uint32), xp.zeros(job.nodes, np.int32)
-    for chunk in chunks(graph, _CHUNK_ENDS):
-        masks[chunk.start : chunk.end], counts[chunk.first : chunk.last] = fit_chunk(job.backend, graph, fitting, chunk)
-        report(chunk.last, job.nodes)
+    parts = chunks(graph, _CHUNK_ENDS)
+    here = ((chunk, fit_chunk(job.backend, graph, fitting, chunk)) for chunk in parts)
+    for done, (chunk, fitted) in enumerate(here if client is None else _spread(client, graph, fitting, parts), 1):
+        masks[chunk.start : chunk.end], counts[chunk.first : chunk.last] = map(job.backend.upload, fitted)
+        report(done, len(parts))
 
     firsts = offsets_of(counts)
     total = int(firsts[-1])

@@ -34,6 +34,7 @@ def pcma(
     min_partials: int = 10,
     min_score: int = 2,
     min_share: float = 0.1,
+    client: Any = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
@@ -57,6 +58,7 @@ def pcma(
         min_partials: Keep communities that were merged from at least this many partial ones (t_l).
         min_score: Keep members that at least this many other nodes' partial communities hold (t_S) ...
         min_share: ... and more than this share of them (t_S'/l).
+        client: A Dask client, or a scheduler's address, over whose workers to spread step 1.
         seed: The same seed gives the same cover.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: How many threads the cpu backend uses; all allowed cores by default.
@@ -90,7 +92,7 @@ def pcma(
         stream=stream(job.seed, 0),
     )
     with job.stage("ego networks") as report:
-        partials, owners = find_partials(job, fitting, report)
+        partials, owners = find_partials(job, fitting, client, report)
     with job.stage("merger") as report:
         merged = merge_partials(job, partials, chosen["min_shared"], chosen["min_similarity"], max_popularity, report)
     with job.stage("cover"):

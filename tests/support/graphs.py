@@ -73,3 +73,9 @@ def paired_cliques():
     graph = nx.disjoint_union_all([nx.complete_graph(6)] * 4)
     graph.add_edges_from((node, node + 6) for node in [*range(6), *range(12, 18)])
     return graph
+
+
+def edges_of(graph):
+    sources, targets, weights = graph.edge_list()
+    ends = map(frozenset, zip(graph.labels[sources].tolist(), graph.labels[targets].tolist(), strict=True))
+    return dict(zip(ends, [1] * graph.edges if weights is None else weights, strict=True))

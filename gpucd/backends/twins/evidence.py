@@ -35,7 +35,10 @@ def choose_memberships(
             *(part[tallies.sums.astype(F) * scale[tallies.rows] >= (picked > 1) * 1.5] for part in tallies)
         )
         links = tallies.sums.astype(F) * scale[tallies.rows]
-        best = tallies.best((links - 1) * model.surprises[tallies.keys] + links * F(model.bonus))
+        luck = below(draw(np.uint64(stream) + nodes[tallies.rows].astype(np.uint64), tallies.keys), 1024).astype(F)
+        best = tallies.best(
+            (links - 1) * model.surprises[tallies.keys] + links * F(model.bonus) + F(model.heat) / 1024 * luck
+        )
         at, community, links, inside = tallies.rows[best], tallies.keys[best], links[best], tallies.sums[best].astype(F)
         chosen[at, picked - 1], own = community, model.strengths[nodes[at]]
 

@@ -1,0 +1,101 @@
+"""Worker processes on this machine.
+
+The standard library's pools lose every running task when one worker dies, and need the caller's script to guard
+its main code. These workers do neither.
+"""
+
+import contextlib
+import json
+import os
+import selectors
+import subprocess
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+from gpucd import machine
+from gpucd.backends.choose import choose_backend
+from gpucd.batches.worker import failure
+
+_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from gpucd.batches.worker import serve; serve()"
+
+
+class _Worker:
+    def __init__(self, threads: int, device: str | None) -> None:
+        self.threads, self.task = threads, dict[str, Any]()
+        self.environment = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
+        self.environment |= {"GPUCD_PROGRESS": "0"} | ({} if device is None else {"CUDA_VISIBLE_DEVICES": device})
+        self.process: Any = None
+
+    def give(self, task: dict[str, Any]) -> None:
+        if self.process is None or self.process.poll() is not None:
+            self.stop()
+            command = [sys.executable, "-c", _PROGRAM, *sys.path]
+            self.process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=self.environment
+            )
+        self.task = task
+        with contextlib.suppress(BrokenPipeError):  # `answer` will find it dead
+            self.process.stdin.write(json.dumps(task | {"threads": task["threads"] or self.threads}).encode() + b"\n")
+            self.process.stdin.flush()
+
+    def answer(self) -> dict[str, Any]:
+        if (line := self.process.stdout.readline()).endswith(b"\n"):
+            return json.loads(line)
+        status = self.process.wait()
+        cause = (
+            "was killed, perhaps for lack of memory; fewer --jobs need less"
+            if status == -9
+            else f"died with status {status}"
+        )
+        return failure(f"its worker {cause}")
+
+    def stop(self) -> None:
+        if self.process is not None:
+            self.process.kill()
+            self.process.communicate()
+            self.process = None
+
+
+def _devices(backend: str) -> list[str]:
+    chosen = choose_backend(backend) if backend in ("auto", "cuda") else None
+    if chosen is None or chosen.name != "cuda":
+        return []
+    count, visible = chosen.xp.cuda.runtime.getDeviceCount(), os.environ.get("CUDA_VISIBLE_DEVICES")
+    return visible.split(",")[:count] if visible else [str(device) for device in range(count)]
+
+
+def plan_workers(tasks: int, jobs: int | None, backend: str) -> list[tuple[int, str | None]]:
+    """Each worker's threads and GPU."""
+    devices, cores = _devices(backend), machine.cores()
+    count = min(tasks, jobs or len(devices) or cores)
+    return [
+        (max(1, (cores + number) // count), devices[number % len(devices)] if devices else None)
+        for number in range(count)
+    ]
+
+
+def completed(
+    tasks: list[dict[str, Any]], jobs: int | None, backend: str
+) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """Each task with its outcome, as they finish."""
+    waiting, workers = tasks[::-1], [_Worker(*each) for each in plan_workers(len(tasks), jobs, backend)]
+    with selectors.DefaultSelector() as busy:
+
+        def occupy(worker: _Worker) -> None:
+            if waiting:
+                worker.give(waiting.pop())
+                busy.register(worker.process.stdout, selectors.EVENT_READ, worker)
+
+        try:
+            for worker in workers:
+                occupy(worker)
+            while busy.get_map():
+                for ready, _ in busy.select():
+                    busy.unregister(ready.fileobj)
+                    outcome = ready.data.task, ready.data.answer()
+                    occupy(ready.data)
+                    yield outcome
+        finally:
+            for worker in workers:
+                worker.stop()

@@ -1,0 +1,87 @@
+"""Processes one network at a time. `serve` takes a task a line on standard input, and answers likewise."""
+
+import json
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+import warnings
+from typing import Any
+
+import numpy as np
+
+from gpucd import cluster
+from gpucd.batches.folder import digest
+from gpucd.detection import detect
+from gpucd.errors import GpucdError, GpucdWarning, brief
+from gpucd.graph import build_graph
+from gpucd.io.options import READ_KEYWORDS
+from gpucd.scores.quality import Quality
+
+
+def rehearse(recipe: dict[str, Any], backend: str) -> None:
+    """Run on an empty graph, so that a bad setting is one error before the batch, not one for each network."""
+    nothing = np.zeros(0, np.int64)
+    keywords = {name: value for name, value in recipe.items() if name not in READ_KEYWORDS}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", GpucdWarning)
+        detect(build_graph(nothing, nothing, nothing), backend=backend, **keywords)
+
+
+def failure(message: str) -> dict[str, Any]:
+    return {"status": "failed", "message": message}
+
+
+def process(task: dict[str, Any]) -> dict[str, Any]:
+    """Detect, save and score. Returns the network's part of the summary, whatever goes wrong."""
+    start = time.perf_counter()
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", GpucdWarning)
+            read = digest(task["input"])
+            cover = detect(task["input"], backend=task["backend"], threads=task["threads"], **task["recipe"])
+            for output in task["outputs"]:
+                cover.save(output)
+        assert cover.graph is not None
+        quality, summary = Quality(cover.members, cover.graph), cover.summary()
+        return {
+            "status": "ok",
+            **{
+                name: summary[name]
+                for name in ("nodes", "edges", "communities", "overlapping", "unassigned", "backend")
+            },
+            "coverage": quality.coverage(),
+            "overlapping_modularity": quality.overlapping_modularity(),
+            "mean_conductance": float(quality.conductance().mean()) if len(cover) else None,
+            "seconds": round(time.perf_counter() - start, 3),
+            "message": "; ".join(str(each.message) for each in caught if each.category is GpucdWarning),
+            "digest": read,
+        }
+    except GpucdError as error:
+        return failure(str(error))
+    except MemoryError:
+        return failure("ran out of memory")
+    except Exception as error:  # even a fault of ours must not end the batch
+        return failure(f"{type(error).__name__}: {brief(error)}")
+
+
+def process_on_dask(task: dict[str, Any], hosts: dict[str, int]) -> dict[str, Any]:
+    return process(task | {"threads": task["threads"] or cluster.share_of_cores(hosts)})
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the batch decides when to stop
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # so that a library's printing cannot pass for an answer
+    tasks: queue.SimpleQueue[str] = queue.SimpleQueue()
+
+    def listen() -> None:
+        for line in sys.stdin:
+            tasks.put(line)
+        os._exit(0)  # the batch has ended or was killed, and must not be outlived
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        print(json.dumps(process(json.loads(tasks.get()))), file=answers, flush=True)

@@ -1,0 +1,47 @@
+"""`gpucd.report`: one page about a result, which needs no network to be read."""
+
+import dataclasses
+import os
+from typing import Any, BinaryIO
+
+from gpucd import selfcheck
+from gpucd.cover import Cover
+from gpucd.covers import as_cover, members_among
+from gpucd.io.read import read
+from gpucd.io.write import open_output, output_ending
+from gpucd.reports.page import render
+
+_SAMPLES, _RERUNS = 2, 1
+
+
+def report(
+    cover: Any, path: str | os.PathLike[str], *, graph: Any = None, check: Any = True, title: str | None = None
+) -> None:
+    """Write a self-contained HTML page about a cover.
+
+    Args:
+        cover: A `Cover`, collections of labels, or a file.
+        path: The page to write.
+        graph: The network, where the cover was loaded or made elsewhere. Its picture and the self-check need it.
+        check: True to run the self-check, False not to, or an outcome of `gpucd.check` to show.
+        title: The page's heading; the name of the network's file by default.
+    """
+    output_ending(path, [".html"])
+    page = _page(as_cover(cover), graph, check, title)
+    with open_output(path) as file:
+        file.write(page)
+
+
+def write_html(cover: Cover, file: BinaryIO) -> None:
+    file.write(_page(cover, None, True, None))
+
+
+def _page(cover: Cover, graph: Any, check: Any, title: str | None) -> bytes:
+    if graph is not None:
+        graph = read(graph)
+        members = members_among(cover, graph.labels)
+        cover = dataclasses.replace(cover, labels=graph.labels, members=members, graph=graph, edges=graph.edges)
+    if check is True:
+        check = cover.graph is not None and selfcheck.check(cover.graph, cover, samples=_SAMPLES, reruns=_RERUNS)
+    title = os.path.basename(title or (cover.graph is not None and cover.graph.info.get("file")) or "Communities")
+    return render(cover, check or None, title).encode(errors="backslashreplace")

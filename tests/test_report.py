@@ -1,0 +1,99 @@
+"""The report in a real browser, the figures, and the summary in a notebook."""
+
+import json
+import shutil
+
+import networkx as nx
+import pytest
+from matplotlib.figure import Figure
+from selenium import webdriver
+from selenium.webdriver.common.by import By
+
+import gpucd
+from gpucd import plots
+from support.graphs import data, karate
+
+HOSTILE = "</script><script>document.title='hacked'</script><img src=x onerror=alert(1)> $a_b$"
+
+
+@pytest.fixture
+def browser():
+    if not (shutil.which("chromium") and shutil.which("chromedriver")):
+        pytest.skip("Chromium is not installed")
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in ("--headless", "--no-sandbox", "--disable-dev-shm-usage", "--disable-background-networking"):
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+        yield driver
+
+
+def shared_node(label):
+    return nx.compose(nx.complete_graph([label, "Ann", "Anna", "Bo", "Cy"]), nx.complete_graph([label, *"defgh"]))
+
+
+def test_the_page_in_a_browser(browser, tmp_path):
+    gpucd.report(gpucd.detect(shared_node(HOSTILE)), path := tmp_path / "report.html", title="<b>club")
+    browser.get(path.as_uri())
+
+    def search(query):
+        box = browser.find_element(By.ID, "search")
+        box.clear()
+        box.send_keys(query)
+        return browser.find_elements(By.CSS_SELECTOR, "tr.community")
+
+    assert browser.find_element(By.TAG_NAME, "h1").text == "<b>club" and "hacked" not in browser.title
+    assert [len(search(query)) for query in ("anna", "script", "#1", "nobody")] == [1, 2, 1, 0]
+    search("Bo")[0].click()
+    members = [each.text for each in browser.find_elements(By.CLASS_NAME, "member")]
+    assert len(members) == 5 and members[-1] == HOSTILE + "45%"
+    assert browser.find_element(By.CSS_SELECTOR, "#bridges td").text == HOSTILE
+    browser.find_element(By.CSS_SELECTOR, "#bridges button").click()
+    assert len(browser.find_elements(By.CLASS_NAME, "member")) == 6
+    assert len(browser.find_elements(By.TAG_NAME, "svg")) == 4 and not browser.find_elements(By.TAG_NAME, "img")
+    assert browser.get_log("browser") == []
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    requested = {
+        event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"
+    }
+    assert {url for url in requested if not url.startswith(("data:", "chrome"))} == {path.as_uri()}
+
+
+def test_a_large_report_is_small_and_says_what_it_leaves_out(tmp_path):
+    gpucd.report(gpucd.lz(data("real/com-dblp.ungraph.txt.gz")), path := tmp_path / "report.html", check=False)
+    page = path.read_text()
+    assert path.stat().st_size < 5_000_000
+    assert "largest of 2,965 communities" in page and "only the 1,000 strongest members" in page and "Φ" in page
+
+
+@pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
+@pytest.mark.parametrize("method", gpucd.METHODS)
+def test_every_method_gets_a_page(method, tmp_path):
+    for graph in (nx.Graph(), nx.path_graph(2), karate()):
+        gpucd.report(cover := gpucd.detect(graph, method), tmp_path / "report.html", check=len(graph) < 3)
+    page = (tmp_path / "report.html").read_text()
+    assert ("<h2>Hierarchy" in page) == bool(cover.hierarchy and len(cover.hierarchy.levels) > 1)
+
+
+def test_the_commands(command, tmp_path):
+    nx.write_edgelist(nx.ring_of_cliques(8, 6), edges := tmp_path / "ring.txt")
+    assert command("detect", edges, "-o", saved := tmp_path / "ring.npz", "-o", page := tmp_path / "ring.html")[0] == 0
+    assert "Self-check: structure" in page.read_text()
+    assert command("report", saved, "-o", page)[0] == 0 and "No self-check" in page.read_text()
+    assert (
+        command("report", saved, "--graph", edges, "-o", page)[0] == 0 and "Self-check: structure" in page.read_text()
+    )
+
+
+def test_figures_show_the_cover():
+    cover = gpucd.lz(karate())
+    assert [bar.get_height() for bar in plots.memberships(cover).axes[0].patches] == [17, 17]
+    assert plots.hierarchy(cover).axes[0].lines[0].get_ydata().tolist() == [2, 2, 1]
+    drawn = plots.network(cover)
+    assert isinstance(drawn, Figure) and len(drawn.axes[0].collections[1].get_paths()) == cover.sizes.sum()
+
+
+def test_the_notebook_summary_escapes_labels():
+    shown = gpucd.detect(shared_node("<script>"))._repr_html_()
+    assert "2 communities" in shown and "&lt;script&gt;" in shown and "<script>" not in shown
