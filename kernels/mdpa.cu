@@ -127,10 +127,12 @@ KERNEL(propagate_degrees, i64 node, Weighted graph, i64 most, u64 stream, Buffer
       best.offer((excess(entry) - lowest) * stretch - ln(-ln(uniform)), tally.key(entry));
     }
   }
-  const i32 label = best.agree(team);
+  i32 label = best.agree(team);
   tally.clear(team);
 
   if (!team.leads()) return;
+  // Two sides that swap a pair of labels in every round would never agree, so the smaller label holds its ground.
+  if (alpha < 0 && turned[node] && buffer[3] > ONE / 3 && label == buffer[2]) label = lesser(label, buffer[0]);
   turns[node] = label != buffer[0];
   strengthen(buffer, next.size, label, ONE / next.size);
   normalise(buffer, next.size, least);

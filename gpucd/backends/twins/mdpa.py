@@ -91,6 +91,9 @@ def propagate_degrees(
         scores = normalised_differences(tallies, scores, alpha, count) - ln(-ln(uniform))
     best = tallies.best(scores)
     movers, labels = tallies.rows[best], tallies.keys[best]
+    first, second = last.pairs[movers, 0], last.pairs[movers, 1]
+    swings = (alpha < 0) & (turned[movers] > 0) & (second[:, 1] > ONE // 3) & (labels == second[:, 0])
+    labels = np.where(swings, np.minimum(labels, first[:, 0]), labels)
     turns[movers] = labels != last.pairs[movers, 0, 0]
     _strengthen(following.pairs, movers, labels, ONE // last.size)
     _normalise(following.pairs, movers, least)
