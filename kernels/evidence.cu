@@ -90,7 +90,7 @@ KERNEL(choose_memberships, i64 node, Weighted graph, i64 most_heard, u64 stream,
     // A node that is tied to a community as firmly as its members are belongs to it, whatever else it does.
     // So does one that has most of its edges in a young community: else none could form in a tiny graph.
     const bool tied = inside >= model.typical[community] || (community >= model.young && links > 0.6f * degree);
-    const bool firm = tied && kept == picked - 1 && links >= 0.999f * degree * share;
+    const bool firm = tied && kept == picked - 1 && links >= 0.8f * degree * share;
     if (firm || (score > best_score && links > degree * share)) {
       kept = picked, best_score = greater(score, best_score), best_rest = rest;
     }

@@ -57,7 +57,7 @@ def choose_memberships(
         tied = (inside >= model.typical[community]) | (
             (community >= np.int64(model.young)) & (links > 0.6 * degree[at])
         )
-        firm = tied & (kept[at] == picked - 1) & (links >= 0.999 * degree[at] * share)
+        firm = tied & (kept[at] == picked - 1) & (links >= 0.8 * degree[at] * share)
         better = firm | ((score > best_score[at]) & (links > degree[at] * share))
         kept[at[better]], best_rest[at[better]] = picked, rest[better]
         best_score[at[better]] = np.maximum(score, best_score[at])[better]
