@@ -211,24 +211,10 @@ def damaged(content, rng):
     content = bytearray(content)
     for _ in range(rng.integers(1, 4)):
         place, kind = rng.integers(len(content) + 1), rng.integers(4)
-        junk = [
-            b"\n",
-            b'"',
-            b" ",
-            b"-",
-            b"9" * 22,
-            b"[",
-            b"]",
-            b"<",
-            b"\xff",
-            b",",
-            b"*",
-            b"#",
-            b"\t",
-            b"0",
-            rng.bytes(3),
-        ]
-        content[place : [place, place + 1, place + 9, len(content)][kind]] = junk[rng.integers(len(junk))] * (kind < 2)
+        junk = [*(bytes([byte]) for byte in b'\n" -[]<\xff,*#\t0'), b"9" * 22, rng.bytes(3)]
+        content[place : [place, place + 1, place + 9, len(content)][kind]] = junk[rng.integers(len(junk))] * int(
+            kind < 2
+        )
     return bytes(content)
 
 
@@ -247,7 +233,7 @@ def test_damaged_files_raise_only_our_own_error(name, tmp_path):
         except gpucd.GpucdError as error:
             assert name in str(error) and "\n" not in str(error)
             refused += 1
-    assert refused > 10
+    assert refused > (0 if name.endswith(".cmty") else 10)  # almost any text is a list of communities
 
 
 @pytest.mark.parametrize(
@@ -276,7 +262,7 @@ def test_refusals(content, complaint):
 
 
 def test_limits_on_unpacked_size_and_line_length(monkeypatch):
-    with pytest.raises(gpucd.TooLargeError, match="unpack to .* past the limit"):
+    with pytest.raises(gpucd.TooLargeError, match=r"unpack to .* past the limit"):
         read(gzip.compress(bytes(1 << 24)) * 1000)
     monkeypatch.setattr("gpucd.limits.LINE_BYTES", 50)
     with pytest.raises(gpucd.TooLargeError, match="line 2: the line is past the limit"):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from gpucd.errors import InputError, warn
 from gpucd.io.columns import WEIGHT_NAMES, named_ends, numbered_ends, plain_name
 from gpucd.io.options import ReadOptions
-from gpucd.io.rows import WHITESPACE, records
+from gpucd.io.rows import REMARK, WHITESPACE, line_start, records
 from gpucd.io.text import Text, shown
 
 Record = tuple[int, list[str]]
@@ -125,7 +125,7 @@ def _delimiter(text: Text, head: list[str], comment: str) -> str:
 
 def _tabs_mix_with_spaces(by_tabs: list[list[str]], by_spaces: list[list[str]]) -> bool:
     """Whether rows that all have the same number of words are split wrongly by tabs alone."""
-    if len({len(fields) for fields in by_tabs}) > 1:
+    if len({len(fields) for fields in by_tabs}) > 1 or all(re.search(REMARK, fields[-1]) for fields in by_tabs):
         return True
     if len(by_tabs[0]) == 2 and len(by_spaces[0]) == 3 and all(re.fullmatch(r"\d*[.,]\d+", f[1]) for f in by_tabs):
         return True
@@ -181,7 +181,7 @@ def _preamble(
         elif _is_header(fields, rest):
             header = fields
         else:
-            if start == 0 and len(rest) > 10 and not _seen_again(text, fields[:2]):
+            if start == 0 and len(rest) > 10 and not _seen_again(text, line, fields[:2]):
                 warn(f"{text.at(line)}{shown(head[line - 1].strip())} was read as an edge; if it is a header, say so "
                      "with --header")  # fmt: skip
             break
@@ -223,8 +223,8 @@ def _is_header(fields: list[str], rest: list[Record]) -> bool:
     return not any(stem.fullmatch(plain_name(field)) for _, others in rest for field in others[:2])
 
 
-def _seen_again(text: Text, labels: list[str]) -> bool:
-    return any(text.data.find(label.encode()) != text.data.rfind(label.encode()) for label in labels)
+def _seen_again(text: Text, line: int, labels: list[str]) -> bool:
+    return any(text.data.find(label.encode(), line_start(text.data, line + 1)) >= 0 for label in labels)
 
 
 def _commented_header(text: Text, above: list[str], delimiter: str, width: int) -> list[str] | None:

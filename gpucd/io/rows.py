@@ -19,7 +19,7 @@ WHITESPACE = " "
 """As a delimiter: any run of spaces and tabs."""
 
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t\n\f\v]+)')
-_REMARK = r"[ \t]+(?:#|%|//)(?:[ \t].*)?$"
+REMARK = r"[ \t]+(?:#|%|//)(?:[ \t].*)?$"
 
 
 @dataclass
@@ -76,7 +76,7 @@ def split_rows(
     keep = np.ones(len(lines), bool) if keep_blank else pc.binary_length(bare).to_numpy() > 0
     if comment and any(text.data.find(mark, len(text.data) - len(body)) >= 0 for mark in _marks(comment)):
         keep &= ~pc.match_substring_regex(lines, rf"^[ \t]*(?:{comment})").to_numpy(zero_copy_only=False)
-        bare = pc.replace_substring_regex(bare, _REMARK, "")
+        bare = pc.replace_substring_regex(bare, REMARK, "")
     if delimiter == WHITESPACE:
         fields = pc.ascii_split_whitespace(bare.filter(keep))
     else:
@@ -112,7 +112,7 @@ def records(
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
     rows: Iterable[list[str]]
     if delimiter == WHITESPACE:
-        rows = (_words(re.sub(_REMARK, "", line) if comment and not line.count('"') else line) for line in wanted())
+        rows = (_words(re.sub(REMARK, "", line) if comment and not line.count('"') else line) for line in wanted())
     else:
         rows = csv.reader(wanted(), delimiter=delimiter, skipinitialspace=True, strict=strict)
     try:

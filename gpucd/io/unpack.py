@@ -73,22 +73,23 @@ def _compression(data: bytes) -> str | None:
 def _unpack(name: str, kind: str, data: bytes, packed: int) -> tuple[str, bytes] | None:
     """The member's name and content, or None for a .npz, which its own readers open."""
     pieces: list[bytes] = []
+    raw = io.BytesIO(data)
     try:
         member = ""
         stream: IO[bytes] | io.BufferedIOBase
         if kind == "zip":
-            archive = zipfile.ZipFile(io.BytesIO(data))
+            archive = zipfile.ZipFile(raw)
             check_unpacked(name, sum(each.file_size for each in archive.infolist()), packed)
             if (only := _only_member(name, archive)) is None:
                 return None
             member, stream = only, archive.open(only)
         else:
-            stream = {"gzip": gzip, "bz2": bz2, "xz": lzma}[kind].open(io.BytesIO(data))
+            stream = {"gzip": gzip, "bz2": bz2, "xz": lzma}[kind].open(raw)
         size = 0
         while piece := stream.read1(1 << 22):  # type: ignore[union-attr]
             pieces.append(piece)
             if (size + len(piece)) >> 26 > size >> 26:
-                check_unpacked(name, size + len(piece), packed)
+                check_unpacked(name, size + len(piece), packed * raw.tell() // len(data))
             size += len(piece)
     except InputError:
         raise

@@ -71,7 +71,8 @@ def write_graphml(cover: "Cover", file: BinaryIO) -> None:
     file.write(
         '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
         f"<!-- gpucd: {_integer_labels(cover)} labels -->\n{''.join(keys)}"
-        '<key id="weight" for="edge" attr.name="weight" attr.type="double"/>\n<graph edgedefault="undirected">\n'.encode()
+        '<key id="weight" for="edge" attr.name="weight" attr.type="double"/>\n'
+        '<graph edgedefault="undirected">\n'.encode()
     )
     data = [part for name, column in values.items() for part in (f'<data key="{name}">', column, "</data>")]
     write_lines(file, joined("", "<node id=", names, ">", *data, "</node>"))
