@@ -19,3 +19,11 @@ KERNEL(probe_rows, i64 row, Csr rows, i64* digests, i64* total, Table table) {
   digests[row] = bits_of(exponential(ln(squares + 1.5))) ^ (i64)draw(row, item);
   atomic_add(total, squares);
 }
+
+// Team per node: the least that any pass over the edges can do, one gathered value each. bench/ measures by it.
+KERNEL(gather_neighbours, i64 node, Csr graph, const i32* values, i64* sums) {
+  i64 sum = 0;
+  FOR_LANES(at, graph.begin(node), graph.end(node)) sum += values[graph.items[at]];
+  sum = team.sum(sum);
+  if (team.leads()) sums[node] = sum;
+}

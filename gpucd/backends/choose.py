@@ -65,4 +65,6 @@ def _probe(backend: Backend) -> list[np.ndarray]:
     rows = backend.upload_rows(rows_from_keys(np.sort(pair_keys(sources, targets**2 % 23)), 70))
     digests, total = backend.xp.zeros(70, np.int64), backend.xp.zeros(1, np.int64)
     backend.run("probe_rows", 70, rows, digests, total, backend.table(70, 70), work=len(sources))
-    return [to_host(digests), to_host(total)]
+    sums = backend.xp.zeros(70, np.int64)
+    backend.run("gather_neighbours", 70, rows, backend.xp.arange(70, dtype=np.int32), sums, work=len(sources))
+    return [to_host(digests), to_host(total), to_host(sums)]

@@ -1,6 +1,6 @@
 import numpy as np
 
-from gpucd.arrays import Csr
+from gpucd.arrays import Csr, row_sums
 from gpucd.numbers import draw, exponential, ln
 
 
@@ -11,3 +11,7 @@ def probe_rows(count: int, rows: Csr, digests: np.ndarray, total: np.ndarray) ->
         commonest = int(tally.argmax()) if len(items) else -1
         digests[row] = exponential(ln(squares + 1.5)).view(np.int64) ^ draw(row, commonest).view(np.int64)
         total += squares
+
+
+def gather_neighbours(nodes: int, graph: Csr, values: np.ndarray, sums: np.ndarray) -> None:
+    sums[:] = row_sums(graph.offsets, values[graph.items])

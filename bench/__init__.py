@@ -1,0 +1,1 @@
+"""Times, memory and accuracy, as ratios within one run. See `python -m bench --help`."""

@@ -1,0 +1,39 @@
+import warnings
+
+import click
+
+from bench import accuracy, jobs, scaling, speed
+from bench.harness import DATA
+
+_PARTS = {
+    "threads": speed.threads,
+    "hard": speed.hard,
+    "kernels": scaling.kernels,
+    "scaling": scaling.scaling,
+    "huge": scaling.huge,
+    "commands": jobs.commands,
+    "reading": jobs.reading,
+    "batch": jobs.batch,
+    "planted": accuracy.planted,
+    "papers": accuracy.papers,
+}
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(["compare", *_PARTS]))
+@click.option("--quick", is_flag=True, help="Leave out the peers that take minutes.")
+@click.option("--plot", metavar="FILE", help="Draw accuracy against time.")
+def main(parts: tuple[str, ...], quick: bool, plot: str | None) -> None:
+    """Print the tables of the docs; by default `compare`, which runs every method beside its peers.
+
+    GPUCD_DATA names the folder of public networks. Without it the graphs are generated, and `planted` and `papers`
+    cannot run. GPUCD_BENCH_THREADS sets the threads of every program, 2 by default.
+    """
+    if DATA is None and {"planted", "papers"} & set(parts):
+        raise click.UsageError("planted and papers need GPUCD_DATA")
+    warnings.simplefilter("ignore")
+    for part in parts or ["compare"]:
+        _PARTS.get(part, lambda: speed.compare(quick, plot))()
+
+
+main()

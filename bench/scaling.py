@@ -1,0 +1,105 @@
+"""How time and memory grow with the graph, and how far each kernel is from the limit of the memory system."""
+
+import functools
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import psutil
+
+import gpucd
+from bench.harness import SCRATCH, THREADS, apart, large_cases, peak_megabytes, print_table, timed
+from gpucd.arrays import Csr
+from gpucd.backends.base import Flat, Load
+from gpucd.backends.cpu import CpuBackend
+from gpucd.backends.signatures import Kernel
+from gpucd.methods.job import Job
+
+
+def save_graph(nodes: int) -> tuple[str, float]:
+    seconds, (graph, truth) = timed(lambda: gpucd.generate.lfr(nodes, overlapping=nodes // 5))
+    stem = f"{SCRATCH}/scaling-{nodes}"
+    np.savez(f"{stem}.npz", *graph.adjacency)
+    truth.save(f"{stem}-truth.npz")
+    return stem, seconds
+
+
+def grow(stem: str, method: str, repeats: int) -> list[float]:
+    """Seconds, peak memory of the process and beyond the libraries, edges, and ONMI."""
+    gpucd.detect(gpucd.generate.lfr(200).graph, method, backend="cpu")
+    idle = psutil.Process().memory_info().rss / 1e6
+    rows = Csr(*np.load(f"{stem}.npz").values())
+    graph = gpucd.Graph(np.arange(rows.rows), rows, None, {})
+    seconds, cover = timed(lambda: gpucd.detect(graph, method, backend="cpu", threads=THREADS), repeats)
+    peak = peak_megabytes()
+    return [
+        seconds,
+        peak,
+        peak - idle,
+        graph.edges,
+        0 if method == "lz" else gpucd.scores.onmi(cover, f"{stem}-truth.npz"),
+    ]
+
+
+def scaling() -> None:
+    (small, _), (large, generating) = save_graph(100_000), save_graph(1_000_000)
+
+    def rows() -> Iterator[list[Any]]:
+        for method in gpucd.METHODS:
+            one, ten = apart(grow, small, method, 3), apart(grow, large, method, 1)
+            if one and ten:
+                yield [
+                    method,
+                    one[0],
+                    ten[0],
+                    ten[0] / one[0],
+                    round(one[1]),
+                    round(ten[1]),
+                    ten[1] / one[1],
+                    round(1e6 * ten[2] / ten[3]),
+                ]
+
+    header = "method", "seconds, 1M edges", "10M", "ratio", "peak MB, 1M edges", "10M", "ratio", "bytes per edge"
+    print_table(f"One to ten million edges (generating the larger graph took {generating:.0f} s)", header, rows())
+
+
+def huge() -> None:
+    seconds, peak, _, edges, onmi = apart(grow, save_graph(10_100_000)[0], "evidence", 1)
+    print_table(
+        "The default method on a huge graph",
+        ["edges", "seconds", "peak MB", "onmi"],
+        [[f"{edges:,}", seconds, round(peak), f"{onmi:.3f}"]],
+    )
+
+
+class _Stopwatch(CpuBackend):
+    def __init__(self) -> None:
+        super().__init__(THREADS)
+        self.seconds: Any = Counter()
+        self.launches: Counter[str] = Counter()
+        self.longest: Any = Counter()
+
+    def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
+        seconds = timed(functools.partial(super()._launch, kernel, arguments, flat, load))[0]
+        self.seconds[kernel.name] += seconds
+        self.launches[kernel.name] += 1
+        self.longest[kernel.name] = max(self.longest[kernel.name], seconds)
+
+
+def kernels() -> None:
+    case = large_cases()[-1]
+    job = Job("bench", case.edges, 0, "cpu", THREADS)
+    values, sums = np.ones(job.nodes, np.int32), np.zeros(job.nodes, np.int64)
+    limit = timed(lambda: job.run("gather_neighbours", job.nodes, job.adjacency, values, sums, work=job.ends), 51)[0]
+
+    def rows() -> Iterator[list[Any]]:
+        for method in gpucd.METHODS:
+            cover = gpucd.detect(job.graph, method, backend=(watch := _Stopwatch()))  # type: ignore[arg-type]
+            for name, seconds in watch.seconds.most_common(3):
+                if (share := seconds / sum(cover.seconds.values())) > 0.08:
+                    passes = seconds / watch.launches[name] / limit, watch.longest[name] / limit
+                    yield [method, name, f"{share:.0%}", watch.launches[name], *(f"{each:.1f}" for each in passes)]
+
+    title = f"Kernels on {case.name}, in bare passes of {1000 * limit:.2f} ms"
+    print_table(title, ["method", "kernel", "share of the time", "launches", "mean launch", "longest"], rows())
