@@ -8,6 +8,7 @@ KERNEL(follow_majority, i64 node, Csr graph, i64 most, const i32* last, i32* nex
   Tally tally(table, heard.count + 1);
   if (team.leads()) tally.add(team, last[node], 1);
   FOR_LANES(i, 0, heard.count) prefetch(last + graph.items[heard[i]]);
+  FOR_LANES(i, 0, heard.count) tally.expect(last[graph.items[heard[i]]]);
   FOR_LANES(i, 0, heard.count) tally.add(team, last[graph.items[heard[i]]], 1);
   Best best;
   FOR_LANES(entry, 0, tally.done(team)) best.offer(tally.sum(entry), tally.key(entry));

@@ -74,6 +74,7 @@ DEVICE i64 aggregate(const Team team, Tally& tally, Weighted graph, Sample heard
   i32 labels[BATCH + 1], listed = 0;
   i64 amounts[BATCH + 1], weights = 0;
   const auto flush = [&] {
+    for (i32 at = 0; at < listed; ++at) tally.expect(labels[at]);
     for (i32 at = 0; at < listed; ++at) tally.add(team, labels[at], amounts[at]);
     listed = 0;
   };
@@ -111,7 +112,12 @@ KERNEL(propagate_degrees, i64 node, Weighted graph, i64 most, u64 stream, Buffer
   const auto excess = [&](i64 entry) { return (f64)tally.sum(entry) - (f64)totals[tally.key(entry)] * scale; };
   Best best;
   if (alpha < 0) {
-    FOR_LANES(entry, 0, tally.count) best.offer(excess(entry), tally.key(entry));
+    // No excess is above its sum, so most labels are ruled out without the fetch of their totals.
+    Best commonest;
+    FOR_LANES(entry, 0, tally.count) commonest.offer(tally.sum(entry), tally.key(entry));
+    const i32 first = commonest.agree(team);
+    const f32 bar = (f32)((f64)tally[first] - (f64)totals[first] * scale);
+    FOR_LANES(entry, 0, tally.count) if ((f32)tally.sum(entry) >= bar) best.offer(excess(entry), tally.key(entry));
   } else {
     f64 lowest = 1e300, highest = -1e300;
     FOR_LANES(entry, 0, tally.count) {

@@ -30,6 +30,9 @@ struct Tally {
 
   DEVICE i32 home(i32 key) const { return (i32)(((u64)(u32)key * 0x9E3779B97F4A7C15ull) >> 33) & mask; }
 
+  // Says that a key is about to be added, which lets a CPU fetch its place early.
+  DEVICE void expect(i32) const {}
+
   // Returns the sum so far, without `amount`.
   DEVICE i64 add(const Team, i32 key, i64 amount) {
     i32 slot = home(key), old;
@@ -73,6 +76,8 @@ struct Tally {
   i64 count;
 
   DEVICE Tally(Table table, i64) : sums(table.data), used((i32*)(table.data + table.size * 2 / 3)), count(0) {}
+
+  DEVICE void expect(i32 key) const { prefetch(sums + key); }
 
   // Whether a key is new cannot be predicted, so this does not branch on it.
   DEVICE i64 add(const Team, i32 key, i64 amount) {

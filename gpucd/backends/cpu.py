@@ -74,9 +74,9 @@ class CpuBackend(Backend):
     def _scratch(self, parameter: Parameter, length: int, threads: int) -> np.ndarray:
         if not parameter.left_clean:
             return _untouched_zeros(threads * length, parameter.dtype)
-        # Mapping a Table's pages again in every round would take longer than some rounds do.
+        # A Table is used all over, so it does want huge pages, and is kept: mapping it takes longer than some rounds.
         if self._table[0] != length or len(self._table[1]) < threads * length:
-            self._table = length, _untouched_zeros(threads * length, parameter.dtype)
+            self._table = length, np.zeros(threads * length, parameter.dtype)
         return self._table[1]
 
     def _call(self, kernel: Kernel, rows: int, values: list[Any], threads: int, chunk: int) -> None:

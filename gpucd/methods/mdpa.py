@@ -90,11 +90,13 @@ def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffer
     alpha = chosen["alpha"] if chosen["select"] == "sample" else -1.0
     # Degrees below half a step decide nothing, and dropping them halves the work.
     least, run = ONE // (2 * size), max(1, 4096 // size)
-    turns, calm = xp.ones(nodes, np.uint8), 0
+    turns, calm, labels = xp.ones(nodes, np.uint8), 0, nodes
     for done in range(1, chosen["rounds"] + 1):
-        totals, turned, turns = xp.zeros(nodes, np.int64), turns, xp.zeros(nodes, np.uint8)
+        totals, turned, turns = xp.zeros(labels, np.int64), turns, xp.zeros(nodes, np.uint8)
         table = job.table(run * size)
         job.run("total_degrees", -(-nodes // run), run, nodes, buffers, totals, table, work=nodes * size)
+        if alpha < 0 and 2 * (alive := int(xp.count_nonzero(totals))) < labels:
+            totals, labels = _without_dead_labels(buffers, totals), alive
         state = buffers, totals, nodes, alpha, least, following, turned, turns, _table(job, buffers)
         job.run("propagate_degrees", nodes, graph, MOST_NEIGHBOURS, stream(job.seed, done), *state, work=job.ends)
         buffers, following = following, buffers
@@ -103,6 +105,13 @@ def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffer
         if calm == _CALM_ROUNDS:
             break
     return buffers, {"rounds": done, "converged": calm == _CALM_ROUNDS}
+
+
+def _without_dead_labels(buffers: Buffers, totals: Array) -> Array:
+    """Close the gaps between labels, in order, so that tables by label stay in the cache. Returns their totals."""
+    alive = totals > 0
+    buffers.pairs[:, :, 0] = (alive.cumsum(dtype=np.int32) - alive)[buffers.pairs[:, :, 0]] % int(alive.sum())
+    return totals[alive]
 
 
 def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
