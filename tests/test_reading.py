@@ -6,11 +6,13 @@ import io
 import lzma
 import warnings
 import zipfile
+from unittest import mock
 
 import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 import scipy.io
 import scipy.sparse
@@ -18,6 +20,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import gpucd
+from gpucd.io import interning
 from support.graphs import data, edges_of, karate, small_graphs, table
 
 NAMES = ["Zoë Müller", "José", "007", "NA", "1e5", "O'Neil", "Søren", "Li, Wei"]
@@ -277,3 +280,11 @@ def test_labels_that_look_alike_are_kept_apart_aloud():
 def test_a_frame_with_a_gap_names_the_row():
     with pytest.raises(gpucd.InputError, match="row 1: an edge needs two nodes"):
         gpucd.read(pd.DataFrame({"source": [1, None], "target": [2, 3]}))
+
+
+@given(st.lists(st.lists(st.text("abé", max_size=5), min_size=1), min_size=1), st.sampled_from(["utf8", "large_utf8"]))
+def test_text_dealt_into_buckets_keeps_its_values(chunks, kind):
+    with mock.patch.object(interning, "SPLIT_FROM", 0):
+        names, places = interning.interned([pa.array(["cut off", *chunk], kind)[1:] for chunk in chunks])
+    texts = [text for chunk in chunks for text in chunk]
+    assert names.take(places).to_pylist() == texts and len(names) == len(set(texts))

@@ -106,12 +106,11 @@ def number_column(names: Any, as_text: bool = False) -> tuple[np.ndarray, np.nda
 
 
 def _number_by_hashing(sources: Any, targets: Any, order: str) -> Numbered:
-    import pyarrow as pa
     import pyarrow.compute as pc
 
-    chunks = [chunk for column in (sources, targets) for chunk in getattr(column, "chunks", [column])]
-    encoded = pa.chunked_array([chunk for chunk in chunks if len(chunk)]).dictionary_encode().chunks
-    names, ends = encoded[-1].dictionary, np.concatenate([chunk.indices.to_numpy() for chunk in encoded])
+    from gpucd.io.interning import interned
+
+    names, ends = interned([chunk for column in (sources, targets) for chunk in getattr(column, "chunks", [column])])
     numbered = Numbered(names.to_numpy(zero_copy_only=False), ends[: len(sources)], ends[len(sources) :])
     if order == "appearance":
         return numbered.by_appearance()

@@ -60,7 +60,6 @@ struct Team {
     *at = old | bits;
     return old;
   }
-  DEVICE void raise(i64* at, i64 value) const { *at = value > *at ? value : *at; }
 };
 
 // A launch's arguments arrive as consecutive 8-byte words.

@@ -72,5 +72,4 @@ struct Team {
   // On memory that only this team touches. Each returns the old value.
   template <class T> DEVICE T add(T* at, T value) const { return atomic_add(at, value); }
   DEVICE u32 set_bits(u32* at, u32 bits) const { return atomicOr(at, bits); }
-  DEVICE void raise(i64* at, i64 value) const { atomicMax(at, value); }
 };
