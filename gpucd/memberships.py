@@ -6,6 +6,9 @@ import numpy as np
 
 from gpucd.arrays import Csr, distinct, pair_keys, rows_from_keys, run_starts
 
+_WORTH_SCIPY = 1 << 22
+"""SciPy copies rows faster, but for fewer memberships than this it takes longer to import."""
+
 
 class Memberships(NamedTuple):
     """Rows of sorted ids, each id with a float32 strength."""
@@ -37,6 +40,9 @@ class Memberships(NamedTuple):
     def take(self, rows: np.ndarray) -> "Memberships":
         if np.array_equal(rows, np.arange(self.rows.rows)):
             return self
+        if len(self.strengths) < _WORTH_SCIPY:
+            taken, places = self.rows.take(np.asarray(rows, np.int64))
+            return Memberships(taken, self.strengths[places])
         return Memberships._of(self.matrix(np.iinfo(np.int32).max)[rows])
 
     def largest_first(self) -> np.ndarray:

@@ -46,7 +46,7 @@ def _encoded(chunks: list[Any]) -> tuple[Any, np.ndarray]:
 def _dealt(texts: Any) -> tuple[Any, np.ndarray, np.ndarray]:
     """The texts in the order of their buckets, which three of their bytes pick; the buckets' ends; and that order."""
     _, offsets, data = texts.buffers()
-    bounds = np.frombuffer(offsets, np.int32 if texts.type == pa.string() else np.int64)[texts.offset :]
+    bounds: np.ndarray = np.frombuffer(offsets, np.int32 if texts.type == pa.string() else np.int64)[texts.offset :]
     starts, lengths = bounds[: len(texts)], np.diff(bounds[: len(texts) + 1])
     buckets, letters = np.zeros(len(texts), np.uint8), np.frombuffer(data or b"\0", np.uint8)
     for place in (lengths >> 2, lengths >> 1, lengths - 1):
