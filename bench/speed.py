@@ -23,6 +23,7 @@ from bench.harness import (
 from gpucd.backends.choose import device_is_sound
 
 _SLOW = ("igraph Infomap", "CDlib SLPA", "CDlib DEMON")
+_THREADED = ("evidence", "mdpa")
 _PATIENCE = 150
 
 
@@ -55,7 +56,7 @@ def compare(quick: bool, plot: str | None) -> None:
     cases, results = large_cases() + ([] if quick else [shared("lfr-light") if DATA else generated(5000)]), {}
     for case in cases:
         small = case not in large_cases()
-        chosen = [program for program in programs if small or program not in _SLOW[0 if quick else 1 :]]
+        chosen = [program for program in programs if small or program not in _SLOW]
         results[case] = found = dict[str, Any]()
         header = "program", "seconds", "PLM", "peak MB", case.score, "stages (seconds)"
         print_table(case.name, header, _rows(case, chosen, found))
@@ -104,12 +105,12 @@ def _plot(results: dict[Case, dict[str, Any]], path: str) -> None:
 def threads() -> None:
     """Runs on one thread and on two take turns, so that a busy machine slows both alike."""
     rows = ([case.name, *apart(speed_ups, case.edges)] for case in large_cases())
-    print_table("Speed on 2 threads over that on 1", ["graph", *gpucd.METHODS[:3]], rows)
+    print_table("Speed on 2 threads over that on 1", ["graph", *_THREADED], rows)
 
 
 def speed_ups(edges: str) -> list[float]:
     graph, ratios = gpucd.read(edges), []
-    for method in gpucd.METHODS[:3]:
+    for method in _THREADED:
         runs = [functools.partial(gpucd.detect, graph, method, backend="cpu", threads=count) for count in (1, 2)]
         times = [[timed(run)[0] for run in runs] for _ in range(3)]
         ratios.append(min(one for one, _ in times) / min(two for _, two in times))
