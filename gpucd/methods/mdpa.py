@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpucd import settings
-from gpucd.arrays import Array, Csr, offsets_of
+from gpucd.arrays import Array, Csr, namespace, offsets_of
 from gpucd.cover import Cover
 from gpucd.methods.job import Job
 from gpucd.numbers import stream
@@ -109,8 +109,8 @@ def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffer
 
 def _without_dead_labels(buffers: Buffers, totals: Array) -> Array:
     """Close the gaps between labels, in order, so that tables by label stay in the cache. Returns their totals."""
-    alive = totals > 0
-    buffers.pairs[:, :, 0] = (alive.cumsum(dtype=np.int32) - alive)[buffers.pairs[:, :, 0]] % int(alive.sum())
+    xp, alive = namespace(totals), totals > 0
+    buffers.pairs[:, :, 0] = xp.maximum(xp.cumsum(alive, dtype=np.int32) - 1, 0)[buffers.pairs[:, :, 0]]
     return totals[alive]
 
 
