@@ -21,7 +21,7 @@ _PARTS = {
 
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(["compare", *_PARTS]))
-@click.option("--quick", is_flag=True, help="Leave out the peers that take minutes.")
+@click.option("--quick", is_flag=True, help="Time each program once, and leave out the peers that take minutes.")
 @click.option("--plot", metavar="FILE", help="Draw accuracy against time.")
 def main(parts: tuple[str, ...], quick: bool, plot: str | None) -> None:
     """Print the tables of the docs; by default `compare`, which runs every method beside its peers.

@@ -59,15 +59,15 @@ def compare(quick: bool, plot: str | None) -> None:
         chosen = [program for program in programs if small or program not in _SLOW]
         results[case] = found = dict[str, Any]()
         header = "program", "seconds", "PLM", "peak MB", case.score, "stages (seconds)"
-        print_table(case.name, header, _rows(case, chosen, found))
+        print_table(case.name, header, _rows(case, chosen, found, quick))
     if plot:
         _plot(results, plot)
 
 
-def _rows(case: Case, programs: list[str], found: dict[str, Any]) -> Iterator[list[Any]]:
-    plm = apart(measure, case, "NetworKit PLM", 5)
+def _rows(case: Case, programs: list[str], found: dict[str, Any], quick: bool) -> Iterator[list[Any]]:
+    plm = apart(measure, case, "NetworKit PLM", 3)
     for program in programs:
-        repeats = 1 if program in _SLOW else 3
+        repeats = 1 if quick or program in _SLOW else 3
         result = plm if program == "NetworKit PLM" else apart(measure, case, program, repeats, patience=_PATIENCE)
         if result is None:
             yield [program, f"no answer in {_PATIENCE}", "", "", "", ""]
