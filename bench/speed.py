@@ -83,10 +83,11 @@ def _plot(results: dict[Case, dict[str, Any]], path: str) -> None:
 
     figure = Figure(figsize=(4.2 * len(results), 3.8), layout="constrained")
     for axes, (case, found) in zip(figure.subplots(1, len(results), squeeze=False)[0], results.items(), strict=True):
-        for rank, (program, result) in enumerate(sorted(found.items(), key=lambda each: each[1]["accuracy"])):
+        for program, result in found.items():
             point, tint = (result["seconds"], result["accuracy"]), "#6b7680" if program in peers.PEERS else "#cc3344"
             axes.plot(*point, "o", color=tint)
-            name, left = program.split()[-1] if program in peers.PEERS else program, rank % 2
+            name, near = program.split()[-1] if program in peers.PEERS else program, found.values()
+            left = any(1 < o["seconds"] / point[0] < 1.8 and abs(o["accuracy"] - point[1]) < 0.04 for o in near)
             axes.annotate(
                 name,
                 point,
