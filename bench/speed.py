@@ -1,6 +1,5 @@
 """Every method and peer on the same graphs: time, peak memory and accuracy."""
 
-import contextlib
 import functools
 from collections.abc import Iterator
 from typing import Any
@@ -27,7 +26,7 @@ _THREADED = ("evidence", "mdpa")
 _PATIENCE = 150
 
 
-def measure(case: list[Any], program: str, repeats: int, threads: int = THREADS) -> dict[str, Any]:
+def measure(case: list[Any], program: str, repeats: int) -> dict[str, Any]:
     """`program` is a peer, or a method with an optional " on cuda"."""
     _, edges, truth, score = case
     graph, (method, _, backend) = gpucd.read(edges), program.partition(" on ")
@@ -35,7 +34,7 @@ def measure(case: list[Any], program: str, repeats: int, threads: int = THREADS)
         seconds, result = timed(peers.prepare(program, graph), repeats)
         peak, found, stages = peak_megabytes(), peers.communities(program, result, graph), {}
     else:
-        run = functools.partial(gpucd.detect, method=method, backend=backend or "cpu", threads=threads)
+        run = functools.partial(gpucd.detect, method=method, backend=backend or "cpu", threads=THREADS)
         run(gpucd.generate.lfr(200).graph)  # imports and kernel compilation are not the method's time
         seconds, found = timed(lambda: run(graph), repeats)
         peak, stages = peak_megabytes(), found.seconds
@@ -132,8 +131,7 @@ def hard() -> None:
     def rows() -> Iterator[list[Any]]:
         for case, methods in cases:
             for method in methods:
-                with contextlib.suppress(TypeError):  # a failure has been reported
-                    result = apart(measure, case, method, 1)
+                if result := apart(measure, case, method, 1):  # else it has reported the failure
                     yield [case.name, method, result["seconds"], round(result["megabytes"])]
 
     print_table("Hard graphs", ["graph", "method", "seconds", "peak MB"], rows())
