@@ -20,6 +20,10 @@ class Csr(NamedTuple):
         return len(self.offsets) - 1
 
     @property
+    def length(self) -> int:
+        return len(self.items)
+
+    @property
     def sizes(self) -> Array:
         return self.offsets[1:] - self.offsets[:-1]
 
@@ -65,6 +69,10 @@ class Weighted(NamedTuple):
     @property
     def rows(self) -> Csr:
         return Csr(self.offsets, self.items)
+
+    @property
+    def length(self) -> int:
+        return len(self.items)
 
     def weights_at(self, places: Array) -> Array:
         return self.weights[places * self.step].astype(np.int64)

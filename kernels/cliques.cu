@@ -76,7 +76,7 @@ DEVICE f64 reduce(Members members, Fitness fitness, u64& clique, i64* links) {
 // Team per node, lanes over its cliques: the reduced clique that holds the node most firmly, or the node alone.
 KERNEL(choose_seeds, i64 node, Weighted graph, Fitness fitness, u64 stream, u64* seeds, Scratch<i32> space,
        Scratch<i32> numbers, Scratch<u64> masks, Scratch<i64> sums) {
-  const Csr rows{graph.offsets, graph.items};
+  const Csr rows = graph.rows();
   const Ego ego(team, rows, node, MOST_NEIGHBOURS, stream, space);
   u64 *linked = masks.data, *cliques = linked + 64;
   i32 *around = numbers.data, *weights = graph.step ? around + 64 : nullptr;

@@ -1,12 +1,27 @@
-// Connected components: each node ends up named after the smallest node that it can reach.
+// Connected components, as a forest in which a parent is smaller than its child. Its shape depends on the order
+// of the rows, but each root is the smallest node of its component.
 #include "team.h"
 
-// Team per node, where every name in `last` is a root: hangs the node's root below its neighbours' smallest.
-KERNEL(hook_roots, i64 node, Csr graph, const i32* last, i32* next, u8* moved) {
-  i32 least = last[node];
-  FOR_LANES(at, graph.begin(node), graph.end(node)) least = lesser(least, last[graph.items[at]]);
-  least = team.min(least);
-  if (!team.leads() || least == last[node]) return;
-  atomic_min(next + last[node], least);
-  shared_store(moved, (u8)1);
+// Halves the path on the way.
+DEVICE i32 root_of(i32* parents, i32 node) {
+  for (i32 parent; (parent = shared_load(parents + node)) != node;) {
+    const i32 further = shared_load(parents + parent);
+    if (further != parent) atomic_min(parents + node, further);
+    node = further;
+  }
+  return node;
 }
+
+// Team per node, lanes over its edges: joins the trees of each edge's ends.
+KERNEL(join_trees, i64 node, Csr graph, i32* parents) {
+  FOR_LANES(at, graph.begin(node), graph.end(node)) {
+    prefetch(parents + graph.soon(at));
+    for (i32 a = graph.items[at], b = node; a < node;) {
+      a = root_of(parents, a), b = root_of(parents, b);
+      if (a == b || atomic_replace(parents + greater(a, b), greater(a, b), lesser(a, b))) break;
+    }
+  }
+}
+
+// Lane per node.
+KERNEL(find_roots, i64 node, i32* parents, i32* roots) { roots[node] = root_of(parents, node); }

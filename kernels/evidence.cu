@@ -10,7 +10,8 @@ constexpr i32 URGENT = 1 << 28;
 // What the whole cover has taught so far. `noise` and `priors` have an item for each number of memberships.
 BUNDLE Model {
   const i64* strengths;  // of each node
-  i64* volumes;          // of each community: its members' strengths
+  i64* sizes;            // of each community
+  i64* volumes;          // its members' strengths
   const f32* surprises;  // minus the logarithm of its share of all volume
   const f32* typical;    // the weight that an average member has inside it
   const f32* noise;      // the share of a node's edges that its communities do not explain
@@ -24,10 +25,11 @@ BUNDLE Model {
 };
 
 BUNDLE Choices {
-  i32* labels;  // what each node has chosen, until it is committed
-  u8* made;
-  i32* noise;   // the share of its edges that are left unexplained, in units of 2^-16
-  i32* news;    // how many of its neighbours have changed since it last chose
+  const i64* nodes;  // that are due to choose
+  i64 length;
+  i32* labels;       // what each of those has chosen, until it is committed
+  i32* noise;        // by node: the share of its edges that are left unexplained, in units of 2^-16
+  i32* news;         // by node: how many of its neighbours have changed since it last chose
 };
 
 // Lane per community.
@@ -35,32 +37,84 @@ KERNEL(measure_surprises, i64 community, const i64* volumes, f64 total, f32* sur
   surprises[community] = rough_ln((f32)total / (f32)greater<i64>(volumes[community], 1));
 }
 
-// Team per node of one half, or of both if `half` is negative; lanes over its edges. The node takes the community
-// with the most evidence, counts the edges into it as explained, and repeats. Then it keeps as many of those as
-// make its edges most likely. With both halves, it does not leave a young community.
-KERNEL(choose_memberships, i64 node, Weighted graph, i64 most_heard, u64 stream, i64 half, Slots slots, Model model,
-       Choices choices, Table table, Scratch<i32> space) {
-  if (!graph.size(node) || choices.news[node] < (graph.size(node) + PATIENCE - 1) / PATIENCE) return;
-  if (half >= 0 && below(draw(~stream, node), 2) != half) return;
-  const Sample heard(graph.offsets, node, most_heard, stream);
-  Tally tally(table, heard.count * SLOTS);
-  i32 *open = space.data, *candidates = open + heard.count + 1;  // the unexplained edges, and who may explain them
-  i64 weight = 0, unexplained = heard.count, entries = 0;
-  FOR_LANES(i, 0, heard.count) prefetch(slots.of(graph.items[heard[i]]));
-  FOR_LANES(i, 0, heard.count) {
-    const i64 each = graph.weight(heard[i]);
-    open[i] = heard[i] - heard.first;
-    slots.each(graph.items[heard[i]], [&](i32 community) { tally.add(team, community, each); });
-    weight += each;
+// Lane per node: whether it has news enough to choose again, and is in this half. -1 stands for both halves.
+KERNEL(find_due_nodes, i64 node, Csr graph, const i32* news, u64 stream, i64 half, u8* due) {
+  due[node] = (i64)news[node] * PATIENCE >= graph.size(node) && graph.size(node) &&
+              (half < 0 || below(draw(~stream, node), 2) == half);
+}
+
+// For each community around a node, the weight of its edges into it that are not yet explained.
+struct Links {
+  const Weighted graph;
+  const Slots slots;
+  const Sample heard;
+  const bool as_bits;  // few edges of equal weight: the tally holds a bit for each, and needs no updates
+  Tally tally;
+  i32* open;           // else: the unexplained edges
+  i64 unexplained;     // their bits, or their number
+  i64 weight;
+
+  DEVICE Links(const Team team, Weighted graph, Slots slots, Sample heard, Table table, i32* space)
+      : graph(graph), slots(slots), heard(heard), as_bits(!graph.step && heard.degree == heard.count && heard.count < 64),
+        tally(table, heard.count * SLOTS), open(space), unexplained(as_bits ? -1 : heard.count), weight(heard.count) {
+    const i32* row = graph.items + heard.first;
+    const auto all = [](i64) { return true; };
+    if (as_bits) {
+      slots.each_of(team, heard.count, [&](i64 i) { return row[i]; }, all,
+                    [&](i64 i, i32 community) { tally.add(team, community, 1ll << i); });
+      return;
+    }
+    weight = 0;
+    FOR_LANES(i, 0, heard.count) {
+      prefetch(slots.of(row[open[i] = heard[i] - heard.first]));
+      weight += graph.weight(heard.first + open[i]);
+    }
+    weight = team.sum(weight);
+    slots.each_of(team, heard.count, [&](i64 i) { return row[open[i]]; }, all,
+                  [&](i64 i, i32 community) { tally.add(team, community, graph.weight(heard.first + open[i])); });
   }
-  weight = team.sum(weight);
-  FOR_LANES(entry, 0, entries = tally.done(team)) candidates[entry] = tally.key(entry);
+
+  DEVICE f32 into(i32 community) const { return (f32)(as_bits ? count_bits(tally[community] & unexplained) : tally[community]); }
+
+  DEVICE void explain(const Team team, i32 community) {
+    if (as_bits) {
+      unexplained &= ~tally[community];
+      return;
+    }
+    const auto other = [&](i64 i) { return graph.items[heard.first + open[i]]; };
+    team.sync();
+    slots.each_of(team, unexplained, other, [&](i64 i) { return slots.has(other(i), community); },
+                  [&](i64 i, i32 its) { team.add(&tally[its], -graph.weight(heard.first + open[i])); });
+    i64 left = 0;
+    FOR_TURNS(i, 0, unexplained) {
+      const i64 place = lesser(i, unexplained - 1);
+      team.append(!slots.has(other(place), community) & (i == place), open[place], open, left);
+    }
+    unexplained = left;
+  }
+};
+
+// Team per due node, lanes over its edges. The node takes the community with the most evidence, counts the edges
+// into it as explained, and repeats. Then it keeps as many of those as make its edges most likely. If `loyal`, it
+// does not leave a young community.
+KERNEL(choose_memberships, i64 row, Choices choices, Weighted graph, i64 most_heard, u64 stream, i64 loyal, Slots slots,
+       Model model, Table table, Scratch<i32> space) {
+  const i64 node = choices.nodes[row];
+  look_ahead(graph.rows(), choices.nodes, row, choices.length, [&](i32 other) { prefetch(slots.of(other)); });
+  const i64 soon = choices.nodes[lesser(row + 2, choices.length - 1)];
+  prefetch(slots.of(soon)), prefetch(model.strengths + soon);
+  const Sample heard(graph.offsets, node, most_heard, stream);
+  Links around(team, graph, slots, heard, table, space.data);
+  i32* candidates = space.data + heard.count + 1;
+  i64 entries = around.tally.done(team);
+  FOR_LANES(entry, 0, entries) candidates[entry] = around.tally.key(entry);
   team.sync();
-  const f32 scale = model.counted ? 1 : (f32)heard.count / (f32)weight, degree = (f32)weight * scale;
+  const f32 scale = model.counted ? 1 : (f32)heard.count / (f32)around.weight, degree = (f32)around.weight * scale;
   const f32 others = (f32)(model.total - (f64)model.strengths[node]), bonus = (f32)model.bonus;
   const f32 heat = (f32)model.heat / 1024;
 
-  i32* chosen = choices.labels + node * SLOTS;
+  i32* chosen = choices.labels + row * SLOTS;
+  if (team.leads()) (Labels{} + -1).store(chosen);
   i32 picked = 0, kept = 0;
   f32 explained = 0, covered = 0, fit = 0, best_score = model.priors[0], best_rest = degree;
   // One edge never makes a second membership.
@@ -69,14 +123,14 @@ KERNEL(choose_memberships, i64 node, Weighted graph, i64 most_heard, u64 stream,
     i64 left = 0;
     FOR_TURNS(entry, 0, entries) {
       const i32 candidate = candidates[lesser(entry, entries - 1)];
-      const f32 links = (f32)tally[candidate] * scale;
+      const f32 links = around.into(candidate) * scale;
       const f32 luck = heat ? heat * (f32)(i32)below(draw(stream + node, candidate), 1024) : 0;
       best.offer((links - 1) * model.surprises[candidate] + links * bonus + luck - (f32)(links < least) * 1e9f, candidate);
       team.append((entry < entries) & (links >= 1.5f), candidate, candidates, left);
     }
     entries = left;
     const i32 community = best.agree(team);
-    const f32 inside = community < 0 ? 0 : (f32)tally[community], links = inside * scale;
+    const f32 inside = community < 0 ? 0 : around.into(community), links = inside * scale;
     if (links < least) break;
     if (team.leads()) chosen[picked] = community;
 
@@ -95,52 +149,42 @@ KERNEL(choose_memberships, i64 node, Weighted graph, i64 most_heard, u64 stream,
       kept = picked, best_score = greater(score, best_score), best_rest = rest;
     }
     if (picked == model.most || entries <= (links >= 1.5f) || rest < 1.5f) break;
-
-    team.sync();
-    left = 0;
-    FOR_TURNS(i, 0, unexplained) {
-      const i32 edge = open[lesser(i, unexplained - 1)], other = graph.items[heard.first + edge];
-      const bool inside = slots.has(other, community);
-      if (inside & (i < unexplained) & (slots.of(other)[1] >= 0)) {
-        slots.each(other, [&](i32 its) { team.add(&tally[its], -graph.weight(heard.first + edge)); });
-      }
-      team.append(!inside & (i < unexplained), edge, open, left);
-    }
-    unexplained = left;
-    if (team.leads()) tally[community] = 0;
-    team.sync();
+    around.explain(team, community);
   }
-  tally.clear(team);
+  around.tally.clear(team);
   if (!team.leads()) return;
-  slots.each(node, [&](i32 community) {
-    bool missing = half < 0 && community >= model.young;
+  for (i32 slot = kept; slot < picked; ++slot) chosen[slot] = -1;
+  if (loyal) slots.each(node, [&](i32 community) {
+    bool missing = community >= model.young;
     for (i32 slot = 0; slot < kept; ++slot) missing &= chosen[slot] != community;
     if (missing) chosen[kept < model.most ? kept++ : kept - 1] = community;
   });
-  for (i32 slot = kept; slot < SLOTS; ++slot) chosen[slot] = -1;
   choices.noise[node] = (i32)(best_rest / degree * 65536);
   choices.news[node] = 0;
-  choices.made[node] = 1;
 }
 
-// Lane per node: takes on its choice, if it has made one, and tells the volumes and its neighbours of a change.
-KERNEL(commit_memberships, i64 node, Csr graph, Choices choices, Model model, Slots slots, u8* counts, u8* changed, u8* touched) {
-  if (!choices.made[node]) return;
+// Lane per due node: takes on its choice, and tells the volumes and its neighbours of a change.
+KERNEL(commit_memberships, i64 row, Choices choices, Csr graph, Model model, Slots slots, u8* counts, u8* changed, u8* touched) {
+  const i64 node = choices.nodes[row];
+  prefetch(slots.of(choices.nodes[lesser(row + 8, choices.length - 1)]));
   const Slots chosen{choices.labels};
-  u8 differs = 0, count = 0;
-  const auto move = [&](i32 community, i64 volume) {
-    atomic_add(model.volumes + community, volume);
+  const Labels before = slots.load(node), after = chosen.load(row);
+  if (before == after) return;
+  u8 differs = 0;
+  const auto move = [&](i32 community, i64 sign) {
+    atomic_add(model.sizes + community, sign);
+    atomic_add(model.volumes + community, sign * model.strengths[node]);
     shared_store(touched + community, differs = 1);
   };
+  for (i64 at = graph.begin(node); at < graph.end(node); ++at) prefetch(choices.news + graph.items[at]);
   slots.each(node, [&](i32 community) {
-    if (!chosen.has(node, community)) move(community, -model.strengths[node]);
+    if (!after.holds(community)) move(community, -1);
   });
-  chosen.each(node, [&](i32 community) {
-    if (!slots.has(node, community)) move(community, model.strengths[node]);
-    ++count;
+  chosen.each(row, [&](i32 community) {
+    if (!before.holds(community)) move(community, 1);
   });
-  Pack<i32, SLOTS>::load(chosen.of(node)).store(slots.of(node));
-  counts[node] = count, changed[node] = differs, choices.made[node] = 0;
+  after.store(slots.of(node));
+  counts[node] = size_of(after), changed[row] = differs;
   if (differs) for (i64 at = graph.begin(node); at < graph.end(node); ++at) atomic_add(choices.news + graph.items[at], 1);
 }
 
@@ -155,9 +199,9 @@ KERNEL(count_by_memberships, i64 row, i64 run, i64 nodes, const i64* strengths, 
 }
 
 // Lane per node: gives its communities their new names, where -1 drops one, and drops repeats. It takes itself out
-// of the volume of a community that it would be in twice. Members of `stirring` communities must choose again.
+// of the size and volume of a community that it would be in twice. Members of `stirring` communities must choose again.
 KERNEL(rename_communities, i64 node, const i32* names, const u8* stirring, const i64* strengths, Slots slots,
-       u8* counts, i32* news, i64* volumes) {
+       u8* counts, i32* news, i64* sizes, i64* volumes) {
   i32* own = slots.of(node);
   i32 kept = 0;
   for (i32 slot = 0; slot < counts[node]; ++slot) {
@@ -165,14 +209,14 @@ KERNEL(rename_communities, i64 node, const i32* names, const u8* stirring, const
     if (stirring[own[slot]]) news[node] = URGENT;
     bool repeated = false;
     for (i32 before = 0; before < kept; ++before) repeated |= own[before] == name;
-    if (repeated) atomic_add(volumes + name, -strengths[node]);
+    if (repeated) atomic_add(sizes + name, -1ll), atomic_add(volumes + name, -strengths[node]);
     else if (name >= 0) own[kept++] = name;
   }
   for (i32 slot = kept; slot < counts[node]; ++slot) own[slot] = -1;
   counts[node] = kept;
 }
 
-// Lane per node: a key for each of its memberships, by which they sort into each community's members.
-KERNEL(list_memberships, i64 node, Slots slots, const i64* offsets, i64* keys) {
-  for (i64 at = offsets[node]; at < offsets[node + 1]; ++at) keys[at] = (i64)slots.of(node)[at - offsets[node]] << 32 | node;
+// Lane per node: writes itself at the next place of each of its communities.
+KERNEL(place_members, i64 node, Slots slots, i64* cursors, i32* members) {
+  slots.each(node, [&](i32 community) { members[atomic_add(cursors + community, 1ll)] = node; });
 }

@@ -6,6 +6,7 @@
 BUNDLE Weighted {
   const i64* offsets;
   const i32* items;
+  i64 length;
   const i32* weights;
   i64 step;
   f64 unit;
@@ -15,7 +16,20 @@ BUNDLE Weighted {
   DEVICE i64 size(i64 node) const { return offsets[node + 1] - offsets[node]; }
   DEVICE const i32* row(i64 node) const { return items + offsets[node]; }
   DEVICE i64 weight(i64 at) const { return weights[at * step]; }
+  DEVICE Csr rows() const { return {offsets, items, length}; }
 };
+
+// A CPU waits for memory longer than it works on a row. So a walk over the rows of `count` listed nodes, now at
+// `at`, asks for the next ones early, and calls `fetch` on neighbours that it is about to meet. A GPU has other
+// teams to run meanwhile, and compiles this to nothing.
+template <class Node, class Fetch> DEVICE void look_ahead(Csr graph, const Node* nodes, i64 at, i64 count, Fetch fetch) {
+  if (!Team::ALONE || at + 8 >= count) return;
+  prefetch(graph.offsets + nodes[at + 8]);
+  prefetch(graph.row(nodes[at + 4]));
+  prefetch(graph.row(nodes[at + 4] + 1));
+  const i32* row = graph.row(nodes[at + 2]);
+  for (i64 i = 0, most = lesser<i64>(graph.size(nodes[at + 2]), 64); i < most; ++i) fetch(row[i]);
+}
 
 // All of a node's edges or, of a hub, `most` that are spread evenly from a random start. So no row stalls a team
 // or overflows its table, and a hub hears all its neighbours over the rounds.

@@ -1,38 +1,42 @@
 // Renumbers a large graph so that neighbours lie close together in memory.
 #include "graph.h"
-#include "tally.h"
+#include "pack.h"
 
-// Team per node: one synchronous round of plain label propagation.
-KERNEL(follow_majority, i64 node, Csr graph, i64 most, const i32* last, i32* next, Table table) {
-  const Sample heard(graph.offsets, node, most, 0);
-  Tally tally(table, heard.count + 1);
-  if (team.leads()) tally.add(team, last[node], 1);
-  FOR_LANES(i, 0, heard.count) prefetch(last + graph.items[heard[i]]);
-  FOR_LANES(i, 0, heard.count) tally.expect(last[graph.items[heard[i]]]);
-  FOR_LANES(i, 0, heard.count) tally.add(team, last[graph.items[heard[i]]], 1);
-  Best best;
-  FOR_LANES(entry, 0, tally.done(team)) best.offer(tally.sum(entry), tally.key(entry));
-  const i32 label = best.agree(team);
-  tally.clear(team);
-  if (team.leads()) next[node] = label;
+// Team per node: one synchronous round of plain label propagation, in which it hears up to 24 neighbours.
+KERNEL(follow_majority, i64 node, Csr graph, const i32* last, i32* next, Scratch<i32> votes) {
+  constexpr i32 MOST = 24;
+  const Sample heard(graph.offsets, node, MOST, 0);
+  FOR_LANES(i, 0, MOST) votes.data[i] = -1;
+  FOR_LANES(i, 0, heard.count) {
+    prefetch(last + graph.soon(heard[i]));
+    votes.data[i] = last[graph.items[heard[i]]];
+  }
+  team.sync();
+  const auto all = Pack<i32, MOST>::load(votes.data);
+  const auto rank = [&](i32 label) { return (i64)(count_bits(all.equal_to(label)) + (label == last[node])) << 32 | (u32)~label; };
+  i64 best = rank(last[node]);
+  FOR_LANES(i, 0, heard.count) best = greater(best, rank(votes.data[i]));
+  best = team.max(best);
+  if (team.leads()) next[node] = ~(i32)best;
 }
 
 // Team per node, by its new number: writes its row, renumbered, and the place in the old row of each item.
-// A row of up to `sorted` items is written in order.
-KERNEL(renumber_rows, i64 node, Csr graph, const i32* originals, const i32* numbers, const i64* offsets, i64 sorted,
-       i32* items, i32* places, Scratch<i32> scratch) {
+// A row of up to `sorted` items is written in order; `scratch` holds that many and eight more.
+KERNEL(renumber_rows, i64 node, Csr graph, i64 nodes, const i32* originals, const i32* numbers, const i64* offsets,
+       i64 sorted, i32* items, i32* places, Scratch<i32> scratch) {
+  look_ahead(graph, originals, node, nodes, [&](i32 other) { prefetch(numbers + other); });
   const i32* row = graph.row(originals[node]);
   const i32 degree = graph.size(originals[node]);
-  i32* renumbered = degree <= sorted ? scratch.data : items + offsets[node];
-  FOR_LANES(i, 0, degree) renumbered[i] = numbers[row[i]];
+  if (degree > sorted) {
+    FOR_LANES(i, 0, degree) items[offsets[node] + i] = numbers[row[i]], places[offsets[node] + i] = i;
+    return;
+  }
+  FOR_LANES(i, 0, degree) scratch.data[i] = numbers[row[i]];
+  FOR_LANES(i, degree, degree + 8) scratch.data[i] = 0x7FFFFFFF;
   team.sync();
   FOR_LANES(i, 0, degree) {
-    i32 rank = i;
-    if (degree <= sorted) {
-      rank = 0;
-      for (i32 j = 0; j < degree; ++j) rank += renumbered[j] < renumbered[i];
-      items[offsets[node] + rank] = renumbered[i];
-    }
-    places[offsets[node] + rank] = i;
+    i64 place = offsets[node];
+    for (i32 j = 0; j < degree; j += 8) place += count_bits(Pack<i32, 8>::load(scratch.data + j).less_than(scratch.data[i]));
+    items[place] = scratch.data[i], places[place] = i;
   }
 }

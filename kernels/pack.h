@@ -31,6 +31,10 @@ template <class T, i32 N> struct Pack {
     return of([&](i32 at) { return join(parts[at]); });
   }
 #else
+  // A part at any address. GCC would split a memcpy into halves, which the next whole read then has to wait for.
+  struct __attribute__((packed, may_alias)) Loose {
+    Part<T> part;
+  };
   DEVICE T operator[](i32 at) const { return parts[at / PER_PART][at % PER_PART]; }
   template <class Make> static DEVICE Pack of(Make make) {
     Pack made = {};
@@ -39,11 +43,11 @@ template <class T, i32 N> struct Pack {
   }
   static DEVICE Pack load(const T* from) {
     Pack made;
-    UNROLL for (i32 at = 0; at < PARTS; ++at) std::memcpy(made.parts + at, from + at * PER_PART, sizeof(Part<T>));
+    UNROLL for (i32 at = 0; at < PARTS; ++at) made.parts[at] = ((const Loose*)from)[at].part;
     return made;
   }
   DEVICE void store(T* to) const {
-    UNROLL for (i32 at = 0; at < PARTS; ++at) std::memcpy(to + at * PER_PART, parts + at, sizeof(Part<T>));
+    UNROLL for (i32 at = 0; at < PARTS; ++at) ((Loose*)to)[at].part = parts[at];
   }
   template <class Collective> DEVICE Pack across(Collective) const { return *this; }
 #endif
@@ -79,12 +83,28 @@ template <class T, i32 N> struct Pack {
 #endif
   }
 
-  DEVICE bool holds(T value) const {
-#if defined(__AVX2__) && !defined(GPUCD_CUDA)
-    typedef char Bytes __attribute__((vector_size(32)));
-    if constexpr (PARTS == 1) return __builtin_ia32_pmovmskb256((Bytes)(parts[0] == value));
+  // A bit for each number that passes `test`, which sees parts as `change` does.
+  template <class Test> DEVICE u32 where(Test test) const {
+    static_assert(sizeof(T) == 4 && N <= 32, "a bit for each of up to 32 words");
+    u32 bits = 0;
+    UNROLL for (i32 at = 0; at < PARTS; ++at) {
+#if defined(GPUCD_CUDA)
+      bits |= (u32)test(parts[at]) << at;
+#elif defined(__AVX2__)
+      bits |= (u32)__builtin_ia32_movmskps256((Part<f32>)test(parts[at])) << 8 * at;
+#elif defined(__SSE2__)
+      bits |= (u32)__builtin_ia32_movmskps((Part<f32>)test(parts[at])) << 4 * at;
+#else
+      UNROLL for (i32 i = 0; i < PER_PART; ++i) bits |= (u32)(test(parts[at])[i] & 1) << (PER_PART * at + i);
 #endif
-    return with(*this, [=](Part<T> a, Part<T>) { return (Part<T>)(a == value); }).any();
+    }
+    return bits;
+  }
+  DEVICE u32 equal_to(T value) const { return where([=](Part<T> each) { return each == value; }); }
+  DEVICE u32 less_than(T value) const { return where([=](Part<T> each) { return each < value; }); }
+  DEVICE bool holds(T value) const { return equal_to(value); }
+  DEVICE bool operator==(const Pack& other) const {
+    return !with(other, [](Part<T> a, Part<T> b) { return a ^ b; }).where([](Part<T> each) { return each != 0; });
   }
 
   DEVICE bool any() const {

@@ -3,13 +3,18 @@
 #include "tally.h"
 #include "triangles.h"
 
-// Team per node: whether each of its edges has ends with no community in common.
-KERNEL(find_unexplained, i64 node, Csr graph, Slots slots, u8* unexplained) {
+// Team per node: whether each of its edges has ends with no community in common, and how many do.
+KERNEL(find_unexplained, i64 node, Csr graph, Slots slots, u8* unexplained, i64* sizes) {
+  i64 size = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
+    prefetch(slots.of(graph.soon(at)));
     bool shared = false;
     slots.each(node, [&](i32 community) { shared |= slots.has(graph.items[at], community); });
     unexplained[at] = !shared;
+    size += !shared;
   }
+  size = team.sum(size);
+  if (team.leads()) sizes[node] = size;
 }
 
 // Team per node without a partner: the free neighbour whose edge has the most weight and triangles. Without a

@@ -36,19 +36,22 @@ typedef double f64;
 // The same, but all lanes take every turn, as a body with collectives needs. There `i` may be past the end.
 #define FOR_TURNS(i, begin, end) for (i64 i = (begin) + team.lane; i - team.lane < (end); i += team.size)
 
+template <class T> DEVICE T lesser(T a, T b) { return b < a ? b : a; }
+template <class T> DEVICE T greater(T a, T b) { return b > a ? b : a; }
+
 // Rows of ids: a graph's adjacency, a community's members, a node's memberships.
 BUNDLE Csr {
   const i64* offsets;
   const i32* items;
+  i64 length;  // of `items`
 
   DEVICE i64 begin(i64 row) const { return offsets[row]; }
   DEVICE i64 end(i64 row) const { return offsets[row + 1]; }
   DEVICE i64 size(i64 row) const { return offsets[row + 1] - offsets[row]; }
   DEVICE const i32* row(i64 row) const { return items + offsets[row]; }
+  // The item that a pass over all rows meets a little after the one at `at`, and so the one to prefetch for.
+  DEVICE i32 soon(i64 at) const { return items[lesser(at + 24, length - 1)]; }
 };
-
-template <class T> DEVICE T lesser(T a, T b) { return b < a ? b : a; }
-template <class T> DEVICE T greater(T a, T b) { return b > a ? b : a; }
 
 // The first place in a sorted run whose item is not below `value`.
 template <class T> DEVICE i64 lower_bound(const T* items, i64 count, T value) {

@@ -1,24 +1,24 @@
 // Common neighbours of each edge's ends, and the degree-corrected clustering that follows from them.
-#include "tally.h"
+#include "set.h"
 #include "triangles.h"
 
 // Team per node, for its edges to nodes of lower degree, so that the shorter of two rows is the one that is read.
-KERNEL(find_common_neighbours, i64 node, Csr graph, i64* common, Table table) {
+// If `shared`, `shares` holds WHOLE over each node's degree; else only the triangles are counted.
+KERNEL(find_common_neighbours, i64 node, Csr graph, const i32* shares, i64 shared, i64* common, Table table) {
   const i64 degree = graph.size(node);
-  Tally around(table, degree);
-  FOR_LANES(at, graph.begin(node), graph.end(node)) {
-    around.add(team, graph.items[at], ONE_TRIANGLE + WHOLE / graph.size(graph.items[at]));
-  }
-  around.done(team);
+  Set around(team, table, graph.row(node), degree);
   for (i64 edge = graph.begin(node); edge < graph.end(node); ++edge) {
-    const i32 other = graph.items[edge];
+    prefetch(graph.offsets + graph.soon(edge + 16));
+    prefetch(graph.row(graph.soon(edge - 8)));
+    const i32 other = graph.items[edge], *row = graph.row(other);
     if ((graph.size(other) << 32 | other) > (degree << 32 | node)) continue;
-    i64 sum = 0, back = 0;
-    FOR_LANES(at, graph.begin(other), graph.end(other)) {
-      sum += around[graph.items[at]];
-      back += graph.items[at] < node;
+    i64 triangles = 0, sum = 0, back = 0;
+    FOR_LANES(at, 0, graph.size(other)) {
+      const bool both = around.has(row[at]);
+      triangles += both, back += row[at] < node;
+      if (shared) sum += shares[row[at] & -(i32)both] & -(i32)both;
     }
-    sum = team.sum(sum), back = team.sum(back);
+    sum = team.sum(triangles * ONE_TRIANGLE + sum), back = team.sum(back);
     if (team.leads()) common[edge] = common[graph.begin(other) + back] = sum;
   }
   around.clear(team);

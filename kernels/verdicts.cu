@@ -1,7 +1,6 @@
 // The evidence method, community by community: what each holds, and which two are really one.
-#include "bits.h"
+#include "set.h"
 #include "slots.h"
-#include "tally.h"
 
 // Each community's members, its edges inside (counted from both ends) and their weight, and its members' degrees.
 BUNDLE Census {
@@ -14,30 +13,24 @@ BUNDLE Census {
 constexpr f64 CAUTION = 1.4;          // two groups are apart if that explains this many times what it costs to say
 constexpr f64 OVERLAP_CAUTION = 2.0;  // ... and this much more if the smaller lies wholly in the other
 
-// Starts the fetch of the rows that a walk over a community's members is about to read.
-DEVICE void look_ahead(Csr members, Weighted graph, i64 member, i64 end) {
-  prefetch(graph.offsets + members.items[lesser(member + 6, end - 1)]);
-  prefetch(graph.row(members.items[lesser(member + 3, end - 1)]));
-}
-
 // Team per `stale` community, lanes over its members' edges: its census, and each member's weight inside it.
-KERNEL(take_census, i64 own, Csr members, Weighted graph, const u8* stale, Census census, i64* inside, Scratch<u32> marks) {
+KERNEL(take_census, i64 own, Csr members, Weighted graph, const u8* stale, Census census, i64* inside, Table table) {
   if (!stale[own]) return;
-  mark_all(team, marks.data, members.row(own), members.size(own));
+  Set set(team, table, members.row(own), members.size(own));
   i64 links = 0, weights = 0, degrees = 0;
   for (i64 member = members.begin(own); member < members.end(own); ++member) {
     const i32 node = members.items[member];
-    look_ahead(members, graph, member, members.end(own));
+    look_ahead(graph.rows(), members.items, member, members.length, [](i32) {});
     i64 weight = 0;
     FOR_LANES(at, graph.begin(node), graph.end(node)) {
-      const bool within = has(marks.data, graph.items[at]);
+      const bool within = set.has(graph.items[at]);
       links += within, weight += within * graph.weight(at);
     }
     weight = team.sum(weight);
     if (team.leads()) inside[member] = weight;
     weights += weight, degrees += graph.size(node);
   }
-  unmark(team, marks.data, members.row(own), members.size(own));
+  set.clear(team);
   links = team.sum(links);
   if (team.leads()) census.links[own] = links, census.weights[own] = weights, census.degrees[own] = degrees;
 }
@@ -77,43 +70,46 @@ struct Halves {
 DEVICE f64 link_weight(i64 counted, i64 links, i64 weight) { return counted || !links ? 1 : (f64)weight / (f64)links; }
 
 // Team per community, lanes over its members' edges: the community with the most evidence, above `bar`, of being
-// tied to it, among those that cannot be told from it. For another community c, the tally holds the weight
-// between them at key 2c and their common members at key 2c + 1.
-KERNEL(find_twin_communities, i64 own, Csr members, Weighted graph, Slots slots, Census census, const i64* volumes,
-       f64 total, i64 counted, f64 bar, i64 most, const u8* stale, i32* twins, Table table, Scratch<u32> marks) {
+// tied to it, among those that cannot be told from it. For another community c, the tally holds their common
+// members at key `count` + c, and at key c twice the weight between them, plus 1 if they have any.
+KERNEL(find_twin_communities, i64 own, i64 count, Csr members, Weighted graph, Slots slots, Census census,
+       const i64* volumes, f64 total, i64 counted, f64 bar, i64 most, const u8* stale, i32* twins, Table table,
+       Scratch<i32> candidates) {
   if (!stale[own]) return;
-  mark_all(team, marks.data, members.row(own), members.size(own));
   Tally tally(table, most);
+  slots.each_of(team, members.size(own), [&](i64 i) { return members.row(own)[i]; }, [](i64) { return true; },
+                [&](i64, i32 other) { tally.add(team, count + other, 1); });
+  FOR_LANES(entry, 0, tally.done(team)) tally.add(team, tally.key(entry) - count, 1);
   for (i64 member = members.begin(own); member < members.end(own); ++member) {
-    const i32 node = members.items[member];
-    look_ahead(members, graph, member, members.end(own));
-    FOR_LANES(at, graph.begin(node), graph.end(node)) prefetch(slots.of(graph.items[at]));
-    const bool alone = slots.of(node)[1] < 0;
-    if (team.leads() && !alone) slots.each(node, [&](i32 community) { tally.add(team, 2 * community + 1, 1); });
-    FOR_LANES(at, graph.begin(node), graph.end(node)) {
-      const i32 other = graph.items[at];
-      if (has(marks.data, other)) continue;
-      slots.each(other, [&](i32 community) {
-        if (alone || !slots.has(node, community)) tally.add(team, 2 * community, graph.weight(at));
-      });
-    }
+    const i32 node = members.items[member], *row = graph.row(node);
+    look_ahead(graph.rows(), members.items, member, members.length, [&](i32 other) { prefetch(slots.of(other)); });
+    prefetch(slots.of(members.items[lesser(member + 12, members.length - 1)]));
+    const Labels its = slots.load(node);
+    slots.each_of(team, graph.size(node), [&](i64 i) { return row[i]; }, [&](i64 i) { return !slots.has(row[i], own); },
+                  [&](i64 i, i32 other) {
+                    tally.add(team, its.holds(other) ? own : other, 2 * graph.weight(graph.begin(node) + i));
+                  });
   }
-  unmark(team, marks.data, members.row(own), members.size(own));
+  const i64 entries = tally.done(team);
+  i64 listed = 0;
+  FOR_TURNS(entry, 0, entries) {
+    const i32 other = tally.key(lesser(entry, entries - 1));
+    const bool one_edge = !graph.step & (tally[other] == 2);
+    team.append((entry < entries) & (other < count) & (other != own) & !one_edge, other, candidates.data, listed);
+  }
+  FOR_LANES(i, 0, listed) prefetch(volumes + candidates.data[i]);
   Best best;
-  FOR_LANES(entry, 0, tally.done(team)) {
-    const i32 other = tally.key(entry) / 2;
-    if (!graph.step && tally.sum(entry) + tally.key(entry) % 2 < 2 && !tally[tally.key(entry) ^ 1]) continue;  // one edge
-    const f64 between = (f64)tally[2 * other], both = (f64)tally[2 * other + 1];
-    if (other == own || (tally.key(entry) % 2 && between > 0)) continue;
-    const f64 unit = link_weight(counted, census.links[own] + census.links[other], census.weights[own] + census.weights[other]);
-    const f64 ties = between / unit + 2 * both, chance = (f64)volumes[own] * (f64)volumes[other] / total / unit;
-    if (ties < 1.5 || ties <= chance) continue;
+  FOR_LANES(i, 0, listed) {
+    const i32 other = candidates.data[i];
+    const f64 unit = graph.step ? link_weight(counted, census.links[own] + census.links[other], census.weights[own] + census.weights[other]) : 1;
+    const f64 between = (f64)(tally[other] >> 1) / unit, both = (f64)tally[count + (tally[other] & 1 ? other : own)] * (tally[other] & 1);
+    const f64 ties = between + 2 * both, chance = (f64)volumes[own] * (f64)volumes[other] / total / unit;
     const f32 evidence = (f32)ties * rough_ln((f32)(ties / chance)) - (f32)(ties - chance);
     Best tried = best;
     tried.offer(evidence, other);
-    if (evidence < bar || tried.packed == best.packed) continue;
+    if ((ties < 1.5) | (ties <= chance) | (evidence < bar) | (tried.packed == best.packed)) continue;
     const Halves halves{(f64)census.sizes[own], (f64)census.sizes[other], both,
-                        (f64)census.weights[own] / 2 / unit, (f64)census.weights[other] / 2 / unit, between / unit};
+                        (f64)census.weights[own] / 2 / unit, (f64)census.weights[other] / 2 / unit, between};
     if (!halves.are_two(!graph.step, CAUTION + OVERLAP_CAUTION * both / lesser(halves.a, halves.b))) best = tried;
   }
   const i32 twin = best.agree(team);
@@ -137,7 +133,7 @@ KERNEL(split_communities, i64 own, Csr members, Weighted graph, Census census, i
   numbers.done(team);
   i64 count = 0, same = 0;
   for (i64 i = 0; i < size; ++i) {
-    look_ahead(members, graph, members.begin(own) + i, members.end(own));
+    look_ahead(graph.rows(), members.items, members.begin(own) + i, members.length, [&](i32 other) { numbers.expect(other); });
     FOR_TURNS(at, graph.begin(nodes[i]), graph.end(nodes[i])) {
       const i64 edge = lesser(at, graph.end(nodes[i]) - 1);
       const i32 number = at == edge ? numbers[graph.items[edge]] : 0;

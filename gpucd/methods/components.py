@@ -2,19 +2,16 @@
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr, namespace, roots_of
+from gpucd.arrays import Array, Csr, namespace
 from gpucd.backends.base import Backend
 
 
 def components(backend: Backend, graph: Csr) -> Array:
     """For each node, the smallest node that it can reach."""
-    names = backend.xp.arange(graph.rows, dtype=np.int32)
-    while True:
-        hooked, moved = names.copy(), backend.xp.zeros(1, np.uint8)
-        backend.run("hook_roots", graph.rows, graph, names, hooked, moved, work=len(graph.items))
-        if not moved[0]:
-            return names
-        names = roots_of(hooked)
+    parents, roots = backend.xp.arange(graph.rows, dtype=np.int32), backend.xp.empty(graph.rows, np.int32)
+    backend.run("join_trees", graph.rows, graph, parents, work=graph.length)
+    backend.run("find_roots", graph.rows, parents, roots)
+    return roots
 
 
 def within(graph: Csr, groups: Array) -> Csr:

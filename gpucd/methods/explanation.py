@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr, Weighted, count_ids, offsets_of, rows_from_keys, to_host
+from gpucd.arrays import Array, Csr, Weighted, count_ids, offsets_of, pair_keys, to_host
 from gpucd.backends.base import Backend
 from gpucd.numbers import ln, stream
 
@@ -26,6 +26,7 @@ class Slots(NamedTuple):
 
 class Model(NamedTuple):
     strengths: Array
+    sizes: Array
     volumes: Array
     surprises: Array
     typical: Array
@@ -40,8 +41,9 @@ class Model(NamedTuple):
 
 
 class Choices(NamedTuple):
+    nodes: Array
+    length: int
     labels: Array
-    made: Array
     noise: Array
     news: Array
 
@@ -81,9 +83,9 @@ class Explanation:
         self.slots = Slots(backend.aligned_zeros(nodes * SLOTS, np.int32).reshape(nodes, SLOTS))
         self.slots.labels.fill(-1)
         self.counts = xp.zeros(nodes, np.uint8)
-        noise, news = xp.zeros(nodes, np.int32), xp.zeros(nodes, np.int32)
-        self.choices = Choices(xp.empty((nodes, SLOTS), np.int32), xp.zeros(nodes, np.uint8), noise, news)
-        self.volumes = xp.zeros(0, np.int64)
+        self.noise, self.news = xp.zeros(nodes, np.int32), xp.zeros(nodes, np.int32)
+        self._chosen = backend.aligned_zeros(nodes * SLOTS, np.int32).reshape(nodes, SLOTS)
+        self.sizes, self.volumes = xp.zeros(0, np.int64), xp.zeros(0, np.int64)
         self.ledger = Ledger.blank(xp, 0)
         self.young = _NONE_YOUNG
         self.sweeps = 0
@@ -109,7 +111,8 @@ class Explanation:
         """Found `count` communities, numbered from 0 in `labels`, by writing them into those slots of the nodes."""
         xp, first, left = self.xp, len(self), self.slots.labels[nodes, slots]
         self.slots.labels[nodes, slots] = first + labels
-        self.counts += count_ids(nodes[left < 0], self.nodes).astype(np.uint8)
+        self.counts[nodes] = (self.slots.labels[nodes] >= 0).sum(axis=1)
+        self.sizes = xp.concatenate((self.sizes - count_ids(left[left >= 0], first), count_ids(labels, count)))
         strengths = self.strengths[nodes]
         self.volumes = xp.concatenate(
             (self.volumes - self.sum_by(left, strengths, first), self.sum_by(labels, strengths, count))
@@ -125,15 +128,15 @@ class Explanation:
         names = xp.where(names < 0, -1, (xp.cumsum(stays, dtype=np.int32) - 1)[names])
         kept = xp.flatnonzero(stays)
         self.ledger = Ledger(*(column[kept] for column in self.ledger))
-        self.volumes = self.sum_by(names, self.volumes, len(kept))
+        self.sizes, self.volumes = (self.sum_by(names, each, len(kept)) for each in (self.sizes, self.volumes))
         if self.young != _NONE_YOUNG:
             self.young = int(xp.count_nonzero(stays[: self.young]))
-        state = self.strengths, self.slots, self.counts, self.choices.news, self.volumes
+        state = self.strengths, self.slots, self.counts, self.news, self.sizes, self.volumes
         self.run("rename_communities", self.nodes, names, stirring.view(np.uint8), *state, effort=2)
 
     def hurry(self, nodes: Array) -> None:
         """Make the nodes choose again in the next sweep."""
-        self.choices.news[nodes] = _URGENT
+        self.news[nodes] = _URGENT
 
     def come_of_age(self) -> None:
         """From now on every community has its full cost, so those who joined young ones choose again."""
@@ -141,18 +144,20 @@ class Explanation:
         self.hurry(members.items[int(members.offsets[min(self.young, len(self))]) :])
         self.young = _NONE_YOUNG
 
-    def members(self) -> Csr:
-        offsets = offsets_of(self.counts)
-        keys = self.xp.empty(int(offsets[-1]), np.int64)
-        self.run("list_memberships", self.nodes, self.slots, offsets, keys)
-        keys.sort()
-        return rows_from_keys(keys, len(self))
+    def members(self, ordered: bool = False) -> Csr:
+        """Unless `ordered`, the order within a community is a matter of chance, and no result may depend on it."""
+        offsets = offsets_of(self.sizes)
+        members = Csr(offsets, self.xp.empty(int(offsets[-1]), np.int32))
+        self.run("place_members", self.nodes, self.slots, offsets.copy(), members.items, effort=2)
+        if not ordered:
+            return members
+        return Csr(offsets, self.xp.sort(pair_keys(members.owners(), members.items)).astype(np.int32))
 
     def learned(self) -> tuple[np.ndarray, np.ndarray, float]:
         """For each number of memberships: how many nodes have it, and their noise. Then the noise of all members."""
         sums, run = self.xp.zeros((2, SLOTS + 1), np.int64), 512
         if self.sweeps:
-            state = self.strengths, self.counts, self.choices.noise, sums, 2 * (SLOTS + 1)
+            state = self.strengths, self.counts, self.noise, sums, 2 * (SLOTS + 1)
             self.run("count_by_memberships", -(-self.nodes // run), run, self.nodes, *state, effort=run)
         nodes, noise = to_host(sums)
         overall = (noise[1:].sum() / 65536 + 0.8) / (nodes[1:].sum() + 1)  # at the start, most edges are unexplained
@@ -170,30 +175,28 @@ class Explanation:
         tables = self.backend.upload(np.array([noise, priors], np.float32))
         bonus = max(0.1, float(ln((1 - noise[1]) / noise[1])))
         fixed = self.total, bonus, heat, self.most, self.counted, self.young
-        return Model(self.strengths, self.volumes, surprises, self.ledger.typical, tables[0], tables[1], *fixed)
+        return Model(
+            self.strengths, self.sizes, self.volumes, surprises, self.ledger.typical, tables[0], tables[1], *fixed
+        )
 
     def sweep(self, everyone: bool = False, at_once: bool = False, heat: float = 0.0) -> int:
         """Let nodes choose, half of them at a time, and count those that change. Most rest unless they have news."""
-        model, key, changed = self._model(heat), self.stream(), self.xp.zeros(self.nodes, np.uint8)
-        heard = min(self.longest, MOST_NEIGHBOURS)
+        xp, model, key, changes = self.xp, self._model(heat), self.stream(), 0
+        due, heard = xp.empty(self.nodes, np.uint8), min(self.longest, MOST_NEIGHBOURS)
         if everyone:
-            self.choices.news.fill(_URGENT)
+            self.news.fill(_URGENT)
         for half in (-1,) if at_once else (0, 1):
-            state = self.slots, model, self.choices, self.table(heard * SLOTS), heard * (SLOTS + 1) + 2
-            self.run("choose_memberships", self.nodes, self.graph, MOST_NEIGHBOURS, key, half, *state, work=self.ends)
-            self.run(
-                "commit_memberships",
-                self.nodes,
-                self.graph.rows,
-                self.choices,
-                model,
-                self.slots,
-                self.counts,
-                changed,
-                self.ledger.touched,
-            )
+            self.run("find_due_nodes", self.nodes, self.graph.rows, self.news, key, half, due)
+            count = len(nodes := xp.flatnonzero(due.view(np.bool_)))
+            choices, changed = Choices(nodes, count, self._chosen, self.noise, self.news), xp.zeros(count, np.uint8)
+            rules = MOST_NEIGHBOURS, key, int(at_once), self.slots, model
+            space, work = (self.table(heard * SLOTS), heard * (SLOTS + 1) + 2), count * self.ends // max(self.nodes, 1)
+            self.run("choose_memberships", count, choices, self.graph, *rules, *space, work=work, effort=4)
+            state = self.slots, self.counts, changed, self.ledger.touched
+            self.run("commit_memberships", count, choices, self.graph.rows, model, *state, effort=4)
+            changes += int(xp.count_nonzero(changed))
         self.sweeps += 1
-        return int(self.xp.count_nonzero(changed))
+        return changes
 
     def settle(self) -> None:
         """Shake the weakly held nodes, then sweep until hardly any node changes under the model as it now is.
@@ -202,8 +205,8 @@ class Explanation:
         """
         degrees = self.graph.rows.sizes
         for heat in _HEATS:
-            doubtful = self.xp.flatnonzero((self.choices.noise > 0.3 * 65536) & (self.counts > 0))
-            self.hurry(doubtful[(65536 - self.choices.noise[doubtful]) * degrees[doubtful] < 3.5 * 65536])
+            doubtful = self.xp.flatnonzero((self.noise > 0.3 * 65536) & (self.counts > 0))
+            self.hurry(doubtful[(65536 - self.noise[doubtful]) * degrees[doubtful] < 3.5 * 65536])
             self.sweep(heat=heat)
         for _ in range(_MOST_SETTLING):
             if self.sweep(everyone=True) <= self.linked // 50:

@@ -27,12 +27,15 @@ _CAUTION = 2.5
 def found_components(state: Explanation) -> Array:
     """Make each small connected component that has no community one. Returns each node's small component, or -1."""
     xp, parts = state.xp, components(state.backend, state.graph.rows)
-    volumes = state.sum_by(parts, state.strengths, state.nodes)[parts]
-    small = (volumes > 0) & (volumes <= _SMALL_SHARE * state.total)
-    bare = xp.flatnonzero(small & (count_ids(parts[state.counts > 0], state.nodes)[parts] == 0))
-    labels, used = renumber(parts[bare], state.nodes)
-    state.add_communities(bare, state.counts[bare], labels, len(used))
-    return xp.where(small, parts, -1)
+    volumes = state.sum_by(parts, state.strengths, state.nodes)
+    nodes = xp.flatnonzero(((volumes > 0) & (volumes <= _SMALL_SHARE * state.total))[parts])
+    numbers, small = renumber(parts[nodes], state.nodes)
+    bare = (count_ids(numbers[state.counts[nodes] > 0], len(small)) == 0)[numbers]
+    labels, used = renumber(numbers[bare], len(small))
+    state.add_communities(nodes[bare], state.counts[nodes[bare]], labels, len(used))
+    parts.fill(-1)
+    parts[nodes] = numbers
+    return parts
 
 
 def groupings(state: Explanation, members: Csr, census: moves.Census, parts: Array) -> tuple[bool, list[np.ndarray]]:
@@ -46,11 +49,12 @@ def groupings(state: Explanation, members: Csr, census: moves.Census, parts: Arr
     levels, shown = [to_host(groups)], len(kept) < count
 
     # Two communities are tied by the edges between them that nothing explains, and by each common member.
-    labels, unit = state.slots.labels, state.total / state.ends
-    extra = labels[members.items, 0] != members.owners()
-    ends = labels[members.items[extra], 0], members.owners()[extra]
-    sources = xp.concatenate((strays.rows.spread(labels[:, 0]), *ends))
-    targets = xp.concatenate((labels[strays.items, 0], *ends[::-1]))
+    labels, unit = xp.ascontiguousarray(state.slots.labels[:, 0]), state.total / state.ends
+    firsts, owners = labels[members.items], members.owners()
+    extra = xp.flatnonzero(firsts != owners)
+    ends = firsts[extra], owners[extra]
+    sources = xp.concatenate((strays.rows.spread(labels), *ends))
+    targets = xp.concatenate((labels[strays.items], *ends[::-1]))
     weights = xp.concatenate((strays.weights_at(xp.arange(len(strays.items))), xp.full(2 * len(ends[0]), round(unit))))
     known = (sources >= 0) & (targets >= 0)
     network = _summed(groups[sources[known]], groups[targets[known]], weights[known], len(kept), unit)
@@ -82,17 +86,13 @@ def _summed(sources: Array, targets: Array, weights: Array, count: int, unit: fl
 
 def _better_whole(state: Explanation, census: moves.Census, strays: Weighted, parts: Array, homes: Array) -> Array:
     """For each small component, whether its parts explain less than _CAUTION times the cost of naming them."""
-    xp, nodes, unit, noise = (
-        state.xp,
-        state.nodes,
-        2 * _CAUTION * state.total / state.ends,
-        min(max(state.learned()[2], 1e-3), 0.5),
-    )
-    volumes = state.sum_by(parts, state.strengths, nodes)
-    as_one = (volumes / unit - count_ids(parts[parts >= 0], nodes)) * ln(state.total / xp.maximum(volumes, 1))
+    xp, count = state.xp, max(int(parts.max()) + 1, 1)
+    unit, noise = 2 * _CAUTION * state.total / state.ends, min(max(state.learned()[2], 1e-3), 0.5)
+    volumes = state.sum_by(parts, state.strengths, count)
+    as_one = (volumes / unit - count_ids(parts[parts >= 0], count)) * ln(state.total / xp.maximum(volumes, 1))
     surprises = ln(state.total / state.volumes)
-    astray = state.sum_by(parts, strays.strengths(), nodes)
-    once = (volumes - astray) / xp.maximum(state.sum_by(homes, census.weights, nodes), 1)  # some edges are in two parts
+    astray = state.sum_by(parts, strays.strengths(), count)
+    once = (volumes - astray) / xp.maximum(state.sum_by(homes, census.weights, count), 1)  # some edges are in two parts
     each = census.weights * once[homes] / unit * (surprises + float(ln(1 - noise))) - census.sizes * surprises
-    in_parts = state.sum_by(homes, (each * 1024).astype(np.int64), nodes) / 1024
+    in_parts = state.sum_by(homes, (each * 1024).astype(np.int64), count) / 1024
     return as_one >= in_parts + astray / unit * float(ln(noise))

@@ -8,7 +8,7 @@ from gpucd.backends.base import Backend
 FROM_NODES = 30_000
 """A smaller graph fits in the cache as it is."""
 _ROUNDS = 4
-_MOST_NEIGHBOURS = 24
+_VOTES = 24
 _SORTED_IN_PLACE = 256
 
 
@@ -17,15 +17,14 @@ def localised(backend: Backend, graph: Weighted) -> tuple[Weighted, Array]:
     xp, rows, nodes, ends = backend.xp, graph.rows, graph.rows.rows, len(graph.items)
     labels, following = xp.arange(nodes, dtype=np.int32), xp.empty(nodes, np.int32)
     for _ in range(_ROUNDS):
-        table = backend.table(_MOST_NEIGHBOURS + 1, nodes)
-        backend.run("follow_majority", nodes, rows, _MOST_NEIGHBOURS, labels, following, table, work=ends)
+        backend.run("follow_majority", nodes, rows, labels, following, _VOTES, work=ends)
         labels, following = following, labels
     originals, numbers = group(labels, 0).items, following
     numbers[originals] = xp.arange(nodes, dtype=np.int32)
 
     offsets, items, places = offsets_of(rows.sizes[originals]), xp.empty(ends, np.int32), xp.empty(ends, np.int32)
-    order = originals, numbers, offsets, _SORTED_IN_PLACE
-    backend.run("renumber_rows", nodes, rows, *order, items, places, _SORTED_IN_PLACE, work=ends)
+    order = nodes, originals, numbers, offsets, _SORTED_IN_PLACE
+    backend.run("renumber_rows", nodes, rows, *order, items, places, _SORTED_IN_PLACE + 8, work=ends)
     renumbered = Csr(offsets, items)
     long, where = renumbered.take(xp.flatnonzero(renumbered.sizes > _SORTED_IN_PLACE))
     ordered = where[xp.argsort(pair_keys(long.owners(), long.items))]

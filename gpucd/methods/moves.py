@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd import significance
-from gpucd.arrays import Array, Csr, Weighted
+from gpucd.arrays import Array, Csr, Weighted, offsets_of
 from gpucd.methods.explanation import Explanation
 from gpucd.methods.propagation import common_neighbours
 from gpucd.numbers import ln
@@ -21,12 +21,12 @@ class Census(NamedTuple):
     degrees: Array
 
 
-def take_census(state: Explanation) -> tuple[Csr, Census, Array]:
+def take_census(state: Explanation, ordered: bool = False) -> tuple[Csr, Census, Array]:
     """Each community's members and totals; and, in those that were touched, each member's weight inside."""
-    xp, members, ledger = state.xp, state.members(), state.ledger
+    xp, members, ledger = state.xp, state.members(ordered), state.ledger
     census, inside = Census(members.sizes, *ledger[:3]), xp.empty(len(members.items), np.int64)
-    marks = state.nodes // 32 + 1
-    state.run("take_census", len(state), members, state.graph, ledger.touched, census, inside, marks, work=state.ends)
+    table = state.table(members.longest())
+    state.run("take_census", len(state), members, state.graph, ledger.touched, census, inside, table, work=state.ends)
     sizes = xp.maximum(census.sizes, 1)
     ledger.typical[:] = xp.where((census.links >= 3 * sizes) & (not state.counted), census.weights / sizes, np.inf)
     ledger.touched.fill(0)
@@ -42,22 +42,32 @@ def unexplained(state: Explanation) -> Weighted:
     graph, keep = state.graph, state.xp.empty(state.ends, np.bool_)
     if not len(state):
         return graph
-    state.run("find_unexplained", state.nodes, graph.rows, state.slots, keep.view(np.uint8), work=state.ends)
-    return Weighted(
-        *graph.rows.where(keep), graph.weights[keep] if graph.step else graph.weights, graph.step, graph.unit
-    )
+    sizes = state.xp.empty(state.nodes, np.int64)
+    state.run("find_unexplained", state.nodes, graph.rows, state.slots, keep.view(np.uint8), sizes, work=state.ends)
+    places = state.xp.flatnonzero(keep)
+    weights = graph.weights[places] if graph.step else graph.weights
+    return graph._replace(offsets=offsets_of(sizes), items=graph.items[places], weights=weights)
 
 
 def give_birth(state: Explanation) -> int:
     """Pair nodes along the unexplained edges with the most triangles, and let their common neighbours join."""
     xp, graph = state.xp, unexplained(state)
-    common = xp.zeros(len(graph.items), np.int64) if state.counted else common_neighbours(state.backend, graph.rows)
-    taken, partners, own = xp.zeros(state.nodes, np.uint8), xp.empty(state.nodes, np.int32), xp.arange(state.nodes)
+    common = (
+        xp.zeros(len(graph.items), np.int64)
+        if state.counted
+        else common_neighbours(state.backend, graph.rows, shared=False)
+    )
+    taken, partners, own = (
+        xp.zeros(state.nodes, np.uint8),
+        xp.empty(state.nodes, np.int32),
+        xp.arange(state.nodes, dtype=np.int32),
+    )
     proposal = graph, common, state.counts, state.most, state.stream(), taken, partners
     firsts, seconds = [], []
     for _ in range(2):
         state.run("propose_partners", state.nodes, *proposal, work=len(graph.items))
-        firsts.append(xp.flatnonzero((partners > own) & (partners[partners] == own)))
+        asking = xp.flatnonzero(partners > own)
+        firsts.append(asking[partners[partners[asking]] == asking])
         seconds.append(partners[firsts[-1]])
         taken[firsts[-1]] = taken[seconds[-1]] = 1
     nodes, born, state.young = xp.concatenate(firsts + seconds), sum(map(len, firsts)), len(state)
@@ -74,21 +84,10 @@ def merge(state: Explanation) -> int:
     stale = _has_changed(state, matched := state.ledger.matched)
     twins, own = xp.full(count, -1, np.int32), xp.arange(count, dtype=np.int32)
     bar = float(ln(max(int(xp.count_nonzero(census.sizes)), 1)))  # the cost of naming the partner
-    most = 2 * min(count, state.most * int(census.degrees.max()) if count else 0)
-    test = (
-        state.volumes,
-        state.total,
-        state.counted,
-        bar,
-        most,
-        stale.view(np.uint8),
-        twins,
-        state.table(most),
-        state.nodes // 32 + 1,
-    )
-    state.run(
-        "find_twin_communities", count, members, state.graph, state.slots, census, *test, work=state.ends, effort=2
-    )
+    most = 2 * min(count, state.most * int((census.degrees + census.sizes).max()) if count else 0)
+    cover, test = (count, members, state.graph, state.slots, census), (state.volumes, state.total, state.counted, bar)
+    answers = stale.view(np.uint8), twins, state.table(most), most // 2 + 1
+    state.run("find_twin_communities", count, *cover, *test, most, *answers, work=state.ends, effort=2)
 
     ranks = census.sizes * count - own
     wants = (twins >= 0) & (ranks[twins] > ranks)
@@ -129,11 +128,13 @@ def split(state: Explanation) -> int:
         work=state.ends,
         effort=10,
     )
-    nodes, old, born = members.items[leaves], members.owners()[leaves], int(xp.count_nonzero(splits))
+    halved, places = members.take(xp.flatnonzero(splits))
+    going = leaves[places]
+    nodes, old = halved.items[going], halved.spread(xp.flatnonzero(splits))[going]
     slots = (state.slots.labels[nodes] == old[:, None]).argmax(axis=1)
-    state.add_communities(nodes, slots, (xp.cumsum(splits, dtype=np.int32) - 1)[old], born)
-    state.hurry(members.items[members.spread(splits)])
-    return born
+    state.add_communities(nodes, slots, halved.owners()[going], halved.rows)
+    state.hurry(halved.items)
+    return halved.rows
 
 
 def prune(state: Explanation) -> int:

@@ -10,6 +10,7 @@ from gpucd.numbers import below, draw, stream
 
 COMMUNITY = 2
 _ONE = 1 << 16
+_WHOLE = 1 << 20
 _MOST_RELAYED = 32
 _SMALL = 20_000
 _CALM = 200
@@ -32,10 +33,13 @@ class Relays(NamedTuple):
     votes: Array
 
 
-def common_neighbours(backend: Backend, graph: Csr) -> Array:
-    """For each edge end, the value that kernels/triangles.h describes."""
-    common, table = backend.xp.zeros(len(graph.items), np.int64), backend.table(graph.longest(), graph.rows)
-    backend.run("find_common_neighbours", graph.rows, graph, common, table, work=len(graph.items), effort=10)
+def common_neighbours(backend: Backend, graph: Csr, shared: bool = True) -> Array:
+    """For each edge end, the value that kernels/triangles.h describes; unless `shared`, its triangles alone."""
+    xp, table = backend.xp, backend.table(graph.longest(), graph.rows)
+    common = xp.empty(graph.length, np.int64)
+    shares = (_WHOLE // xp.maximum(graph.sizes, 1)).astype(np.int32) if shared else xp.empty(0, np.int32)
+    search = graph, shares, int(shared), common, table
+    backend.run("find_common_neighbours", graph.rows, *search, work=graph.length, effort=10)
     return common
 
 

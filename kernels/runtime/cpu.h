@@ -22,6 +22,10 @@ template <class T> DEVICE void atomic_max(T* at, T value) {
   T old = __atomic_load_n(at, __ATOMIC_RELAXED);
   while (value > old && !__atomic_compare_exchange_n(at, &old, value, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {}
 }
+DEVICE bool atomic_replace(i32* at, i32 old, i32 value) {
+  return __atomic_compare_exchange_n(at, &old, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+}
+DEVICE i32 shared_load(i32* at) { return __atomic_load_n(at, __ATOMIC_RELAXED); }
 // Reads first, so that threads which agree do not fight over the cache line.
 template <class T> DEVICE void shared_store(T* at, T value) {
   if (__atomic_load_n(at, __ATOMIC_RELAXED) != value) __atomic_store_n(at, value, __ATOMIC_RELAXED);
@@ -34,7 +38,11 @@ DEVICE i64 bits_of(f64 value) { return __builtin_bit_cast(i64, value); }
 DEVICE i32 bits_of(f32 value) { return __builtin_bit_cast(i32, value); }
 DEVICE f64 from_bits(i64 bits) { return __builtin_bit_cast(f64, bits); }
 DEVICE f32 from_bits(i32 bits) { return __builtin_bit_cast(f32, bits); }
-DEVICE void prefetch(const void* at) { __builtin_prefetch(at); }
+// Without the empty statement, GCC drops the calls of a function that does nothing else.
+DEVICE void prefetch(const void* at) {
+  __builtin_prefetch(at);
+  asm volatile("");
+}
 
 struct Team {
   static constexpr i32 lane = 0, size = 1;

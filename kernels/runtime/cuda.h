@@ -17,6 +17,10 @@ DEVICE i64 atomic_add(i64* at, i64 value) { return (i64)atomicAdd((u64*)at, (u64
 DEVICE u32 atomic_or(u32* at, u32 value) { return atomicOr(at, value); }
 template <class T> DEVICE void atomic_min(T* at, T value) { atomicMin(at, value); }
 template <class T> DEVICE void atomic_max(T* at, T value) { atomicMax(at, value); }
+// Writes `value` if `old` is still there, and tells whether it was.
+DEVICE bool atomic_replace(i32* at, i32 old, i32 value) { return atomicCAS(at, old, value) == old; }
+// A load of what other teams may be changing.
+DEVICE i32 shared_load(i32* at) { return *(volatile i32*)at; }
 // A store that other teams may make too, all with the same value.
 template <class T> DEVICE void shared_store(T* at, T value) { *at = value; }
 

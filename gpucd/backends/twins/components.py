@@ -1,8 +1,13 @@
 import numpy as np
 
-from gpucd.arrays import Csr
+from gpucd.arrays import Csr, roots_of
 
 
-def hook_roots(nodes: int, graph: Csr, last: np.ndarray, following: np.ndarray, moved: np.ndarray) -> None:
-    np.minimum.at(following, graph.spread(last), last[graph.items])
-    moved |= (following != last).any()
+def join_trees(nodes: int, graph: Csr, parents: np.ndarray) -> None:
+    while ((own := graph.spread(parents)) != parents[graph.items]).any():
+        np.minimum.at(parents, own, parents[graph.items])
+        parents[:] = roots_of(parents)
+
+
+def find_roots(nodes: int, parents: np.ndarray, roots: np.ndarray) -> None:
+    roots[:] = roots_of(parents)

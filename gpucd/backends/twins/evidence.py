@@ -15,11 +15,15 @@ def measure_surprises(count: int, volumes: np.ndarray, total: float, surprises: 
     surprises[:] = rough_ln(F(total) / np.maximum(volumes, 1).astype(F))
 
 
+def find_due_nodes(count: int, graph: Csr, news: np.ndarray, stream: int, half: int, due: np.ndarray) -> None:
+    in_half = (half < 0) | (below(draw(stream ^ (2**64 - 1), np.arange(count)), 2) == half)
+    due[:] = (graph.sizes > 0) & (news.astype(np.int64) * PATIENCE >= graph.sizes) & in_half
+
+
 def choose_memberships(
-    count: int, graph: Weighted, most_heard: int, stream: int, half: int, slots: Any, model: Any, choices: Any
+    count: int, choices: Any, graph: Weighted, most_heard: int, stream: int, loyal: int, slots: Any, model: Any
 ) -> None:
-    due = (graph.rows.sizes > 0) & (choices.news.astype(np.int64) * PATIENCE >= graph.rows.sizes)
-    nodes = np.flatnonzero(due & ((half < 0) | (below(draw(stream ^ (2**64 - 1), np.arange(count)), 2) == half)))
+    nodes = choices.nodes
     heard, labels = sample(graph.offsets, most_heard, stream, nodes), slots.labels
     rows, others, weights = heard.owners(), graph.items[heard.items], graph.weights_at(heard.items)
     total = row_sums(heard.offsets, weights).astype(F)
@@ -66,38 +70,37 @@ def choose_memberships(
         rows, others, weights = rows[going_on], others[going_on], weights[going_on]
 
     chosen[np.arange(SLOTS) >= kept[:, None]] = -1
-    for old in labels[nodes].T if half < 0 else ():
+    for old in labels[nodes].T if loyal else ():
         missing = np.flatnonzero((old >= np.int64(model.young)) & ~has(chosen, np.arange(len(nodes)), old))
         kept[missing] = np.minimum(kept[missing] + 1, model.most)
         chosen[missing, kept[missing] - 1] = old[missing]
-    choices.labels[nodes], choices.noise[nodes] = chosen, best_rest / degree * 65536
-    choices.news[nodes], choices.made[nodes] = 0, 1
+    choices.labels[:count], choices.noise[nodes] = chosen, best_rest / degree * 65536
+    choices.news[nodes] = 0
 
 
-def _volumes(labels: np.ndarray, strengths: np.ndarray, volumes: np.ndarray) -> None:
+def _totals(labels: np.ndarray, strengths: np.ndarray, sizes: np.ndarray, volumes: np.ndarray) -> None:
     nodes, communities = each(labels, np.arange(len(labels)))
-    volumes[:] = 0
+    sizes[:], volumes[:] = np.bincount(communities, minlength=len(sizes)), 0
     np.add.at(volumes, communities, strengths[nodes])
 
 
 def commit_memberships(
     count: int,
-    graph: Csr,
     choices: Any,
+    graph: Csr,
     model: Any,
     slots: Any,
     counts: np.ndarray,
     changed: np.ndarray,
     touched: np.ndarray,
 ) -> None:
-    nodes = np.flatnonzero(choices.made)
-    moves = np.setxor1d(*(pair_keys(*each(labels, nodes)) for labels in (slots.labels, choices.labels)))
-    movers = nodes[np.unique(moves >> 32)]
-    slots.labels[nodes], counts[nodes] = choices.labels[nodes], (choices.labels[nodes] >= 0).sum(axis=1)
-    changed[nodes] = choices.made[nodes] = 0
+    nodes, chosen = choices.nodes, choices.labels[:count]
+    moves = np.setxor1d(pair_keys(*each(slots.labels, nodes)), pair_keys(*each(chosen, np.arange(count))))
+    movers = np.unique(moves >> 32)
+    slots.labels[nodes], counts[nodes] = chosen, (chosen >= 0).sum(axis=1)
     changed[movers] = touched[moves & 0xFFFFFFFF] = 1
-    np.add.at(choices.news, graph.take(movers)[0].items, 1)
-    _volumes(slots.labels, model.strengths, model.volumes)
+    np.add.at(choices.news, graph.take(nodes[movers])[0].items, 1)
+    _totals(slots.labels, model.strengths, model.sizes, model.volumes)
 
 
 def count_by_memberships(
@@ -114,6 +117,7 @@ def rename_communities(
     slots: Any,
     counts: np.ndarray,
     news: np.ndarray,
+    sizes: np.ndarray,
     volumes: np.ndarray,
 ) -> None:
     news[np.append(stirring, 0)[slots.labels].any(axis=1)] = URGENT
@@ -122,8 +126,8 @@ def rename_communities(
         renamed[has(renamed[:, :slot], np.arange(nodes), renamed[:, slot]), slot] = -1
     slots.labels[:] = np.take_along_axis(renamed, np.argsort(renamed < 0, axis=1, kind="stable"), axis=1)
     counts[:] = (renamed >= 0).sum(axis=1)
-    _volumes(slots.labels, strengths, volumes)
+    _totals(slots.labels, strengths, sizes, volumes)
 
 
-def list_memberships(nodes: int, slots: Any, offsets: np.ndarray, keys: np.ndarray) -> None:
-    keys[:] = pair_keys(*each(slots.labels, np.arange(nodes))[::-1])
+def place_members(nodes: int, slots: Any, cursors: np.ndarray, members: np.ndarray) -> None:
+    members[:] = np.sort(pair_keys(*each(slots.labels, np.arange(nodes))[::-1])) & 0xFFFFFFFF

@@ -4,8 +4,8 @@ from gpucd.arrays import Csr
 from gpucd.backends.twins.graph import Tallies, sample
 
 
-def follow_majority(nodes: int, graph: Csr, most: int, last: np.ndarray, following: np.ndarray) -> None:
-    heard, own = sample(graph.offsets, most, 0), np.arange(nodes)
+def follow_majority(nodes: int, graph: Csr, last: np.ndarray, following: np.ndarray) -> None:
+    heard, own = sample(graph.offsets, 24, 0), np.arange(nodes)
     voters = np.concatenate((own, graph.items[heard.items]))
     tallies = Tallies.of(np.concatenate((own, heard.owners())), last[voters], np.ones(len(voters)))
     following[:] = tallies.keys[tallies.best(tallies.sums)]
@@ -14,6 +14,7 @@ def follow_majority(nodes: int, graph: Csr, most: int, last: np.ndarray, followi
 def renumber_rows(
     nodes: int,
     graph: Csr,
+    count: int,
     originals: np.ndarray,
     numbers: np.ndarray,
     offsets: np.ndarray,

@@ -2,17 +2,18 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Csr, Weighted, pair_keys
+from gpucd.arrays import Csr, Weighted, pair_keys, row_sums
 from gpucd.backends.twins.graph import Tallies
 from gpucd.backends.twins.slots import each, has
 from gpucd.backends.twins.triangles import ONE_TRIANGLE
 from gpucd.numbers import below, draw
 
 
-def find_unexplained(nodes: int, graph: Csr, slots: Any, unexplained: np.ndarray) -> None:
+def find_unexplained(nodes: int, graph: Csr, slots: Any, unexplained: np.ndarray, sizes: np.ndarray) -> None:
     edges, communities = each(slots.labels, graph.owners())
     unexplained[:] = 1
     unexplained[edges[has(slots.labels, graph.items[edges], communities)]] = 0
+    sizes[:] = row_sums(graph.offsets, unexplained)
 
 
 def propose_partners(

@@ -7,9 +7,9 @@ from gpucd.memberships import sparse_rows
 ONE_TRIANGLE, WHOLE = 1 << 40, 1 << 20
 
 
-def find_common_neighbours(nodes: int, graph: Csr, common: np.ndarray) -> None:
+def find_common_neighbours(nodes: int, graph: Csr, shares: np.ndarray, shared: int, common: np.ndarray) -> None:
     linked, owners = sparse_rows(graph, np.ones(len(graph.items), np.int64), nodes), graph.owners()
-    values = ONE_TRIANGLE + WHOLE // np.maximum(graph.sizes, 1)
+    values = np.full(nodes, ONE_TRIANGLE) + (shares if shared else 0)
     for edges in np.array_split(np.arange(len(common)), int(graph.sizes @ graph.sizes) // 10**7 + 1):
         common[edges] = linked[owners[edges]].multiply(linked[graph.items[edges]]) @ values
 

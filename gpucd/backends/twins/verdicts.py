@@ -53,6 +53,7 @@ def _link_weight(counted: int, links: Any, weight: Any) -> np.ndarray:
 
 
 def find_twin_communities(
+    launched: int,
     count: int,
     members: Csr,
     graph: Weighted,
