@@ -132,6 +132,24 @@ def pair_keys(high: Array, low: Array) -> Array:
     return keys
 
 
+def pair_order(high: Array, low: Array) -> Array:
+    """The stable order of pairs of ids."""
+    xp = namespace(high)
+    top, middle, bottom = (
+        int(most).bit_length() for most in (*((high.max(), low.max()) if len(low) else (0, 0)), len(low))
+    )
+    if top + middle + bottom > 63:
+        return xp.argsort(pair_keys(high, low), kind="stable")
+    # Sorting numbers that end in their own place is several times faster.
+    keys = high.astype(np.int64) << middle
+    keys |= low
+    keys <<= bottom
+    keys |= xp.arange(len(keys))
+    keys.sort()
+    keys &= (1 << bottom) - 1
+    return keys
+
+
 def rows_from_keys(keys: Array, rows: int) -> Csr:
     """The rows that sorted ``pair_keys(row, item)`` describe."""
     xp = namespace(keys)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Csr, distinct, pair_keys, rows_from_keys, run_starts
+from gpucd.arrays import Csr, distinct, pair_keys, pair_order, rows_from_keys, run_starts
 
 _WORTH_SCIPY = 1 << 22
 """SciPy copies rows faster, but for fewer memberships than this it takes longer to import."""
@@ -23,11 +23,12 @@ class Memberships(NamedTuple):
         if strengths is None or not len(keys):
             keys = distinct(keys)
             return cls(rows_from_keys(keys, count), np.ones(len(keys), np.float32))
-        order = np.argsort(keys, kind="stable")
+        order = pair_order(rows, items)
         keys = keys[order]
-        starts = np.flatnonzero(run_starts(keys))
-        strongest = np.maximum.reduceat(strengths[order], starts)
-        return cls(rows_from_keys(keys[starts], count), strongest.astype(np.float32))
+        strengths = strengths[order]
+        if len(starts := np.flatnonzero(run_starts(keys))) < len(keys):
+            keys, strengths = keys[starts], np.maximum.reduceat(strengths, starts)
+        return cls(rows_from_keys(keys, count), strengths.astype(np.float32))
 
     def matrix(self, columns: int) -> Any:
         """A SciPy CSR array that shares these arrays."""

@@ -74,7 +74,18 @@ struct Links {
                   [&](i64 i, i32 community) { tally.add(team, community, graph.weight(heard.first + open[i])); });
   }
 
-  DEVICE f32 into(i32 community) const { return (f32)(as_bits ? count_bits(tally[community] & unexplained) : tally[community]); }
+  DEVICE i64 into(i32 community) const { return as_bits ? count_bits(tally[community] & unexplained) : tally[community]; }
+
+  // Writes the communities that have at least this weight, and counts them.
+  DEVICE i64 list(const Team team, i64 least, i32* communities) {
+    i64 listed = 0;
+    const i64 entries = tally.done(team);
+    FOR_TURNS(entry, 0, entries) {
+      const i32 community = tally.key(Team::ALONE ? entry : lesser(entry, entries - 1));
+      team.append((entry < entries) & (into(community) >= least), community, communities, listed);
+    }
+    return listed;
+  }
 
   DEVICE void explain(const Team team, i32 community) {
     if (as_bits) {
@@ -106,9 +117,8 @@ KERNEL(choose_memberships, i64 row, Choices choices, Weighted graph, i64 most_he
   const Sample heard(graph.offsets, node, most_heard, stream);
   Links around(team, graph, slots, heard, table, space.data);
   i32* candidates = space.data + heard.count + 1;
-  i64 entries = around.tally.done(team);
-  FOR_LANES(entry, 0, entries) candidates[entry] = around.tally.key(entry);
-  team.sync();
+  i64 entries = model.heat || graph.step ? 0 : around.list(team, 2, candidates);  // any of these beats a single edge
+  if (!entries) entries = around.list(team, 1, candidates);
   const f32 scale = model.counted ? 1 : (f32)heard.count / (f32)around.weight, degree = (f32)around.weight * scale;
   const f32 others = (f32)(model.total - (f64)model.strengths[node]), bonus = (f32)model.bonus;
   const f32 heat = (f32)model.heat / 1024;
@@ -123,14 +133,14 @@ KERNEL(choose_memberships, i64 row, Choices choices, Weighted graph, i64 most_he
     i64 left = 0;
     FOR_TURNS(entry, 0, entries) {
       const i32 candidate = candidates[lesser(entry, entries - 1)];
-      const f32 links = around.into(candidate) * scale;
+      const f32 links = (f32)around.into(candidate) * scale;
       const f32 luck = heat ? heat * (f32)(i32)below(draw(stream + node, candidate), 1024) : 0;
       best.offer((links - 1) * model.surprises[candidate] + links * bonus + luck - (f32)(links < least) * 1e9f, candidate);
       team.append((entry < entries) & (links >= 1.5f), candidate, candidates, left);
     }
     entries = left;
     const i32 community = best.agree(team);
-    const f32 inside = community < 0 ? 0 : around.into(community), links = inside * scale;
+    const f32 inside = community < 0 ? 0 : (f32)around.into(community), links = inside * scale;
     if (links < least) break;
     if (team.leads()) chosen[picked] = community;
 
@@ -216,7 +226,10 @@ KERNEL(rename_communities, i64 node, const i32* names, const u8* stirring, const
   counts[node] = kept;
 }
 
-// Lane per node: writes itself at the next place of each of its communities.
-KERNEL(place_members, i64 node, Slots slots, i64* cursors, i32* members) {
-  slots.each(node, [&](i32 community) { members[atomic_add(cursors + community, 1ll)] = node; });
+// Team per run of nodes: each writes itself at the next place of each of its communities that is `wanted`.
+KERNEL(place_members, i64 row, i64 run, i64 nodes, Slots slots, const u8* wanted, i64* cursors, i32* members) {
+  slots.each_of(team, lesser(run, nodes - row * run), [&](i64 i) { return row * run + i; }, [](i64) { return true; },
+                [&](i64 i, i32 community) {
+                  if (wanted[community]) members[atomic_add(cursors + community, 1ll)] = row * run + i;
+                });
 }

@@ -1,9 +1,8 @@
 """Reads each kernel's signature from its source, and checks a launch's arguments against it."""
 
 import functools
-import numbers
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -51,19 +50,16 @@ class Kernel:
         """The arguments with bundles opened. Raises TypeError at the first that does not fit its parameter."""
         if len(arguments) != len(self.parameters):
             raise TypeError(f"{self.name} takes {len(self.parameters)} arguments, not {len(arguments)}")
-        flat = list(_open(self.parameters, arguments))
+        flat = []
+        for parameter, value in zip(self.parameters, arguments, strict=True):
+            if parameter.fields:
+                flat += [(field, getattr(value, field.name, None)) for field in parameter.fields]
+            else:
+                flat.append((parameter, value))
         for parameter, value in flat:
             if fault := _fault(parameter, value, array_type):
                 raise TypeError(f"{self.name}: {parameter.name} {fault}")
         return flat
-
-
-def _open(parameters: Sequence[Parameter], values: Sequence[Any]) -> Iterator[tuple[Parameter, Any]]:
-    for parameter, value in zip(parameters, values, strict=True):
-        if parameter.kind == "bundle":
-            yield from _open(parameter.fields, [getattr(value, field.name, None) for field in parameter.fields])
-        else:
-            yield parameter, value
 
 
 def _fault(parameter: Parameter, value: Any, array_type: Any) -> str | None:
@@ -79,7 +75,7 @@ def _fault(parameter: Parameter, value: Any, array_type: Any) -> str | None:
     elif parameter.kind == "scalar" and parameter.ctype == "f64":
         if not isinstance(value, float):
             return f"must be a float, not {type(value).__name__}"
-    elif not isinstance(value, numbers.Integral):
+    elif not isinstance(value, (int, np.integer)):
         return f"must be an integer, not {type(value).__name__}"
     elif not 0 <= int(value) + (2**63 if parameter.kind == "scalar" and parameter.ctype == "i64" else 0) < 2**64:
         return f"is out of range: {value}"

@@ -78,7 +78,7 @@ def _run(job: Job, start: Memberships | None, level: int | None) -> Cover:
     with job.stage("hierarchy"):
         parts = found_components(state)
         state.ledger.touched.fill(1)
-        members, census, inside = moves.take_census(state, ordered=True)
+        members, census, inside = moves.take_census(state)
         strengths = to_host((inside / state.strengths[members.items]).astype(np.float32))
         rows = to_host(members.owners()), to_host(job.original(members.items))
         leaves = Memberships.from_pairs(*rows, np.maximum(strengths, np.float32(1e-30)), len(state))

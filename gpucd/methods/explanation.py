@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr, Weighted, count_ids, offsets_of, pair_keys, to_host
+from gpucd.arrays import Array, Csr, Weighted, count_ids, offsets_of, to_host
 from gpucd.backends.base import Backend
 from gpucd.numbers import ln, stream
 
@@ -16,6 +16,8 @@ _PRIOR_EDGES = 60
 _DOUBT = 0.75
 _HEATS = (6.0, 6.0, 6.0, 2.0, 2.0, 2.0)
 _MOST_SETTLING = 6
+_RUN = 512
+"""Nodes to a row, for kernels that do little with each."""
 _URGENT = 1 << 28
 _NONE_YOUNG = 2**31
 
@@ -111,7 +113,7 @@ class Explanation:
         """Found `count` communities, numbered from 0 in `labels`, by writing them into those slots of the nodes."""
         xp, first, left = self.xp, len(self), self.slots.labels[nodes, slots]
         self.slots.labels[nodes, slots] = first + labels
-        self.counts[nodes] = (self.slots.labels[nodes] >= 0).sum(axis=1)
+        self.counts += count_ids(nodes[left < 0], self.nodes).astype(np.uint8)
         self.sizes = xp.concatenate((self.sizes - count_ids(left[left >= 0], first), count_ids(labels, count)))
         strengths = self.strengths[nodes]
         self.volumes = xp.concatenate(
@@ -140,25 +142,23 @@ class Explanation:
 
     def come_of_age(self) -> None:
         """From now on every community has its full cost, so those who joined young ones choose again."""
-        members = self.members()
-        self.hurry(members.items[int(members.offsets[min(self.young, len(self))]) :])
+        self.hurry(self.members(self.xp.arange(len(self)) >= self.young).items if self.young else self.counts > 0)
         self.young = _NONE_YOUNG
 
-    def members(self, ordered: bool = False) -> Csr:
-        """Unless `ordered`, the order within a community is a matter of chance, and no result may depend on it."""
-        offsets = offsets_of(self.sizes)
+    def members(self, wanted: Array) -> Csr:
+        """A row for each community, empty unless it is wanted. No result may depend on the order within a row."""
+        offsets = offsets_of(self.sizes * wanted)
         members = Csr(offsets, self.xp.empty(int(offsets[-1]), np.int32))
-        self.run("place_members", self.nodes, self.slots, offsets.copy(), members.items, effort=2)
-        if not ordered:
-            return members
-        return Csr(offsets, self.xp.sort(pair_keys(members.owners(), members.items)).astype(np.int32))
+        lists = wanted.view(np.uint8), offsets.copy(), members.items
+        self.run("place_members", -(-self.nodes // _RUN), _RUN, self.nodes, self.slots, *lists, work=self.nodes)
+        return members
 
     def learned(self) -> tuple[np.ndarray, np.ndarray, float]:
         """For each number of memberships: how many nodes have it, and their noise. Then the noise of all members."""
-        sums, run = self.xp.zeros((2, SLOTS + 1), np.int64), 512
+        sums = self.xp.zeros((2, SLOTS + 1), np.int64)
         if self.sweeps:
             state = self.strengths, self.counts, self.noise, sums, 2 * (SLOTS + 1)
-            self.run("count_by_memberships", -(-self.nodes // run), run, self.nodes, *state, effort=run)
+            self.run("count_by_memberships", -(-self.nodes // _RUN), _RUN, self.nodes, *state, effort=_RUN)
         nodes, noise = to_host(sums)
         overall = (noise[1:].sum() / 65536 + 0.8) / (nodes[1:].sum() + 1)  # at the start, most edges are unexplained
         return nodes, np.clip((noise / 65536 + 10 * overall) / (nodes + 10), 0.02, 0.98), float(overall)

@@ -9,6 +9,7 @@ from gpucd.arrays import (
     count_ids,
     namespace,
     pair_keys,
+    pair_order,
     renumber,
     row_sums,
     rows_from_keys,
@@ -43,14 +44,15 @@ def groupings(state: Explanation, members: Csr, census: moves.Census, parts: Arr
     xp, count = state.xp, len(state)
     if not count:
         return False, []
-    strays, homes = moves.unexplained(state), parts[members.items[members.offsets[:-1]]]
+    strays, owners = moves.unexplained(state), members.owners()
+    homes = _homes(state, members, parts)
     whole = (homes >= 0) & _better_whole(state, census, strays, parts, homes)[homes]
     groups, kept = renumber(xp.where(whole, count + homes, xp.arange(count)), count + state.nodes)
     levels, shown = [to_host(groups)], len(kept) < count
 
     # Two communities are tied by the edges between them that nothing explains, and by each common member.
     labels, unit = xp.ascontiguousarray(state.slots.labels[:, 0]), state.total / state.ends
-    firsts, owners = labels[members.items], members.owners()
+    firsts = labels[members.items]
     extra = xp.flatnonzero(firsts != owners)
     ends = firsts[extra], owners[extra]
     sources = xp.concatenate((strays.rows.spread(labels), *ends))
@@ -73,15 +75,25 @@ def groupings(state: Explanation, members: Csr, census: moves.Census, parts: Arr
     return shown, levels
 
 
+def _homes(state: Explanation, members: Csr, parts: Array) -> Array:
+    """The small component that holds all of each community, or -1."""
+    xp, theirs = state.xp, parts[members.items]
+    homes = theirs[members.offsets[:-1]]
+    astray = members.spread(homes) != theirs
+    return xp.where(row_sums(members.offsets, astray) > 0, -1, homes)
+
+
 def _summed(sources: Array, targets: Array, weights: Array, count: int, unit: float) -> Weighted:
     """The network in which two groups are joined by the weight between them, as a number of edges."""
-    xp, apart = namespace(sources), sources != targets
-    keys = pair_keys(sources[apart], targets[apart])
-    order = xp.argsort(keys)
-    starts = xp.flatnonzero(run_starts(keys[order]))
-    sums = row_sums(xp.concatenate((starts, xp.full(1, len(keys)))), weights[apart][order])
-    edges = xp.minimum(xp.maximum(xp.rint(sums / unit), 1), 2**24).astype(np.int32)
-    return Weighted(*rows_from_keys(keys[order[starts]], count), edges, 1, 1.0)
+    xp = namespace(sources)
+    order = pair_order(sources, targets)
+    keys = pair_keys(sources, targets)[order]
+    starts = xp.flatnonzero(run_starts(keys))
+    sums = row_sums(xp.concatenate((starts, xp.full(1, len(keys)))), weights[order])
+    keys = keys[starts]
+    apart = keys >> 32 != keys & 0xFFFFFFFF
+    edges = xp.minimum(xp.maximum(xp.rint(sums[apart] / unit), 1), 2**24).astype(np.int32)
+    return Weighted(*rows_from_keys(keys[apart], count), edges, 1, 1.0)
 
 
 def _better_whole(state: Explanation, census: moves.Census, strays: Weighted, parts: Array, homes: Array) -> Array:

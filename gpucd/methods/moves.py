@@ -21,10 +21,12 @@ class Census(NamedTuple):
     degrees: Array
 
 
-def take_census(state: Explanation, ordered: bool = False) -> tuple[Csr, Census, Array]:
-    """Each community's members and totals; and, in those that were touched, each member's weight inside."""
-    xp, members, ledger = state.xp, state.members(ordered), state.ledger
-    census, inside = Census(members.sizes, *ledger[:3]), xp.empty(len(members.items), np.int64)
+def take_census(state: Explanation, wanted: Array | None = None) -> tuple[Csr, Census, Array]:
+    """Each community's totals. Of those that are wanted, the members too; of those touched, their weights inside."""
+    xp, ledger = state.xp, state.ledger
+    touched = ledger.touched.view(np.bool_)
+    members = state.members(touched if wanted is None else touched | wanted)
+    census, inside = Census(state.sizes.copy(), *ledger[:3]), xp.empty(members.length, np.int64)
     table = state.table(members.longest())
     state.run("take_census", len(state), members, state.graph, ledger.touched, census, inside, table, work=state.ends)
     sizes = xp.maximum(census.sizes, 1)
@@ -80,8 +82,8 @@ def give_birth(state: Explanation) -> int:
 
 def merge(state: Explanation) -> int:
     """Let each community join a larger one that it cannot be told from. Only those that have changed look."""
-    xp, count, (members, census, _) = state.xp, len(state), take_census(state)
-    stale = _has_changed(state, matched := state.ledger.matched)
+    xp, count, stale = state.xp, len(state), _has_changed(state, matched := state.ledger.matched)
+    members, census, _ = take_census(state, stale)
     twins, own = xp.full(count, -1, np.int32), xp.arange(count, dtype=np.int32)
     bar = float(ln(max(int(xp.count_nonzero(census.sizes)), 1)))  # the cost of naming the partner
     most = 2 * min(count, state.most * int((census.degrees + census.sizes).max()) if count else 0)
@@ -101,12 +103,12 @@ def merge(state: Explanation) -> int:
 
 def split(state: Explanation) -> int:
     """Cut in two each community whose halves can be told apart."""
-    xp, count, (members, census, _) = state.xp, len(state), take_census(state)
+    xp, count, stale = state.xp, len(state), _has_changed(state, state.ledger.probed)
     if not count:
         return 0
+    members, census, _ = take_census(state, stale)
     leaves, splits = xp.zeros(len(members.items), np.bool_), xp.zeros(count, np.bool_)
     size, links = int(census.sizes.max()), int(census.links.max())
-    stale = _has_changed(state, state.ledger.probed)
     state.ledger.probed[stale] = state.volumes[stale]
     answers = (
         stale.view(np.uint8),

@@ -129,5 +129,8 @@ def rename_communities(
     _totals(slots.labels, strengths, sizes, volumes)
 
 
-def place_members(nodes: int, slots: Any, cursors: np.ndarray, members: np.ndarray) -> None:
-    members[:] = np.sort(pair_keys(*each(slots.labels, np.arange(nodes))[::-1])) & 0xFFFFFFFF
+def place_members(
+    rows: int, run: int, nodes: int, slots: Any, wanted: np.ndarray, cursors: np.ndarray, members: np.ndarray
+) -> None:
+    holders, communities = each(slots.labels, np.arange(nodes))
+    members[:] = np.sort(pair_keys(communities, holders)[wanted[communities] > 0]) & 0xFFFFFFFF
