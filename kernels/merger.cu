@@ -8,6 +8,9 @@ BUNDLE Scored {
   i32* lengths;
   i32* ids;
   i32* scores;
+
+  DEVICE void expect(i64 list) const { prefetch(starts + list), prefetch(lengths + list); }
+  DEVICE void expect_items(i64 list, i64 at = 0) const { prefetch(ids + starts[list] + at), prefetch(scores + starts[list] + at); }
 };
 
 BUNDLE Merger {
@@ -37,25 +40,34 @@ struct Similarity {
   }
 };
 
+// Lanes over scored nodes: adds the product of the scores for each community that holds one.
+TIGHT Tally add_holders(const Team team, Tally tally, const i32* nodes, const i32* scores, i64 count, Scored holders,
+                        const i32* roots) {
+  FOR_LANES(i, 0, count) {
+    const i32 *ids = holders.ids + holders.starts[nodes[i]], *theirs = holders.scores + holders.starts[nodes[i]];
+    const i64 score = scores[i];
+    for (i64 at = 0, end = holders.lengths[nodes[i]]; at < end; ++at) tally.add(team, roots[ids[at]], score * theirs[at]);
+  }
+  return tally;
+}
+
 // Team per community, lanes over its members: sums S_A S_B for every community B that holds one of them, and
 // keeps the most similar B that passes the thresholds t_f0 (`least_shared`) and t_fs (`least_similarity`).
-KERNEL(find_best_partners, i64 row, const i32* wanted, Scored members, Scored holders, Merger merger, i64 round,
+KERNEL(find_best_partners, i64 row, i64 rows, const i32* wanted, Scored members, Scored holders, Merger merger, i64 round,
        f64 least_shared, f64 least_similarity, i64 most, Table table) {
   const i32 own = wanted[row];
   const i64 first = members.starts[own], last = first + members.lengths[own];
+  if (Team::ALONE && row + 4 < rows) {  // each step of the way from a community to the holders is fetched a row ahead
+    members.expect(wanted[row + 4]), members.expect_items(wanted[row + 3]), members.expect_items(wanted[row + 3], 16);
+    const i32 *later = members.ids + members.starts[wanted[row + 2]], *next = members.ids + members.starts[wanted[row + 1]];
+    for (i32 i = 0; i < lesser(members.lengths[wanted[row + 2]], 64); ++i) holders.expect(later[i]);
+    for (i32 i = 0; i < lesser(members.lengths[wanted[row + 1]], 64); ++i) holders.expect_items(next[i]);
+  }
   if (merger.roots[own] != own) return;
   i64 entries = 0;
-  FOR_LANES(at, first, last) {
-    entries += holders.lengths[members.ids[at]];
-    prefetch(holders.ids + holders.starts[members.ids[at]]);
-    prefetch(holders.scores + holders.starts[members.ids[at]]);
-  }
+  FOR_LANES(at, first, last) entries += holders.lengths[members.ids[at]];
   Tally tally(table, lesser(team.sum(entries), most));
-  FOR_LANES(at, first, last) {
-    const i64 start = holders.starts[members.ids[at]], end = start + holders.lengths[members.ids[at]];
-    const i64 score = members.scores[at];
-    for (i64 held = start; held < end; ++held) tally.add(team, merger.roots[holders.ids[held]], score * holders.scores[held]);
-  }
+  tally = add_holders(team, tally, members.ids + first, members.scores + first, last - first, holders, merger.roots);
   Similarity best{0, 1, -1};
   const i64 partials = merger.partials[own], weight = merger.weights[own];
   const i64 enough = (i64)(least_shared * (f64)partials);
@@ -126,9 +138,10 @@ DEVICE void store_list(const Team team, Tally& tally, Scored lists, i64 list, i6
 }
 
 // Team per pair: writes the merged list (equations 1 and 2) to a free place in the pool.
-KERNEL(merge_pairs, i64 row, Plan plan, i64 used, Scored members, Merger merger, i64 round,
-       Table table) {
+KERNEL(merge_pairs, i64 row, Plan plan, i64 used, Scored members, Merger merger, i64 round, Table table) {
   const i32 own = plan.leaders[row], other = merger.best[own];
+  members.expect_items(own), members.expect_items(other), members.expect_items(own, 16), members.expect_items(other, 16);
+  prefetch(merger.partials + other), prefetch(merger.weights + other);
   Tally tally(table, members.lengths[own] + members.lengths[other]);
   add_list(team, tally, members, own);
   add_list(team, tally, members, other);

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #define DEVICE inline __attribute__((always_inline))
+#define TIGHT __attribute__((noinline)) inline
 #define UNROLL _Pragma("GCC unroll 32")
 
 template <class T> struct Scratch {

@@ -2,6 +2,8 @@
 #pragma once
 
 #define DEVICE __device__ inline
+// A function around a hot loop. A CPU has so few registers that the loop must not share them with its kernel.
+#define TIGHT DEVICE
 #define UNROLL _Pragma("unroll")
 #define KERNEL(name, ...) DEVICE void name##_row(const Team team, __VA_ARGS__)
 
