@@ -43,15 +43,13 @@ class Csr(NamedTuple):
 
     def take(self, rows: Array) -> tuple["Csr", Array]:
         """The given rows, and where their items stood."""
-        offsets = offsets_of(self.sizes[rows])
-        xp = namespace(offsets)
-        places = xp.arange(int(offsets[-1]))
-        places += Csr(offsets, places).spread(self.offsets[rows] - offsets[:-1])
-        return Csr(offsets, self.items[places]), places
+        starts = self.offsets[:-1][rows]
+        return gathered(self.items, starts, self.offsets[1:][rows] - starts)
 
     def where(self, keep: Array) -> "Csr":
         """The same rows with only the items that the mask keeps."""
-        return Csr(offsets_of(keep)[self.offsets], self.items[keep])
+        places = namespace(keep).flatnonzero(keep)
+        return Csr(namespace(keep).searchsorted(places, self.offsets).astype(np.int64, copy=False), self.items[places])
 
 
 class Weighted(NamedTuple):
@@ -103,6 +101,14 @@ def offsets_of(sizes: Array) -> Array:
     offsets = xp.zeros(len(sizes) + 1, np.int64)
     xp.cumsum(sizes, dtype=np.int64, out=offsets[1:])
     return offsets
+
+
+def gathered(items: Array, starts: Array, sizes: Array) -> tuple[Csr, Array]:
+    """The rows that lie at `starts` among the items, and the place of each item of theirs."""
+    offsets = offsets_of(sizes)
+    places = namespace(offsets).arange(int(offsets[-1]))
+    places += Csr(offsets, places).spread(starts - offsets[:-1])
+    return Csr(offsets, items[places]), places
 
 
 def count_ids(ids: Array, count: int) -> Array:

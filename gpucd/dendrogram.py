@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Csr, pair_keys, run_starts
+from gpucd.arrays import Csr, pair_keys, pair_order, run_starts
 from gpucd.errors import warn
 from gpucd.hierarchy import Hierarchy
 from gpucd.memberships import Memberships
@@ -21,8 +21,27 @@ class Plateau(NamedTuple):
 
 def plateaus_of(levels: np.ndarray, sizes: np.ndarray, most: int) -> list[Plateau]:
     """The widest steps of a curve. The first step is the seeds' and the last has no end, so neither counts."""
-    widest = 1 + np.argsort(-np.diff(levels)[1:], kind="stable")[:most]
+    widths = np.diff(levels)[1:]
+    wide = np.flatnonzero(widths >= (np.partition(widths, -most)[-most] if 0 < most < len(widths) else -np.inf))
+    widest = 1 + wide[np.argsort(-widths[wide], kind="stable")[:most]]
     return [Plateau(*each) for each in np.column_stack((levels[widest], levels[widest + 1], sizes[widest])).tolist()]
+
+
+def _ranked(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct levels, none of which is negative, and each one's place among them."""
+    # With places in their last bits, the levels all but sort themselves, in a third of the time of an argsort.
+    mask = (1 << len(levels).bit_length()) - 1
+    order = levels.view(np.int64) & ~mask
+    order |= np.arange(len(levels))
+    order.sort()
+    order &= mask
+    nearly = levels[order]
+    if (nearly[1:] < nearly[:-1]).any():
+        mended = np.argsort(nearly, kind="stable")
+        order, nearly = order[mended], nearly[mended]
+    fresh, ranks = run_starts(nearly), np.empty(len(levels), np.int32)
+    ranks[order] = fresh.cumsum(dtype=np.int32) - 1
+    return nearly[fresh], ranks
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -59,17 +78,19 @@ class Dendrogram(Hierarchy):
         fresh = np.append(run_starts(self.entries), True)
         fresh[offsets] = True
         leaps = np.flatnonzero(fresh)  # where each run of nodes that enter together starts
-        levels, ranks = np.unique(np.concatenate((self.heights, self.entries[leaps[:-1]])), return_inverse=True)
+        levels, ranks = _ranked(np.concatenate((self.heights, self.entries[leaps[:-1]])))
         born, ranks = ranks[: len(leaders)], ranks[len(leaders) :]
         dies = np.where(self.parents < 0, len(levels), born[self.parents])
         keys = pair_keys(Csr(np.searchsorted(leaps, offsets), None).owners(), ranks)
 
         # Each branch adds its seeds' views when it is born, follows its leader's growth, and takes them away again.
         changes, weights = np.zeros(len(levels) + 1, np.int64), np.zeros(len(leaps), np.int64)
-        for when, sign in ((born, 1), (dies, -1)):
+        order = pair_order(leaders, born)  # searches in order are far faster
+        leaders, seeds_in_order = leaders[order], seeds[order]
+        for when, moved in ((born[order], seeds_in_order), (dies[order], -seeds_in_order)):
             places = np.searchsorted(keys, pair_keys(leaders, when))
-            np.add.at(changes, when, sign * seeds * (leaps[places] - offsets[leaders]))
-            np.add.at(weights, places, sign * seeds)
+            np.add.at(changes, when, moved * (leaps[places] - offsets[leaders]))
+            np.add.at(weights, places, moved)
         np.add.at(changes, ranks, weights.cumsum()[:-1] * np.diff(leaps))
         steps = np.flatnonzero(changes[:-1])
         return levels[steps], changes[steps].cumsum() / max(seeds[: self.paths.rows].sum(), 1)

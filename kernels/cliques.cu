@@ -53,7 +53,8 @@ DEVICE f64 reduce(Members members, Fitness fitness, u64& clique, i64* links) {
   const auto leaves_at = [&](i32 i) {
     return fitness.level(inner - 2 * links[i], total - members.strengths[i], links[i], members.strengths[i]);
   };
-  f64 firmest = 1e308, own = 1e308;
+  f64 firmest = 1e308;
+  i64 own_inner = 0, own_total = 0, own_links = 0;
   for (u64 stage = clique; stage & (stage - 1);) {
     i32 weakest = lowest_bit(stage);
     f64 level = members.weights ? leaves_at(weakest) : 0;
@@ -64,13 +65,15 @@ DEVICE f64 reduce(Members members, Fitness fitness, u64& clique, i64* links) {
       else if (const f64 its = leaves_at(i); its > level) level = its, weakest = i;
     }
     if (!members.weights) level = leaves_at(weakest);
-    if (level < firmest) firmest = level, clique = stage, own = stage >> OWN ? leaves_at(OWN) : 1e308;
+    if (level < firmest) firmest = level, clique = stage, own_inner = inner, own_total = total, own_links = links[OWN];
     stage ^= 1ull << weakest;
     inner -= 2 * links[weakest];
     total -= members.strengths[weakest];
     for (u64 rest = stage; rest; rest &= rest - 1) links[lowest_bit(rest)] -= members.weight(weakest, lowest_bit(rest));
   }
-  return own;
+  if (!(clique >> OWN) || !own_links) return 1e308;
+  inner = own_inner, total = own_total, links[OWN] = own_links;
+  return leaves_at(OWN);
 }
 
 // Team per node, lanes over its cliques: the reduced clique that holds the node most firmly, or the node alone.
@@ -80,6 +83,7 @@ KERNEL(choose_seeds, i64 node, Weighted graph, Fitness fitness, u64 stream, u64*
   const Ego ego(team, rows, node, MOST_NEIGHBOURS, stream, space);
   u64 *linked = masks.data, *cliques = linked + 64;
   i32 *around = numbers.data, *weights = graph.step ? around + 64 : nullptr;
+  FOR_LANES(i, 0, ego.size) prefetch(fitness.running + ego.nodes[i]);
   for (i32 i = 0; i < ego.size; ++i) {
     const i32 member = ego.nodes[i];
     u64 mask = 0;

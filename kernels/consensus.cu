@@ -1,28 +1,40 @@
 // Consensus modules: near-duplicate communities, the bridges among them, and what their groups agree on.
 #include "tally.h"
 
-// Team per module, lanes over its members: the modules within `distance` of it (equation 9), in any order.
-// Unless `filling`, `offsets` gets their number.
-KERNEL(find_near_modules, i64 module, Csr modules, Csr holders, f64 distance, i64 most, i64 filling, i64* offsets,
-       i32* near, Table table) {
-  Tally tally(table, most);
-  FOR_LANES(at, modules.begin(module), modules.end(module)) {
-    const i32 node = modules.items[at];
-    for (i64 held = holders.begin(node), end = holders.end(node); held < end; ++held) tally.add(team, holders.items[held], 1);
+// Lists that are written wherever a pool has room. `used` goes on counting when it is full.
+BUNDLE Pool {
+  i64* starts;
+  i32* sizes;
+  i32* items;
+  i64* used;
+  i64 room;
+};
+
+// Lanes over nodes: counts the modules that hold them.
+TIGHT Tally count_holders(const Team team, Tally tally, const i32* nodes, i64 count, Csr holders) {
+  FOR_LANES(i, 0, count) prefetch(holders.row(nodes[i]));
+  FOR_LANES(i, 0, count) {
+    for (i64 at = holders.begin(nodes[i]), end = holders.end(nodes[i]); at < end; ++at) tally.add(team, holders.items[at], 1);
   }
+  return tally;
+}
+
+// Team per module, taken in `order`, lanes over its members: those within `distance` of it (equation 9), in any order.
+KERNEL(find_near_modules, i64 row, const i64* order, Csr modules, Csr holders, f64 distance, i64 most, Pool near,
+       Table table, Scratch<i32> found) {
+  const i64 module = order[row];
+  Tally tally = count_holders(team, Tally(table, most), modules.row(module), modules.size(module), holders);
   i64 count = 0;
   const i32 entries = tally.done(team);
   FOR_TURNS(entry, 0, entries) {
     const i32 other = entry < entries ? tally.key(entry) : module;
     const i64 smaller = lesser(modules.size(module), modules.size(other));
-    const bool close = other != module && (f64)(smaller - tally.sum(entry)) <= distance * (f64)smaller;
-    if (!filling) count += close;
-    else if (team.any(close)) team.append(close, other, near + offsets[module], count);
+    team.append(other != module && (f64)(smaller - tally[other]) <= distance * (f64)smaller, other, found.data, count);
   }
   tally.clear(team);
-  if (filling) return;
-  count = team.sum(count);
-  if (team.leads()) offsets[module] = count;
+  const i64 start = team.broadcast(team.leads() ? atomic_add(near.used, count) : 0);
+  if (team.leads()) near.starts[module] = start, near.sizes[module] = count;
+  if (start + count <= near.room) FOR_LANES(at, 0, count) near.items[start + at] = found.data[at];
 }
 
 // Team per module: whether two of its smaller near modules are not near each other.

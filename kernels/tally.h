@@ -108,6 +108,8 @@ struct Best {
     const i32 bits = bits_of(score + 0.f);  // adding zero turns -0 into 0
     packed = greater(packed, (i64)((u64)(u32)(bits ^ (bits >> 31 & 0x7FFFFFFF)) << 32 | (u32)~key));
   }
+  // The same for a score that is not negative, in fewer steps.
+  DEVICE void offer_positive(f32 score, i32 key) { packed = greater(packed, (i64)bits_of(score) << 32 | (u32)~key); }
   // Leaves the best of all lanes in every lane, and returns its key: -1 if none was offered.
   DEVICE i32 agree(const Team team) {
     packed = team.max(packed);

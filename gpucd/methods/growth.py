@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr, Weighted, count_ids, offsets_of, row_sums, run_starts
+from gpucd.arrays import Array, Csr, Weighted, offsets_of, row_sums, run_starts
 from gpucd.backends.base import Backend, ego_size
 from gpucd.methods.job import Job
 from gpucd.numbers import draw
@@ -36,6 +36,15 @@ class Paths(NamedTuple):
     width: int
 
 
+class Stored(NamedTuple):
+    """Paths that lie anywhere in two arrays."""
+
+    starts: Array
+    sizes: Array
+    members: Array
+    levels: Array
+
+
 class Grown(NamedTuple):
     """Each seed's growth, up to where it stopped or became equal to that of the seed that it `follows`."""
 
@@ -63,7 +72,7 @@ def choose_seeds(job: Job, fitness: Fitness, cliques: bool) -> Csr:
 
 def new_paths(backend: Backend, rows: int, width: int) -> Paths:
     backend.require(20 * rows * width, f"monc, with {rows:,} communities of {width:,} nodes,", "lower max_size")
-    arrays = (backend.xp.zeros((rows, width), dtype) for dtype in (np.int32, np.float64, np.int64))
+    arrays = (backend.xp.empty((rows, width), dtype) for dtype in (np.int32, np.float64, np.int64))
     return Paths(*arrays, backend.xp.zeros(rows, np.int32), width)  # type: ignore[call-arg]
 
 
@@ -90,72 +99,88 @@ def extend(backend: Backend, graph: Weighted, fitness: Fitness, paths: Paths, li
 
 def grow(job: Job, fitness: Fitness, seeds: Csr, limit: float, max_size: int, report: Report) -> Grown:
     xp, nodes = job.xp, job.nodes
-    follows, heights, stops = (
-        xp.full(nodes, -1, np.int32),
-        xp.zeros(nodes, np.float64),
-        xp.full(nodes, MERGED, np.uint8),
-    )
+    follows, heights = _equal_seeds(job, seeds), xp.zeros(nodes, np.float64)
+    stops = xp.full(nodes, MERGED, np.uint8)
     stops[seeds.sizes == 0] = NO_NEIGHBOURS
-    waiting = xp.flatnonzero(seeds.sizes).astype(np.int32)
-    hashes = row_sums(seeds.offsets, draw(0, seeds.items).view(np.int64))[waiting]
-    leaders = waiting[_leaders(job, hashes, heights[waiting])]
-    follows[waiting] = xp.where(leaders == waiting, -1, leaders)
-    waiting = waiting[leaders == waiting]
+    waiting = xp.flatnonzero((seeds.sizes > 0) & (follows < 0)).astype(np.int32)
 
-    rows, lengths = xp.zeros(nodes, np.int64), xp.zeros(1, np.int32)  # row 0 is the empty one
-    members, levels = [waiting[:0]], [heights[:0]]
-    growing, last, width = waiting[:0], new_paths(job.backend, 0, 0), _FIRST_WIDTH // 2
+    ended: list[tuple[Array, Stored]] = []
+    growing, last, width = waiting[:0], _rows_of(new_paths(job.backend, 0, 0), waiting[:0]), _FIRST_WIDTH // 2
+    checked = 0
     while len(growing) or len(waiting):
         final = 2 * width >= max_size
         width = 2 * width if not final else max(max_size, int(seeds.sizes.max()))
         starts = seeds.sizes[waiting] <= width
-        paths = _carried_over(job, last, seeds.take(waiting[starts])[0], width)
-        growing, waiting, known = xp.concatenate((growing, waiting[starts])), waiting[~starts], paths.sizes.copy()
+        paths = _widened(job, last, seeds, waiting[starts], width)
+        growing, waiting = xp.concatenate((growing, waiting[starts])), waiting[~starts]
+        del last
+        known = paths.sizes.copy()
         stopped = extend(job.backend, job.weighted, fitness, paths, limit, min(nodes, width * (job.max_degree + 1)))
 
-        followed = _merge_equal(job, paths, known, last.width)
-        merged = followed >= 0
+        followed, checked = _merge_equal(job, paths, known, checked), width
+        merged = xp.flatnonzero(followed >= 0)
         stopped[merged] = MERGED
         stops[growing], follows[growing[merged]] = stopped, growing[followed[merged]]
-        heights[growing[merged]] = paths.levels[xp.flatnonzero(merged), paths.sizes[merged] - 1]
+        heights[growing[merged]] = paths.levels[merged, paths.sizes[merged] - 1]
         goes_on = (stopped == FULL_ROW) & (not final)
-        filled = (xp.arange(width) < paths.sizes[:, None]) & ~goes_on[:, None]
-        members.append(paths.members[filled])
-        levels.append(paths.levels[filled])
-        rows[growing[~goes_on]] = len(lengths) + xp.arange(len(ended := paths.sizes[~goes_on]))
-        lengths = xp.concatenate((lengths, ended))
-        last = Paths(paths.members[goes_on], paths.levels[goes_on], None, None, width)
-        growing = growing[goes_on]
+        ended.append((growing[~goes_on], _packed(job, _rows_of(paths, xp.flatnonzero(~goes_on)))))
+        last, growing = _rows_of(paths, xp.flatnonzero(goes_on)), growing[goes_on]
+        del paths
         report(nodes - len(growing) - len(waiting), nodes)
-    ordered, places = Csr(offsets_of(lengths), job.original(xp.concatenate(members))).take(rows[job.numbers])
+    del last
     follows = xp.where(follows < 0, -1, job.original(follows))
-    return Grown(
-        ordered, xp.concatenate(levels)[places], stops[job.numbers], follows[job.numbers], heights[job.numbers]
-    )
+    return Grown(*_by_node(job, ended), stops[job.numbers], follows[job.numbers], heights[job.numbers])
 
 
-def _carried_over(job: Job, last: Paths, fresh: Csr, width: int) -> Paths:
+def _rows_of(paths: Paths, rows: Array) -> Stored:
+    return Stored(rows.astype(np.int64) * paths.width, paths.sizes[rows], paths.members, paths.levels)
+
+
+def _copy(job: Job, paths: Stored, places: Array, members: Array, levels: Array) -> None:
+    job.run("copy_paths", len(paths.sizes), *paths, places, members, levels, work=int(paths.sizes.sum()))
+
+
+def _packed(job: Job, paths: Stored) -> Stored:
+    """The same paths, without room between them."""
+    places = offsets_of(paths.sizes)
+    members, levels = (job.xp.empty(int(places[-1]), dtype) for dtype in (np.int32, np.float64))
+    _copy(job, paths, places, members, levels)
+    return Stored(places[:-1], paths.sizes, members, levels)
+
+
+def _by_node(job: Job, ended: list[tuple[Array, Stored]]) -> tuple[Csr, Array]:
+    """The paths of all stages and their levels, in the numbering of the user's graph."""
+    sizes = job.xp.zeros(job.nodes, np.int64)
+    for nodes, paths in ended:
+        sizes[job.original(nodes)] = paths.sizes
+    offsets = offsets_of(sizes)
+    members, levels = (job.xp.empty(int(offsets[-1]), dtype) for dtype in (np.int32, np.float64))
+    while ended:
+        nodes, paths = ended.pop()
+        _copy(job, paths._replace(members=job.original(paths.members)), offsets[job.original(nodes)], members, levels)
+    return Csr(offsets, members), levels
+
+
+def _widened(job: Job, last: Stored, seeds: Csr, starting: Array, width: int) -> Paths:
     """Wider rows: those that go on growing, then the seeds that start now."""
-    old = len(last.members)
-    paths, rows = new_paths(job.backend, old + fresh.rows, width), fresh.owners()
-    paths.members[:old, : last.width], paths.levels[:old, : last.width] = last.members, last.levels
-    paths.members[old + rows, job.xp.arange(len(rows)) - fresh.offsets[rows]] = fresh.items
-    paths.sizes[:old], paths.sizes[old:] = last.width, fresh.sizes
+    xp, old, sizes = job.xp, len(last.sizes), seeds.sizes[starting].astype(np.int32)
+    paths = new_paths(job.backend, old + len(starting), width)
+    fresh = Stored(seeds.offsets[starting], sizes, seeds.items, xp.zeros(seeds.length, np.float64))
+    places = xp.arange(len(paths.sizes), dtype=np.int64) * width
+    _copy(job, last, places, paths.members, paths.levels)
+    _copy(job, fresh, places[old:], paths.members, paths.levels)
+    paths.sizes[:old], paths.sizes[old:] = last.sizes, sizes
     return paths
 
 
-def _leaders(job: Job, hashes: Array, levels: Array) -> Array:
-    """For each item, the one with the same hash and the lowest level; among equals, the first."""
-    xp = job.xp
-    order = xp.argsort(hashes)
-    groups = xp.empty(len(order), np.int32)
-    groups[order] = xp.cumsum(run_starts(hashes[order]), dtype=np.int32) - 1
-    # Levels are not negative, so their bits are ordered as they are.
-    ranks, best = -levels.view(np.int64), xp.full((2, len(order)), -(2**63), np.int64)
-    job.run("group_maxima", len(order), groups, ranks, best[0])
-    places = xp.where(ranks == best[0][groups], -xp.arange(len(order)), -len(order))
-    job.run("group_maxima", len(order), groups, places, best[1])
-    return -best[1][groups]
+def _equal_seeds(job: Job, seeds: Csr) -> Array:
+    """For each node, the first one before it that has the same seed, or -1."""
+    xp, nodes = job.xp, job.xp.flatnonzero(seeds.sizes)
+    hashes, ones = row_sums(seeds.offsets, draw(0, seeds.items).view(np.int64))[nodes], xp.ones(len(nodes), np.int32)
+    steps = Paths(ones[:, None], xp.zeros((len(nodes), 1), np.float64), hashes[:, None], ones.copy(), 1)
+    followed, follows = _merge_equal(job, steps, ones, 0), xp.full(job.nodes, -1, np.int32)
+    follows[nodes] = xp.where(followed < 0, -1, nodes[followed])
+    return follows
 
 
 def _merge_equal(job: Job, paths: Paths, known: Array, checked: int) -> Array:
@@ -163,18 +188,11 @@ def _merge_equal(job: Job, paths: Paths, known: Array, checked: int) -> Array:
 
     Equal communities grow alike, so only paths that end alike can have met. Sizes up to `checked` have not.
     """
-    xp, everyone = job.xp, job.xp.arange(len(known))
-    followed = xp.full(len(known), -1, np.int64)
-    ends = _leaders(job, paths.hashes[everyone, paths.sizes - 1], paths.levels[everyone, paths.sizes - 1])
-    company = count_ids(ends, len(known))
-    rows = xp.flatnonzero(company[ends] > 1)
-    for size in range(checked + 1, paths.width + 1):
-        if not len(rows):
-            break
-        present = rows[known[rows] <= size]
-        leaders = present[_leaders(job, paths.hashes[present, size - 1], paths.levels[present, size - 1])]
-        if len(cut := present[leaders != present]):
-            followed[cut], paths.sizes[cut] = leaders[leaders != present], size
-            company -= count_ids(ends[cut], len(known))
-            rows = rows[(followed[rows] < 0) & (company[ends[rows]] > 1)]
+    xp, count = job.xp, len(known)
+    ends = paths.hashes[xp.arange(count), paths.sizes - 1]
+    order, followed = xp.argsort(ends), xp.full(count, -1, np.int64)
+    offsets = xp.concatenate((xp.flatnonzero(run_starts(ends[order])), xp.full(1, count, np.int64)))
+    groups = Csr(offsets, order.astype(np.int32))
+    search = groups, paths, known, checked + 1, followed, 6 * groups.longest()
+    job.run("merge_equal_paths", groups.rows, *search, work=count, effort=paths.width)
     return followed

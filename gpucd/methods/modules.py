@@ -1,13 +1,23 @@
 """The consensus modules of `monc`: groups of near-duplicate natural communities, and what each group agrees on."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from gpucd.arrays import Csr, offsets_of, renumber, run_starts, to_host
+from gpucd.arrays import Array, Csr, gathered, renumber, run_starts, to_host
 from gpucd.backends.base import Backend
 from gpucd.cover import Cover
 from gpucd.dendrogram import Dendrogram
 from gpucd.memberships import Memberships
 from gpucd.methods.components import components, induced
+
+
+class Pool(NamedTuple):
+    starts: Array
+    sizes: Array
+    items: Array
+    used: Array
+    room: int
 
 
 def consensus_modules(backend: Backend, tree: Dendrogram, level: float, distance: float, membership: float) -> Cover:
@@ -34,17 +44,24 @@ def _near_duplicates(
     backend: Backend, modules: Memberships, nodes: int, distance: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The modules that are no bridges, and the component of the similarity graph that each is in."""
-    xp, count, work = backend.xp, modules.rows.rows, len(modules.rows.items)
-    rows, holders = backend.upload_rows(modules.rows), backend.upload_rows(modules.transposed(nodes).rows)
-    table, sizes = backend.table(count, count), xp.empty(count, np.int64)
-    search = "find_near_modules", count, rows, holders, distance, count
-    backend.run(*search, 0, sizes, xp.empty(0, np.int32), table, work=work, effort=20)
-    offsets = offsets_of(sizes)
-    total = int(offsets[-1])
-    backend.require(16 * total, f"the consensus of {count:,} natural communities", "lower distance or max_size")
-    near, bridges = Csr(offsets, xp.empty(total, np.int32)), xp.zeros(count, np.uint8)
-    backend.run(*search, 1, *near, table, work=work, effort=20)
-    backend.run("find_bridges", count, rows, near, count, bridges, table, work=total, effort=20)
-
+    xp, count, rows = backend.xp, modules.rows.rows, backend.upload_rows(modules.rows)
+    near = _near(backend, rows, backend.upload_rows(modules.transposed(nodes).rows), distance)
+    bridges, table = xp.zeros(count, np.uint8), backend.table(near.longest(), count)
+    backend.run("find_bridges", count, rows, near, near.longest(), bridges, table, work=near.length, effort=20)
     similar = induced(near, bridges == 0)[0]
     return to_host(xp.flatnonzero(bridges == 0)), to_host(renumber(components(backend, similar), count)[0])
+
+
+def _near(backend: Backend, modules: Csr, holders: Csr, distance: float) -> Csr:
+    """The similarity graph. Its size is a guess at first, and is known if a second search is needed."""
+    xp, count, room = backend.xp, modules.rows, modules.length
+    order = xp.argsort(modules.items[modules.offsets[:-1]])  # near ones tend to follow each other, which a cache likes
+    most = min(count, modules.longest() * holders.longest())
+    while True:
+        backend.require(24 * room, f"the consensus of {count:,} natural communities", "lower distance or max_size")
+        lists = xp.empty(count, np.int64), xp.empty(count, np.int32), xp.empty(room, np.int32)
+        near = Pool(*lists, xp.zeros(1, np.int64), room)
+        search = order, modules, holders, distance, most, near, backend.table(most, count), most + 1
+        backend.run("find_near_modules", count, *search, work=modules.length, effort=20)
+        if (room := int(near.used[0])) <= near.room:
+            return gathered(near.items, near.starts, near.sizes)[0]

@@ -64,6 +64,7 @@ struct Team {
   }
 
   template <class T> DEVICE T add(T* at, T value) const { return (*at += value) - value; }
+  DEVICE bool replace(i32* at, i32, i32 value) const { return *at = value, true; }
   DEVICE u32 set_bits(u32* at, u32 bits) const {
     const u32 old = *at;
     *at = old | bits;

@@ -78,4 +78,6 @@ struct Team {
   // On memory that only this team touches. Each returns the old value.
   template <class T> DEVICE T add(T* at, T value) const { return atomic_add(at, value); }
   DEVICE u32 set_bits(u32* at, u32 bits) const { return atomicOr(at, bits); }
+  // As atomic_replace, where this lane has just read `old`.
+  DEVICE bool replace(i32* at, i32 old, i32 value) const { return atomic_replace(at, old, value); }
 };

@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 
 from gpucd.arrays import Csr
@@ -5,24 +7,15 @@ from gpucd.memberships import sparse_rows
 
 
 def find_near_modules(
-    count: int,
-    modules: Csr,
-    holders: Csr,
-    distance: float,
-    most: int,
-    filling: int,
-    offsets: np.ndarray,
-    near: np.ndarray,
+    count: int, order: np.ndarray, modules: Csr, holders: Csr, distance: float, most: int, near: Any
 ) -> None:
     ones = np.ones(len(modules.items), np.int64)
     shared = sparse_rows(modules, ones, holders.rows) @ sparse_rows(holders, ones, count)
     pairs = Csr(shared.indptr.astype(np.int64), shared.indices)
     smaller = np.minimum(modules.sizes[pairs.owners()], modules.sizes[pairs.items])
     close = pairs.where((pairs.owners() != pairs.items) & (smaller - shared.data <= distance * smaller))
-    if filling:
-        near[:] = close.items
-    else:
-        offsets[:] = close.sizes
+    near.starts[:], near.sizes[:], near.used[0] = close.offsets[:-1], close.sizes, close.length
+    near.items[: close.length] = close.items[: near.room]
 
 
 def find_bridges(count: int, modules: Csr, near: Csr, most: int, bridges: np.ndarray) -> None:
