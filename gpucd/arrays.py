@@ -170,12 +170,17 @@ def group(ids: Array, count: int) -> Csr:
     return rows_from_keys(keys, count)
 
 
+def places_among(mask: Array) -> Array:
+    """Where each item that a mask keeps comes to stand."""
+    return namespace(mask).cumsum(mask, dtype=np.int32) - 1
+
+
 def renumber(ids: Array, count: int) -> tuple[Array, Array]:
     """Close the gaps in ids below `count`. Returns the new ids and, for each new id, the old one."""
     xp = namespace(ids)
     used = xp.zeros(count, np.bool_)
     used[ids] = True
-    return (xp.cumsum(used, dtype=np.int32) - 1)[ids], xp.flatnonzero(used)
+    return places_among(used)[ids], xp.flatnonzero(used)
 
 
 def row_sums(offsets: Array, values: Array) -> Array:

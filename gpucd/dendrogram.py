@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Csr, pair_keys, pair_order, run_starts
+from gpucd.arrays import Csr, pair_keys, pair_order, places_among, run_starts
 from gpucd.errors import warn
 from gpucd.hierarchy import Hierarchy
 from gpucd.memberships import Memberships
@@ -40,7 +40,7 @@ def _ranked(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         mended = np.argsort(nearly, kind="stable")
         order, nearly = order[mended], nearly[mended]
     fresh, ranks = run_starts(nearly), np.empty(len(levels), np.int32)
-    ranks[order] = fresh.cumsum(dtype=np.int32) - 1
+    ranks[order] = places_among(fresh)
     return nearly[fresh], ranks
 
 

@@ -30,7 +30,7 @@ DEVICE void strengthen(i32* buffer, i64 size, i32 label, i32 amount) {
 DEVICE void normalise(i32* buffer, i64 size, i64 least) {
   i64 sum = 0, rest = ONE;
   for (i64 at = 0; at < size; ++at) sum += buffer[2 * at + 1];
-  const i64 scale = ((i64)ONE << 14) / (i32)sum;
+  const i64 scale = (ONE << 14) / (i32)sum;
   for (i64 at = 1; at < size; ++at) {
     const i64 degree = buffer[2 * at + 1] * scale >> 14;
     rest -= buffer[2 * at + 1] = degree < least ? 0 : degree;
@@ -67,6 +67,12 @@ KERNEL(total_degrees, i64 row, i64 run, i64 nodes, Buffers buffers, i64* totals,
   tally.clear(team);
 }
 
+// Lane per node: gives its labels their new names.
+KERNEL(rename_labels, i64 node, const i32* names, Buffers buffers) {
+  i32* buffer = buffers.of(node);
+  for (i64 at = 0; at < buffers.size; ++at) buffer[2 * at] = buffer[2 * at + 1] ? names[buffer[2 * at]] : 0;
+}
+
 // Sums the neighbours' degrees by label, each times its edge's weight (equation 5), and returns the weights' sum.
 DEVICE i64 aggregate(const Team team, Tally& tally, Weighted graph, Sample heard, Buffers buffers) {
   // How full a buffer is cannot be predicted, so each lane first lists pairs without a branch, then adds them.
@@ -80,6 +86,7 @@ DEVICE i64 aggregate(const Team team, Tally& tally, Weighted graph, Sample heard
   };
   FOR_LANES(i, 0, heard.count) prefetch(buffers.of(graph.items[heard[i]]));
   FOR_LANES(i, 0, heard.count) {
+    prefetch(buffers.of(graph.rows().soon(heard[i])));
     const i32* buffer = buffers.of(graph.items[heard[i]]);
     const i64 weight = graph.weight(heard[i]);
     for (i64 at = 0; at < buffers.size; ++at) {
@@ -114,7 +121,7 @@ KERNEL(propagate_degrees, i64 node, Weighted graph, i64 most, u64 stream, Buffer
   if (alpha < 0) {
     // No excess is above its sum, so most labels are ruled out without the fetch of their totals.
     Best commonest;
-    FOR_LANES(entry, 0, tally.count) commonest.offer(tally.sum(entry), tally.key(entry));
+    FOR_LANES(entry, 0, tally.count) commonest.offer_positive(tally.sum(entry), tally.key(entry));
     const i32 first = commonest.agree(team);
     const f32 bar = (f32)((f64)tally[first] - (f64)totals[first] * scale);
     FOR_LANES(entry, 0, tally.count) if ((f32)tally.sum(entry) >= bar) best.offer(excess(entry), tally.key(entry));
@@ -140,7 +147,7 @@ KERNEL(propagate_degrees, i64 node, Weighted graph, i64 most, u64 stream, Buffer
   // Two sides that swap a pair of labels in every round would never agree, so the smaller label holds its ground.
   if (alpha < 0 && turned[node] && buffer[3] > ONE / 3 && label == buffer[2]) label = lesser(label, buffer[0]);
   turns[node] = label != buffer[0];
-  strengthen(buffer, next.size, label, ONE / next.size);
+  strengthen(buffer, next.size, label, ONE / (i32)next.size);
   normalise(buffer, next.size, least);
 }
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, distinct, namespace, to_host
+from gpucd.arrays import Array, distinct, namespace, places_among, to_host
 from gpucd.labels import label_array, sorted_order
 
 
@@ -46,7 +46,7 @@ def number_integers(sources: Array, targets: Array, order: str) -> Numbered:
         present[sources] = present[targets] = True
         labels = xp.flatnonzero(present)
         if len(labels) <= high:
-            numbers = xp.cumsum(present, dtype=np.int32) - 1
+            numbers = places_among(present)
             sources, targets = numbers[sources], numbers[targets]
     elif xp is np and len(sources) > 100_000:
         import pyarrow as pa

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr, namespace
+from gpucd.arrays import Array, Csr, namespace, places_among
 from gpucd.backends.base import Backend
 
 
@@ -22,6 +22,6 @@ def within(graph: Csr, groups: Array) -> Csr:
 def induced(graph: Csr, keep: Array) -> tuple[Csr, Array]:
     """The graph on the nodes that a mask keeps, and each such node's number in it."""
     xp = namespace(keep)
-    numbers, rows = xp.cumsum(keep, dtype=np.int32) - 1, graph.take(xp.flatnonzero(keep))[0]
+    numbers, rows = places_among(keep), graph.take(xp.flatnonzero(keep))[0]
     rows = rows.where(keep[rows.items])
     return Csr(rows.offsets, numbers[rows.items]), numbers

@@ -9,7 +9,6 @@ from gpucd.arrays import (
     count_ids,
     offsets_of,
     renumber,
-    to_host,
 )
 from gpucd.cover import Cover
 from gpucd.covers import as_cover, members_among
@@ -79,9 +78,8 @@ def _run(job: Job, start: Memberships | None, level: int | None) -> Cover:
         parts = found_components(state)
         state.ledger.touched.fill(1)
         members, census, inside = moves.take_census(state)
-        strengths = to_host((inside / state.strengths[members.items]).astype(np.float32))
-        rows = to_host(members.owners()), to_host(job.original(members.items))
-        leaves = Memberships.from_pairs(*rows, np.maximum(strengths, np.float32(1e-30)), len(state))
+        strengths = job.xp.maximum(inside / state.strengths[members.items], 1e-30)
+        leaves = job.memberships(members.owners(), members.items, strengths)
         whole, levels = groupings(state, members, census, parts)
         tree = nested(job.graph.labels, leaves, levels)
         tree.suggested = [int(whole)]

@@ -5,13 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr, Weighted, count_ids, offsets_of, to_host
+from gpucd.arrays import Array, Csr, Weighted, count_ids, offsets_of, places_among, to_host
 from gpucd.backends.base import Backend
+from gpucd.methods import hubs
 from gpucd.numbers import ln, stream
 
 SLOTS = 8
-MOST_NEIGHBOURS = 2048
-"""A node with more hears a fresh sample of this many each time."""
 _PRIOR_EDGES = 60
 _DOUBT = 0.75
 _HEATS = (6.0, 6.0, 6.0, 2.0, 2.0, 2.0)
@@ -127,7 +126,7 @@ class Explanation:
         xp = self.xp
         stays = names == xp.arange(len(names))
         self.ledger.touched[names[~stays & (names >= 0)]] = 1
-        names = xp.where(names < 0, -1, (xp.cumsum(stays, dtype=np.int32) - 1)[names])
+        names = xp.where(names < 0, -1, places_among(stays)[names])
         kept = xp.flatnonzero(stays)
         self.ledger = Ledger(*(column[kept] for column in self.ledger))
         self.sizes, self.volumes = (self.sum_by(names, each, len(kept)) for each in (self.sizes, self.volumes))
@@ -182,14 +181,14 @@ class Explanation:
     def sweep(self, everyone: bool = False, at_once: bool = False, heat: float = 0.0) -> int:
         """Let nodes choose, half of them at a time, and count those that change. Most rest unless they have news."""
         xp, model, key, changes = self.xp, self._model(heat), self.stream(), 0
-        due, heard = xp.empty(self.nodes, np.uint8), min(self.longest, MOST_NEIGHBOURS)
+        due, heard = xp.empty(self.nodes, np.uint8), min(self.longest, hubs.MOST_HEARD)
         if everyone:
             self.news.fill(_URGENT)
         for half in (-1,) if at_once else (0, 1):
             self.run("find_due_nodes", self.nodes, self.graph.rows, self.news, key, half, due)
             count = len(nodes := xp.flatnonzero(due.view(np.bool_)))
             choices, changed = Choices(nodes, count, self._chosen, self.noise, self.news), xp.zeros(count, np.uint8)
-            rules = MOST_NEIGHBOURS, key, int(at_once), self.slots, model
+            rules = hubs.MOST_HEARD, key, int(at_once), self.slots, model
             space, work = (self.table(heard * SLOTS), heard * (SLOTS + 1) + 2), count * self.ends // max(self.nodes, 1)
             self.run("choose_memberships", count, choices, self.graph, *rules, *space, work=work, effort=4)
             state = self.slots, self.counts, changed, self.ledger.touched

@@ -52,7 +52,7 @@ class Job:
         return self.backend.table(most, self.nodes)
 
     def localise(self) -> None:
-        """Renumber the nodes of a large graph for speed. Results then go through `original` or `cover_by_node`."""
+        """Renumber the nodes of a large graph for speed. Results then go through `original` or `memberships`."""
         if self.nodes >= locality.FROM_NODES:
             with self.stage("ordering"):
                 self.weighted, self._originals = locality.localised(self.backend, self.weighted)
@@ -81,11 +81,10 @@ class Job:
             self.backend.wait()
         self.seconds[name] = self.seconds.get(name, 0) + time.perf_counter() - start
 
-    def cover_by_node(self, memberships: Csr, strengths: Array, communities: int) -> Cover:
-        """The cover in which each node has these communities, numbered below `communities`."""
-        by_node = Memberships(Csr(*map(to_host, memberships)), to_host(strengths.astype(np.float32)))
-        by_node = by_node if self._originals is None else by_node.take(to_host(self.numbers))
-        return Cover(self.graph.labels, by_node.transposed(communities)).ordered()
+    def memberships(self, communities: Array, nodes: Array, strengths: Array) -> Memberships:
+        """These pairs on the host, in the numbers of the user's graph."""
+        communities, nodes, strengths = map(to_host, (communities, self.original(nodes), strengths.astype(np.float32)))
+        return Memberships.from_pairs(communities, nodes, strengths, int(communities.max(initial=-1)) + 1)
 
     def finish(self, cover: Cover, chosen: dict[str, Any], stats: dict[str, Any], **more: Any) -> Cover:
         """The cover with the record of this run."""

@@ -5,15 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpucd import settings
-from gpucd.arrays import Array, Csr, namespace, offsets_of
+from gpucd.arrays import Array, offsets_of, places_among
 from gpucd.cover import Cover
+from gpucd.methods import hubs
 from gpucd.methods.job import Job
 from gpucd.numbers import stream
 from gpucd.progress import Report
 
 ONE = 1 << 16
-MOST_NEIGHBOURS = 2048
-"""A node with more hears a fresh sample of this many in each round."""
 _MOST_MEMBERSHIPS = 8
 _RATIO = 0.5
 _CALM_ROUNDS = 3
@@ -80,7 +79,7 @@ def mdpa(
 
 
 def _table(job: Job, buffers: Buffers) -> int:
-    return job.table(min(job.max_degree, MOST_NEIGHBOURS) * buffers.size)
+    return job.table(min(job.max_degree, hubs.MOST_HEARD) * buffers.size)
 
 
 def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffers, dict[str, Any]]:
@@ -95,23 +94,18 @@ def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffer
         totals, turned, turns = xp.zeros(labels, np.int64), turns, xp.zeros(nodes, np.uint8)
         table = job.table(run * size)
         job.run("total_degrees", -(-nodes // run), run, nodes, buffers, totals, table, work=nodes * size)
-        if alpha < 0 and 2 * (alive := int(xp.count_nonzero(totals))) < labels:
-            totals, labels = _without_dead_labels(buffers, totals), alive
+        if alpha < 0 and 2 * int(xp.count_nonzero(alive := totals > 0)) < labels:
+            # Without gaps between the labels, tables by label stay in the cache.
+            job.run("rename_labels", nodes, places_among(alive), buffers, effort=size)
+            labels = len(totals := totals[xp.flatnonzero(alive)])
         state = buffers, totals, nodes, alpha, least, following, turned, turns, _table(job, buffers)
-        job.run("propagate_degrees", nodes, graph, MOST_NEIGHBOURS, stream(job.seed, done), *state, work=job.ends)
+        job.run("propagate_degrees", nodes, graph, hubs.MOST_HEARD, stream(job.seed, done), *state, work=job.ends)
         buffers, following = following, buffers
         report(done, chosen["rounds"])
         calm = calm + 1 if int(xp.count_nonzero(turns)) <= chosen["tolerance"] * nodes else 0
         if calm == _CALM_ROUNDS:
             break
     return buffers, {"rounds": done, "converged": calm == _CALM_ROUNDS}
-
-
-def _without_dead_labels(buffers: Buffers, totals: Array) -> Array:
-    """Close the gaps between labels, in order, so that tables by label stay in the cache. Returns their totals."""
-    xp, alive = namespace(totals), totals > 0
-    buffers.pairs[:, :, 0] = xp.maximum(xp.cumsum(alive, dtype=np.int32) - 1, 0)[buffers.pairs[:, :, 0]]
-    return totals[alive]
 
 
 def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
@@ -121,7 +115,7 @@ def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
     if threshold == "auto":
         result = Buffers.empty(job, _MOST_MEMBERSHIPS)
         state = buffers, leading, _RATIO, result, _table(job, buffers)
-        job.run("read_neighbours", job.nodes, job.weighted, MOST_NEIGHBOURS, job.seed, *state, work=job.ends)
+        job.run("read_neighbours", job.nodes, job.weighted, hubs.MOST_HEARD, job.seed, *state, work=job.ends)
         buffers = result
     labels, degrees = buffers.pairs[:, :, 0], buffers.pairs[:, :, 1]
     keep = degrees > 0
@@ -131,4 +125,6 @@ def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
     elif not isinstance(threshold, str):
         keep[:, 1:] &= (degrees[:, 1:] > threshold * ONE) & (leading[labels[:, 1:]] > 0)
     keep &= linked[:, None]
-    return job.cover_by_node(Csr(offsets_of(keep.sum(axis=1)), labels[keep]), degrees[keep] / ONE, job.nodes)
+    places = xp.flatnonzero(keep)
+    pairs = buffers.pairs.reshape(-1, 2)[places]
+    return Cover(job.graph.labels, job.memberships(pairs[:, 0], places // buffers.size, pairs[:, 1] / ONE)).ordered()

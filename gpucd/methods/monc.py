@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpucd import settings
-from gpucd.arrays import Csr, count_ids, run_starts, to_host
+from gpucd.arrays import Csr, count_ids, places_among, run_starts, to_host
 from gpucd.backends.choose import choose_backend
 from gpucd.cover import Cover
 from gpucd.dendrogram import Dendrogram, plateaus_of
@@ -154,5 +154,5 @@ def _branches(follows: np.ndarray, joins: np.ndarray) -> tuple[np.ndarray, np.nd
     goes_on = leaders[chain[1:]] == leaders[chain[:-1]]
     parents[chain[:-1][goes_on]] = chain[1:][goes_on]
     tops = chain[np.append(~goes_on, True)[: len(chain)]]
-    parents[tops[followers]] = leaves + fresh.cumsum() - 1
+    parents[tops[followers]] = leaves + places_among(fresh)
     return parents, np.concatenate((np.zeros(leaves), heights[fresh])), leaders

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gpucd.arrays import count_ids
+from gpucd.arrays import count_ids, places_among
 from gpucd.hierarchy import Hierarchy
 from gpucd.memberships import Memberships
 
@@ -19,7 +19,7 @@ def nested(labels: np.ndarray, leaves: Memberships, groupings: Iterable[np.ndarr
         joins = count_ids(groups[first], len(order)) > 1
         if not joins.any():
             continue
-        numbers = len(parents) + joins.cumsum() - 1
+        numbers = len(parents) + places_among(joins)
         parents[branches] = np.where(joins, numbers, -1)[groups[first]]
         tops = np.where(joins[groups], numbers[groups], tops)
         parents = np.concatenate((parents, np.full(joins.sum(), -1)))

@@ -6,7 +6,7 @@ from unittest import mock
 import networkx as nx
 
 import gpucd
-from gpucd.methods import explanation, locality, mdpa
+from gpucd.methods import hubs, locality
 from support.graphs import mixed, paired_cliques, weighted
 
 JOBS = {
@@ -40,8 +40,7 @@ def run(name, backend, **more):
     make, method, settings = JOBS[name]
     # The weighted jobs also take the paths of large graphs and of hubs.
     large = {"FROM_NODES": 0 if "weighted" in name else locality.FROM_NODES, "_SORTED_IN_PLACE": 12}
-    most = {"MOST_NEIGHBOURS": 14 if "weighted" in name else mdpa.MOST_NEIGHBOURS}
-    patches = mock.patch.multiple(locality, **large), mock.patch.multiple(mdpa, **most)
-    with warnings.catch_warnings(), patches[0], patches[1], mock.patch.multiple(explanation, **most):
+    most = 14 if "weighted" in name else hubs.MOST_HEARD
+    with warnings.catch_warnings(), mock.patch.multiple(locality, **large), mock.patch.object(hubs, "MOST_HEARD", most):
         warnings.simplefilter("ignore", gpucd.GpucdWarning)
         return gpucd.detect(make(), method, backend=backend, seed=3, **settings, **more)

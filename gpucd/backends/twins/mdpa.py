@@ -46,6 +46,10 @@ def fill_buffers(count: int, graph: Weighted, running: np.ndarray, stream: int, 
     _normalise(buffers.pairs, everyone, 0)
 
 
+def rename_labels(nodes: int, names: np.ndarray, buffers: Any) -> None:
+    buffers.pairs[:, :, 0] = np.where(buffers.pairs[:, :, 1] > 0, names[buffers.pairs[:, :, 0]], 0)
+
+
 def total_degrees(rows: int, run: int, nodes: int, buffers: Any, totals: np.ndarray) -> None:
     np.add.at(totals, buffers.pairs[:, :, 0].ravel(), buffers.pairs[:, :, 1].ravel().astype(np.int64))
 
