@@ -26,7 +26,6 @@ BUNDLE Model {
 
 BUNDLE Choices {
   const i64* nodes;  // that are due to choose
-  i64 length;
   i32* labels;       // what each of those has chosen, until it is committed
   i32* noise;        // by node: the share of its edges that are left unexplained, in units of 2^-16
   i32* news;         // by node: how many of its neighbours have changed since it last chose
@@ -111,8 +110,8 @@ struct Links {
 KERNEL(choose_memberships, i64 row, Choices choices, Weighted graph, i64 most_heard, u64 stream, i64 loyal, Slots slots,
        Model model, Table table, Scratch<i32> space) {
   const i64 node = choices.nodes[row];
-  look_ahead(graph.rows(), choices.nodes, row, choices.length, [&](i32 other) { prefetch(slots.of(other)); });
-  const i64 soon = choices.nodes[lesser(row + 2, choices.length - 1)];
+  look_ahead(graph.rows(), choices.nodes, row, team.rows, [&](i32 other) { prefetch(slots.of(other)); });
+  const i64 soon = choices.nodes[lesser(row + 2, team.rows - 1)];
   prefetch(slots.of(soon)), prefetch(model.strengths + soon);
   const Sample heard(graph.offsets, node, most_heard, stream);
   Links around(team, graph, slots, heard, table, space.data);
@@ -176,7 +175,7 @@ KERNEL(choose_memberships, i64 row, Choices choices, Weighted graph, i64 most_he
 // Lane per due node: takes on its choice, and tells the volumes and its neighbours of a change.
 KERNEL(commit_memberships, i64 row, Choices choices, Csr graph, Model model, Slots slots, u8* counts, u8* changed, u8* touched) {
   const i64 node = choices.nodes[row];
-  prefetch(slots.of(choices.nodes[lesser(row + 8, choices.length - 1)]));
+  prefetch(slots.of(choices.nodes[lesser(row + 8, team.rows - 1)]));
   const Slots chosen{choices.labels};
   const Labels before = slots.load(node), after = chosen.load(row);
   if (before == after) return;

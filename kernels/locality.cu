@@ -22,9 +22,9 @@ KERNEL(follow_majority, i64 node, Csr graph, const i32* last, i32* next, Scratch
 
 // Team per node, by its new number: writes its row, renumbered, and the place in the old row of each item.
 // A row of up to `sorted` items is written in order; `scratch` holds that many and eight more.
-KERNEL(renumber_rows, i64 node, Csr graph, i64 nodes, const i32* originals, const i32* numbers, const i64* offsets,
+KERNEL(renumber_rows, i64 node, Csr graph, const i32* originals, const i32* numbers, const i64* offsets,
        i64 sorted, i32* items, i32* places, Scratch<i32> scratch) {
-  look_ahead(graph, originals, node, nodes, [&](i32 other) { prefetch(numbers + other); });
+  look_ahead(graph, originals, node, team.rows, [&](i32 other) { prefetch(numbers + other); });
   const i32* row = graph.row(originals[node]);
   const i32 degree = graph.size(originals[node]);
   if (degree > sorted) {

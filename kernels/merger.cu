@@ -53,11 +53,11 @@ TIGHT Tally add_holders(const Team team, Tally tally, const i32* nodes, const i3
 
 // Team per community, lanes over its members: sums S_A S_B for every community B that holds one of them, and
 // keeps the most similar B that passes the thresholds t_f0 (`least_shared`) and t_fs (`least_similarity`).
-KERNEL(find_best_partners, i64 row, i64 rows, const i32* wanted, Scored members, Scored holders, Merger merger, i64 round,
+KERNEL(find_best_partners, i64 row, const i32* wanted, Scored members, Scored holders, Merger merger, i64 round,
        f64 least_shared, f64 least_similarity, i64 most, Table table) {
   const i32 own = wanted[row];
   const i64 first = members.starts[own], last = first + members.lengths[own];
-  if (Team::ALONE && row + 4 < rows) {  // each step of the way from a community to the holders is fetched a row ahead
+  if (Team::ALONE && row + 4 < team.rows) {  // each step of the way from a community to the holders is fetched a row ahead
     members.expect(wanted[row + 4]), members.expect_items(wanted[row + 3]), members.expect_items(wanted[row + 3], 16);
     const i32 *later = members.ids + members.starts[wanted[row + 2]], *next = members.ids + members.starts[wanted[row + 1]];
     for (i32 i = 0; i < lesser(members.lengths[wanted[row + 2]], 64); ++i) holders.expect(later[i]);

@@ -1,6 +1,6 @@
 // The general propagation of Subelj and Bajec: labels travel through neighbours, which finds communities, and
 // through common neighbours, which finds modules.
-#include "numbers.h"
+#include "graph.h"
 #include "tally.h"
 #include "triangles.h"
 
@@ -29,6 +29,7 @@ BUNDLE Relays {
 // Team per middle node. Where there are many labels, only those with a fair share of the votes are relayed.
 KERNEL(relay_votes, i64 row, const i32* nodes, Csr graph, Labels labels, Relays relays, Table table) {
   const i32 node = nodes[row];
+  look_ahead(graph, nodes, row, team.rows, [&](i32 other) { prefetch(labels.of + other); });
   Tally tally(table, graph.size(node));
   i64 total = 0, count = 0, same = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
@@ -55,6 +56,10 @@ KERNEL(relay_votes, i64 row, const i32* nodes, Csr graph, Labels labels, Relays 
 KERNEL(choose_labels, i64 row, const i32* nodes, Csr graph, const i64* common, Labels labels, Relays relays,
        i64 relayed, u64 stream, Table table) {
   const i32 node = nodes[row], own = labels.of[node];
+  look_ahead(graph, nodes, row, team.rows, [&](i32 other) {
+    prefetch(labels.of + other), prefetch(labels.balancers + other), prefetch(labels.near + other);
+    if (relayed) prefetch(labels.far + other), prefetch(graph.offsets + other), prefetch(relays.counts + other);
+  });
   const i64 own_vote = labels.vote(node, labels.far) + 1;
   Tally tally(table, graph.size(node) * (1 + relayed * MOST_RELAYED) + 1);
   if (team.leads()) tally.add(team, own, 1);
@@ -117,6 +122,7 @@ KERNEL(recount_inside, i64 row, const i32* nodes, Csr graph, Labels labels) {
 // weakens as it spreads from a hub.
 KERNEL(gather_preferences, i64 row, const i32* nodes, Csr graph, Labels labels, i64* gathered) {
   const i32 node = nodes[row];
+  look_ahead(graph, nodes, row, team.rows, [&](i32 other) { prefetch(labels.of + other); });
   i64 sum = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
     const i32 other = graph.items[at];
@@ -131,6 +137,7 @@ KERNEL(gather_preferences, i64 row, const i32* nodes, Csr graph, Labels labels, 
 KERNEL(sum_over_two_steps, i64 row, const i32* nodes, Csr graph, const i64* common, Labels labels, const i64* values,
        i64* sums, Table table) {
   const i32 node = nodes[row];
+  look_ahead(graph, nodes, row, team.rows, [&](i32 other) { prefetch(labels.of + other); });
   Tally tally(table, graph.size(node));
   i64 short_cuts = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {

@@ -72,10 +72,11 @@ DEVICE f64 link_weight(i64 counted, i64 links, i64 weight) { return counted || !
 // Team per community, lanes over its members' edges: the community with the most evidence, above `bar`, of being
 // tied to it, among those that cannot be told from it. For another community c, the tally holds their common
 // members at key `count` + c, and at key c twice the weight between them, plus 1 if they have any.
-KERNEL(find_twin_communities, i64 own, i64 count, Csr members, Weighted graph, Slots slots, Census census,
+KERNEL(find_twin_communities, i64 own, Csr members, Weighted graph, Slots slots, Census census,
        const i64* volumes, f64 total, i64 counted, f64 bar, i64 most, const u8* stale, i32* twins, Table table,
        Scratch<i32> candidates) {
   if (!stale[own]) return;
+  const i64 count = team.rows;
   Tally tally(table, most);
   slots.each_of(team, members.size(own), [&](i64 i) { return members.row(own)[i]; }, [](i64) { return true; },
                 [&](i64, i32 other) { tally.add(team, count + other, 1); });

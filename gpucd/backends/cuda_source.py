@@ -14,7 +14,7 @@ _ENTRY = """
 extern "C" __global__ void __launch_bounds__({block}, 1) {name}(i64 rows_, i64 width_, i64 teams_, {declared}) {{
   const i64 team_ = ((i64)blockIdx.x * blockDim.x + threadIdx.x) / width_;
   if (team_ >= teams_) return;
-  const Team team((i32)width_);
+  const Team team((i32)width_, rows_);
   for (i64 row_ = team_; row_ < rows_; row_ += teams_) {{
     {name}_row(team, row_, {passed});
     team.sync();

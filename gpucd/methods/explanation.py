@@ -43,7 +43,6 @@ class Model(NamedTuple):
 
 class Choices(NamedTuple):
     nodes: Array
-    length: int
     labels: Array
     noise: Array
     news: Array
@@ -187,7 +186,7 @@ class Explanation:
         for half in (-1,) if at_once else (0, 1):
             self.run("find_due_nodes", self.nodes, self.graph.rows, self.news, key, half, due)
             count = len(nodes := xp.flatnonzero(due.view(np.bool_)))
-            choices, changed = Choices(nodes, count, self._chosen, self.noise, self.news), xp.zeros(count, np.uint8)
+            choices, changed = Choices(nodes, self._chosen, self.noise, self.news), xp.zeros(count, np.uint8)
             rules = hubs.MOST_HEARD, key, int(at_once), self.slots, model
             space, work = (self.table(heard * SLOTS), heard * (SLOTS + 1) + 2), count * self.ends // max(self.nodes, 1)
             self.run("choose_memberships", count, choices, self.graph, *rules, *space, work=work, effort=4)

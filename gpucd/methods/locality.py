@@ -23,7 +23,7 @@ def localised(backend: Backend, graph: Weighted) -> tuple[Weighted, Array]:
     numbers[originals] = xp.arange(nodes, dtype=np.int32)
 
     offsets, items, places = offsets_of(rows.sizes[originals]), xp.empty(ends, np.int32), xp.empty(ends, np.int32)
-    order = nodes, originals, numbers, offsets, _SORTED_IN_PLACE
+    order = originals, numbers, offsets, _SORTED_IN_PLACE
     backend.run("renumber_rows", nodes, rows, *order, items, places, _SORTED_IN_PLACE + 8, work=ends)
     renumbered = Csr(offsets, items)
     long, where = renumbered.take(xp.flatnonzero(renumbered.sizes > _SORTED_IN_PLACE))

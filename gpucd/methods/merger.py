@@ -75,9 +75,7 @@ def merge_partials(
         sizes = members.lengths[searching]
         most = min(alive, int(sizes.max()) * longest)
         state = members, holders, merger, rounds, least_shared, least_similarity, most, table(most)
-        job.run(
-            "find_best_partners", len(searching), len(searching), searching, *state, work=int(sizes.sum()), effort=20
-        )
+        job.run("find_best_partners", len(searching), searching, *state, work=int(sizes.sum()), effort=20)
 
         plan.counts.fill(0)
         plan.listed[searching] = 0

@@ -87,7 +87,7 @@ def merge(state: Explanation) -> int:
     twins, own = xp.full(count, -1, np.int32), xp.arange(count, dtype=np.int32)
     bar = float(ln(max(int(xp.count_nonzero(census.sizes)), 1)))  # the cost of naming the partner
     most = 2 * min(count, state.most * int((census.degrees + census.sizes).max()) if count else 0)
-    cover, test = (count, members, state.graph, state.slots, census), (state.volumes, state.total, state.counted, bar)
+    cover, test = (members, state.graph, state.slots, census), (state.volumes, state.total, state.counted, bar)
     answers = stale.view(np.uint8), twins, state.table(most), most // 2 + 1
     state.run("find_twin_communities", count, *cover, *test, most, *answers, work=state.ends, effort=2)
 

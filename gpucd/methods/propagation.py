@@ -90,7 +90,7 @@ def propagate(
         order = stream(key, done)
         relayed = int((labels.halves[labels.of[awake]] != COMMUNITY).any())
         batches = below(draw(order, awake), turns)
-        for batch in (awake[batches == turn] for turn in range(turns)):
+        for batch in (awake[xp.flatnonzero(batches == turn)] for turn in range(turns)):
             if relayed and len(batch):
                 run("relay_votes", awake, labels, relays, table)
             run("choose_labels", batch, common, labels, relays, relayed, order, table)
@@ -98,7 +98,7 @@ def propagate(
             run("recount_inside", batch, labels)
             run("gather_preferences", batch, labels, gathered := xp.empty(len(batch), np.int64))
             labels.near[batch], labels.others[batch] = gathered, labels.of[batch]
-        restless = count_ids(networks[awake[changed[awake]]], count) * _CALM > members.sizes
+        restless = count_ids(networks[awake[xp.flatnonzero(changed[awake])]], count) * _CALM > members.sizes
         if not len(awake := awake[restless[networks[awake]]]):
             break
         if relayed:

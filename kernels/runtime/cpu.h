@@ -48,6 +48,7 @@ DEVICE void prefetch(const void* at) {
 struct Team {
   static constexpr i32 lane = 0, size = 1;
   static constexpr bool ALONE = true;
+  i64 rows;
 
   DEVICE bool leads() const { return true; }
   DEVICE void sync() const {}
@@ -75,7 +76,7 @@ struct Team {
 // A launch's arguments arrive as consecutive 8-byte words.
 namespace runtime {
 
-using Rows = void (*)(const u64* words, i64 worker, i64 begin, i64 end);
+using Rows = void (*)(const u64* words, i64 worker, i64 begin, i64 end, i64 all);
 bool enrol(const char* name, const char* parameters, Rows rows);
 
 template <class T> void give_to(T&, i64) {}
@@ -91,14 +92,14 @@ template <class T> T take(const u64*& words, i64 worker) {
 }
 
 template <auto kernel, class... Parameters>
-DEVICE void loop(void (*)(Team, i64, Parameters...), const u64* words, i64 worker, i64 begin, i64 end) {
+DEVICE void loop(void (*)(Team, i64, Parameters...), const u64* words, i64 worker, i64 begin, i64 end, i64 all) {
   const std::tuple<Parameters...> arguments{take<Parameters>(words, worker)...};
-  std::apply([=](Parameters... each) { for (i64 row = begin; row < end; ++row) kernel(Team{}, row, each...); },
+  std::apply([=](Parameters... each) { for (i64 row = begin; row < end; ++row) kernel(Team{all}, row, each...); },
              arguments);
 }
 
-template <auto kernel> void rows(const u64* words, i64 worker, i64 begin, i64 end) {
-  loop<kernel>(kernel, words, worker, begin, end);
+template <auto kernel> void rows(const u64* words, i64 worker, i64 begin, i64 end, i64 all) {
+  loop<kernel>(kernel, words, worker, begin, end, all);
 }
 
 }  // namespace runtime

@@ -39,8 +39,9 @@ struct Team {
   static constexpr bool ALONE = false;  // for choices of speed alone, such as how much a lane does at a time
   i32 lane, size;
   u32 mask;
+  i64 rows;  // of the whole launch
 
-  __device__ explicit Team(i32 width) : lane(threadIdx.x & (width - 1)), size(width) {
+  __device__ Team(i32 width, i64 rows) : lane(threadIdx.x & (width - 1)), size(width), rows(rows) {
     mask = (0xffffffffu >> (32 - width)) << ((threadIdx.x & 31) - lane);
   }
   DEVICE bool leads() const { return lane == 0; }

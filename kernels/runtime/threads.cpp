@@ -55,7 +55,7 @@ EXPORT i64 gpucd_launch(const char* name, const u64* words, i64 begin, i64 end, 
     while (!late.load(std::memory_order_relaxed)) {
       const i64 first = next.fetch_add(chunk, std::memory_order_relaxed);
       if (first >= end) break;
-      rows(words, worker, first, std::min(first + chunk, end));
+      rows(words, worker, first, std::min(first + chunk, end), end);
       if (worker == 0 && Clock::now() > deadline) late = true;
     }
   };

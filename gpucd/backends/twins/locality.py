@@ -14,7 +14,6 @@ def follow_majority(nodes: int, graph: Csr, last: np.ndarray, following: np.ndar
 def renumber_rows(
     nodes: int,
     graph: Csr,
-    count: int,
     originals: np.ndarray,
     numbers: np.ndarray,
     offsets: np.ndarray,

@@ -20,7 +20,6 @@ def _store(lists: Any, chosen: np.ndarray, starts: np.ndarray, tallies: Tallies)
 
 
 def find_best_partners(
-    launched: int,
     count: int,
     wanted: np.ndarray,
     members: Any,

@@ -53,7 +53,6 @@ def _link_weight(counted: int, links: Any, weight: Any) -> np.ndarray:
 
 
 def find_twin_communities(
-    launched: int,
     count: int,
     members: Csr,
     graph: Weighted,
