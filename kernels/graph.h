@@ -19,6 +19,12 @@ BUNDLE Weighted {
   DEVICE Csr rows() const { return {offsets, items, length}; }
 };
 
+// Calls `fetch` on a node's first neighbours, on a CPU.
+template <class Fetch> DEVICE void look_around(Csr graph, i64 node, Fetch fetch) {
+  const i32* row = graph.row(node);
+  for (i64 i = 0, most = Team::ALONE ? lesser<i64>(graph.size(node), 64) : 0; i < most; ++i) fetch(row[i]);
+}
+
 // A CPU waits for memory longer than it works on a row. So a walk over the rows of `count` listed nodes, now at
 // `at`, asks for the next ones early, and calls `fetch` on neighbours that it is about to meet. A GPU has other
 // teams to run meanwhile, and compiles this to nothing.
@@ -27,8 +33,7 @@ template <class Node, class Fetch> DEVICE void look_ahead(Csr graph, const Node*
   prefetch(graph.offsets + nodes[at + 8]);
   prefetch(graph.row(nodes[at + 4]));
   prefetch(graph.row(nodes[at + 4] + 1));
-  const i32* row = graph.row(nodes[at + 2]);
-  for (i64 i = 0, most = lesser<i64>(graph.size(nodes[at + 2]), 64); i < most; ++i) fetch(row[i]);
+  look_around(graph, nodes[at + 2], fetch);
 }
 
 // All of a node's edges or, of a hub, `most` that are spread evenly from a random start. So no row stalls a team

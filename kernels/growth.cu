@@ -95,7 +95,16 @@ KERNEL(grow_communities, i64 row, Weighted graph, Fitness fitness, Paths paths, 
     else listed = add_edges(team, tally, graph, node, promise, bar, hot.data, listed);
     team.sync();
   };
-  for (i64 place = 0; place < size; ++place) enter(place, members[place]);
+  const auto expect = [&](i32 node) {
+    if (!outgrows_cache(table)) return;
+    look_around(graph.rows(), node, [&](i32 other) { tally.expect(other), prefetch(fitness.inverse + other); });
+  };
+  for (i64 place = 0; place < size; ++place) prefetch(graph.offsets + members[place]), prefetch(fitness.running + members[place]);
+  for (i64 place = 0; place < size; ++place) prefetch(graph.row(members[place])), prefetch(graph.row(members[place]) + 16);
+  for (i64 place = 0; place < size; ++place) {
+    if (place + 1 < size) expect(members[place + 1]);
+    enter(place, members[place]);
+  }
 
   Stop stop = FULL_ROW;
   while (size < paths.width && inner < total) {
@@ -103,7 +112,7 @@ KERNEL(grow_communities, i64 row, Weighted graph, Fitness fitness, Paths paths, 
     promise.slack = 0.5f / (f32)total, bar = greater(bar, 0.7f * needed);
     const i32 first = sift(team, tally, promise, bar, hot.data, promises.data, listed);
     Lowest best;
-    if (listed) best.offer(level_of(first), first);
+    if (listed) expect(first), best.offer(level_of(first), first);
 
     // Only a neighbour that promises this much can beat the likeliest, or come in below the limit.
     const f64 exactly = ((f64)inner + fitness.one) / (2 * (f64)total * lesser(best.level, limit));

@@ -67,6 +67,10 @@ KERNEL(find_best_partners, i64 row, const i32* wanted, Scored members, Scored ho
   i64 entries = 0;
   FOR_LANES(at, first, last) entries += holders.lengths[members.ids[at]];
   Tally tally(table, lesser(team.sum(entries), most));
+  if (outgrows_cache(table)) FOR_LANES(at, first, last) {
+    const i32* ids = holders.ids + holders.starts[members.ids[at]];
+    for (i32 i = 0; i < holders.lengths[members.ids[at]]; ++i) prefetch(merger.roots + ids[i]), tally.expect(ids[i]);
+  }
   tally = add_holders(team, tally, members.ids + first, members.scores + first, last - first, holders, merger.roots);
   Similarity best{0, 1, -1};
   const i64 partials = merger.partials[own], weight = merger.weights[own];

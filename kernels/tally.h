@@ -8,6 +8,9 @@
 
 typedef Scratch<i64> Table;
 
+// Whether a CPU has to go to memory for the keys. If not, a pass of its own to expect them costs more than it saves.
+DEVICE bool outgrows_cache(Table table) { return Team::ALONE && table.size > 300000; }
+
 #ifdef GPUCD_CUDA
 
 // Thousands of teams cannot each have a place for every key, so on a GPU it is a hash table.
