@@ -11,8 +11,9 @@ import psutil
 import gpucd
 from bench.harness import SCRATCH, THREADS, apart, large_cases, peak_megabytes, print_table, timed
 from gpucd.arrays import Csr
-from gpucd.backends.base import Flat, Load
+from gpucd.backends.base import Flat
 from gpucd.backends.cpu import CpuBackend
+from gpucd.backends.load import Load
 from gpucd.backends.signatures import Kernel
 from gpucd.methods.job import Job
 

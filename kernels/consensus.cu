@@ -20,10 +20,10 @@ TIGHT Tally count_holders(const Team team, Tally tally, const i32* nodes, i64 co
 }
 
 // Team per module, taken in `order`, lanes over its members: those within `distance` of it (equation 9), in any order.
-KERNEL(find_near_modules, i64 row, const i64* order, Csr modules, Csr holders, f64 distance, i64 most, Pool near,
+KERNEL(find_near_modules, i64 row, const i64* order, Csr modules, Csr holders, f64 distance, Pool near,
        Table table, Scratch<i32> found) {
   const i64 module = order[row];
-  Tally tally = count_holders(team, Tally(table, most), modules.row(module), modules.size(module), holders);
+  Tally tally = count_holders(team, Tally(table, team.rows), modules.row(module), modules.size(module), holders);
   i64 count = 0;
   const i32 entries = tally.done(team);
   FOR_TURNS(entry, 0, entries) {
@@ -38,8 +38,8 @@ KERNEL(find_near_modules, i64 row, const i64* order, Csr modules, Csr holders, f
 }
 
 // Team per module: whether two of its smaller near modules are not near each other.
-KERNEL(find_bridges, i64 module, Csr modules, Csr near, i64 most, u8* bridges, Table table) {
-  Tally smaller(table, most);
+KERNEL(find_bridges, i64 module, Csr modules, Csr near, u8* bridges, Table table) {
+  Tally smaller(table, near.size(module));
   FOR_LANES(at, near.begin(module), near.end(module)) {
     if (modules.size(near.items[at]) < modules.size(module)) smaller.add(team, near.items[at], 1);
   }

@@ -10,10 +10,10 @@ struct Ego {
   u32* filter;  // a bit per hash of a member, which rejects most strangers in one step
   i32* found;
 
-  // `most` bounds the neighbours taken. `space` holds ego_size(most) items, and is zero where `filter` lies.
+  // `most` bounds the neighbours taken. `space` holds ego_size() of that many, and is zero where `filter` lies.
   DEVICE Ego(const Team team, Csr graph, i64 node, i64 most, u64 stream, Scratch<i32> space)
       : heard(graph.offsets, node, most, stream), size(heard.count), nodes(space.data + FILTER_BITS / 32),
-        filter((u32*)space.data), found(nodes + most) {
+        filter((u32*)space.data), found(nodes + size) {
     FOR_LANES(i, 0, size) prefetch(graph.offsets + graph.items[heard[i]]);
     FOR_LANES(i, 0, size) {
       const i32 member = nodes[i] = graph.items[heard[i]];

@@ -4,7 +4,7 @@
 #include "paths.h"
 #include "tally.h"
 
-enum Stop : u8 { FULL_ROW, LEVEL_REACHED, NO_NEIGHBOURS };
+enum Stop : u8 { FULL_ROW, LEVEL_REACHED, NO_NEIGHBOURS, CROWDED = 4 };
 
 constexpr i64 MEMBER = 1ll << 62;  // what a member has in the tally, beside its links
 
@@ -71,14 +71,16 @@ TIGHT i32 sift(const Team team, Tally tally, Promise promise, f32 bar, i32* hot,
 
 // Team per community, lanes over a new member's edges and over the candidates. The tally holds each neighbour's
 // links to the community. A logarithm per neighbour and step would be slow, so a cheap `promise` bounds a
-// neighbour's alpha from above, and only those whose promise is at least `bar` are kept in the `hot` list.
-KERNEL(grow_communities, i64 row, Weighted graph, Fitness fitness, Paths paths, f64 limit, i64 most, u8* stops,
+// neighbour's alpha from above, and only those whose promise is at least `bar` are kept in the `hot` list. A community
+// that may meet more than `most` nodes stops, to go on in a launch with more scratch.
+KERNEL(grow_communities, i64 at, const i32* rows, Weighted graph, Fitness fitness, Paths paths, f64 limit, i64 most, u8* stops,
        Table table, Scratch<i32> hot, Scratch<f32> promises) {
   constexpr f32 UNSET = 3e38f;
+  const i64 row = rows[at];
   i32* members = paths.members + row * paths.width;
   f64* levels = paths.levels + row * paths.width;
   i64* hashes = paths.hashes + row * paths.width;
-  i64 size = paths.sizes[row], inner = 0, total = 0, listed = 0;
+  i64 size = paths.sizes[row], inner = 0, total = 0, listed = 0, met = 0;
   u64 hash = 0;
   f64 level = levels[size - 1];
   f32 bar = UNSET, needed = 0;
@@ -100,7 +102,13 @@ KERNEL(grow_communities, i64 row, Weighted graph, Fitness fitness, Paths paths, 
     look_around(graph.rows(), node, [&](i32 other) { tally.expect(other), prefetch(fitness.inverse + other); });
   };
   for (i64 place = 0; place < size; ++place) prefetch(graph.offsets + members[place]), prefetch(fitness.running + members[place]);
-  for (i64 place = 0; place < size; ++place) prefetch(graph.row(members[place])), prefetch(graph.row(members[place]) + 16);
+  const auto has_room_for = [&](i32 node) { return (met += graph.size(node) + 1) <= most; };
+  for (i64 place = 0; place < size; ++place) {
+    prefetch(graph.row(members[place])), prefetch(graph.row(members[place]) + 16);
+    if (has_room_for(members[place])) continue;
+    if (team.leads()) stops[row] = CROWDED;
+    return;
+  }
   for (i64 place = 0; place < size; ++place) {
     if (place + 1 < size) expect(members[place + 1]);
     enter(place, members[place]);
@@ -121,15 +129,19 @@ KERNEL(grow_communities, i64 row, Weighted graph, Fitness fitness, Paths paths, 
       listed = list_promising(team, tally, promise, bar = 0.85f * needed, hot.data);
       if (listed) continue;
     }
-    FOR_LANES(at, 0, listed) {
-      if (promises.data[at] < needed) continue;
-      const i32 node = hot.data[at];
+    FOR_LANES(i, 0, listed) {
+      if (promises.data[i] < needed) continue;
+      const i32 node = hot.data[i];
       const bool alike = tally[node] == tally[best.key] && fitness.strength(node) == fitness.strength(best.key);
       best.offer(alike ? best.level : level_of(node), node);
     }
     best.agree(team);
     if (best.level > limit) {
       stop = LEVEL_REACHED;
+      break;
+    }
+    if (!has_room_for(best.key)) {
+      stop = CROWDED;
       break;
     }
     level = greater(level, best.level);

@@ -54,7 +54,7 @@ TIGHT Tally add_holders(const Team team, Tally tally, const i32* nodes, const i3
 // Team per community, lanes over its members: sums S_A S_B for every community B that holds one of them, and
 // keeps the most similar B that passes the thresholds t_f0 (`least_shared`) and t_fs (`least_similarity`).
 KERNEL(find_best_partners, i64 row, const i32* wanted, Scored members, Scored holders, Merger merger, i64 round,
-       f64 least_shared, f64 least_similarity, i64 most, Table table) {
+       f64 least_shared, f64 least_similarity, Table table) {
   const i32 own = wanted[row];
   const i64 first = members.starts[own], last = first + members.lengths[own];
   if (Team::ALONE && row + 4 < team.rows) {  // each step of the way from a community to the holders is fetched a row ahead
@@ -66,7 +66,7 @@ KERNEL(find_best_partners, i64 row, const i32* wanted, Scored members, Scored ho
   if (merger.roots[own] != own) return;
   i64 entries = 0;
   FOR_LANES(at, first, last) entries += holders.lengths[members.ids[at]];
-  Tally tally(table, lesser(team.sum(entries), most));
+  Tally tally(table, team.sum(entries));
   if (outgrows_cache(table)) FOR_LANES(at, first, last) {
     const i32* ids = holders.ids + holders.starts[members.ids[at]];
     for (i32 i = 0; i < holders.lengths[members.ids[at]]; ++i) prefetch(merger.roots + ids[i]), tally.expect(ids[i]);

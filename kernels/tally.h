@@ -63,7 +63,7 @@ struct Tally {
   }
 
   DEVICE void clear(const Team team) {
-    FOR_LANES(entry, 0, done(team)) keys[used[entry]] = sums[used[entry]] = 0;
+    FOR_LANES(entry, 0, done(team)) keys[used[entry]] = sums[used[entry]] = 0, used[entry] = 0;
     if (team.leads()) *length = 0;
     count = 0;
     team.sync();

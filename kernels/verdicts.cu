@@ -71,13 +71,14 @@ DEVICE f64 link_weight(i64 counted, i64 links, i64 weight) { return counted || !
 
 // Team per community, lanes over its members' edges: the community with the most evidence, above `bar`, of being
 // tied to it, among those that cannot be told from it. For another community c, the tally holds their common
-// members at key `count` + c, and at key c twice the weight between them, plus 1 if they have any.
+// members at key `count` + c, and at key c twice the weight between them, plus 1 if they have any. A node has `most`
+// memberships at most.
 KERNEL(find_twin_communities, i64 own, Csr members, Weighted graph, Slots slots, Census census,
        const i64* volumes, f64 total, i64 counted, f64 bar, i64 most, const u8* stale, i32* twins, Table table,
        Scratch<i32> candidates) {
   if (!stale[own]) return;
   const i64 count = team.rows;
-  Tally tally(table, most);
+  Tally tally(table, 2 * lesser(count, most * (census.degrees[own] + census.sizes[own])));
   slots.each_of(team, members.size(own), [&](i64 i) { return members.row(own)[i]; }, [](i64) { return true; },
                 [&](i64, i32 other) { tally.add(team, count + other, 1); });
   FOR_LANES(entry, 0, tally.done(team)) tally.add(team, tally.key(entry) - count, 1);

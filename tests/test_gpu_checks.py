@@ -3,10 +3,19 @@
 import re
 import shutil
 
+import networkx as nx
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from gpucd.backends import choose, cuda_source, signatures
+import gpucd
+from gpucd.backends import choose, cuda, cuda_source, signatures
+from gpucd.backends.cpu import CpuBackend
+from gpucd.backends.cuda import CudaBackend
+from gpucd.backends.load import Lengths
 from gpucd.diagnosis import differences
+from gpucd.methods.propagation import common_neighbours
 from support import fake_cupy, sanitized, workloads
 
 
@@ -74,3 +83,28 @@ def test_a_store_that_should_be_atomic_is_caught(broken):
     backend = broken(sanitized.WatchedCpu(), "waves.cu", "shared_store(moved, (u8)1);", "*moved += 1;")
     with pytest.raises(sanitized.KernelFault, match="data race"):
         workloads.run("lz-sparse", backend)
+
+
+@pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
+def test_a_hub_does_not_enlarge_the_scratch_of_other_rows():
+    graph, seen = nx.wheel_graph(5000), []
+
+    class Planning(CpuBackend):
+        def table(self, most, keys):
+            return CudaBackend.table(self, most, keys)
+
+        def _launch(self, kernel, arguments, flat, load):
+            seen.extend(cuda.grids(flat, load))
+
+    common_neighbours(Planning(1), gpucd.read(graph).adjacency)
+    rim, hub = seen
+    assert (rim.width, rim.teams, rim.longest, rim.chosen.tolist()) == (4, 4999, 4, list(range(1, 5000)))
+    assert (hub.width, hub.teams, hub.longest, hub.chosen.tolist()) == (32, 1, 4999, [0])
+
+
+@given(lengths=st.lists(st.integers(0, 40) | st.integers(0, 10**7), min_size=1), data=st.data())
+def test_classes_hold_each_row_once_within_their_bound(lengths, data):
+    ids = np.array(data.draw(st.lists(st.integers(0, len(lengths) - 1))), np.int64)
+    classes = Lengths.of(np.array(lengths)).among(ids).classes
+    assert sorted(row for _, rows in classes for row in rows) == list(range(len(ids)))
+    assert all(lengths[ids[row]] <= bound for bound, rows in classes for row in rows)

@@ -2,24 +2,18 @@
 
 import functools
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from gpucd.arrays import Array, Csr, to_host
 from gpucd.backends import signatures
+from gpucd.backends.load import Lengths, Load
 from gpucd.backends.signatures import Kernel, Parameter
 from gpucd.errors import BackendError, TooLargeError
 from gpucd.machine import free_memory, readable_size
 
 Flat = list[tuple[Parameter, Any]]
-
-
-class Load(NamedTuple):
-    rows: int
-    work: int
-    steps: int
-    in_order: bool
 
 
 class Backend(ABC):
@@ -33,19 +27,23 @@ class Backend(ABC):
         return self
 
     def run(
-        self, name: str, rows: int, *arguments: Any, work: int = 0, effort: int = 1, in_order: bool = False
+        self, name: str, rows: int, *arguments: Any, work: int | Lengths = 0, effort: int = 1, in_order: bool = False
     ) -> None:
         """Run a kernel on rows 0 .. rows - 1, after checking the arguments against its signature.
 
-        A Scratch parameter takes the number of items that each team needs. `work` is about how many items the
-        lanes of all rows share, which sizes the teams; without it a row is one lane's job. `effort` is about how
-        many steps each item takes. `in_order` runs a host step's rows one after another.
+        `work` is about how many items the lanes of all rows share, which sizes the teams; without it a row is one
+        lane's job. A Scratch parameter takes the number of items that each team needs. Where `work` gives each
+        row's length, that may be a function of the longest, and short rows then get small teams and little scratch.
+        `effort` is about how many steps each item takes. `in_order` runs a host step's rows one after another.
         """
         kernel = signatures.kernels(self.sources)[name]
         flat = kernel.flatten(arguments, self.xp.ndarray)
+        lengths, total = (work, work.total) if isinstance(work, Lengths) else (None, int(work))
+        if lengths is None and any(map(callable, arguments)):
+            raise TypeError(f"{name}: scratch by the length of rows needs Lengths as its work")
         if rows > 0:
-            work = max(int(rows), int(work))
-            self._launch(kernel, arguments, flat, Load(int(rows), work, work * effort, in_order))
+            total = max(int(rows), total)
+            self._launch(kernel, arguments, flat, Load(int(rows), total, total * effort, in_order, lengths))
 
     @abstractmethod
     def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
@@ -83,12 +81,6 @@ class Backend(ABC):
         if required:
             raise BackendError(f"cuGraph's distances need the cuda backend, not {self.name}; use distances=kernel")
         return None
-
-
-def scratch_length(parameter: Parameter, items: int) -> int:
-    """A team's share of a Scratch, padded so that no two teams write one cache line."""
-    line = 128 // parameter.dtype.itemsize
-    return (int(items) // line + 1) * line
 
 
 def ego_size(most: int) -> int:

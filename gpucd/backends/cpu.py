@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from gpucd.backends import signatures
-from gpucd.backends.base import Backend, Flat, Load, scratch_length
+from gpucd.backends.base import Backend, Flat
+from gpucd.backends.load import Load, scratch_length
 from gpucd.backends.signatures import Kernel, Parameter
 from gpucd.errors import BackendError
 
@@ -65,7 +66,7 @@ class CpuBackend(Backend):
         values: list[Any] = []
         for parameter, value in flat:
             if parameter.kind == "scratch":
-                length = scratch_length(parameter, value)
+                length = scratch_length(parameter, value, load.lengths.longest if load.lengths else 0)
                 values += [self._scratch(parameter, length, threads), np.int64(length)]
             else:
                 values.append(value if parameter.kind == "array" else parameter.dtype.type(value))

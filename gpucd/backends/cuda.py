@@ -3,20 +3,23 @@
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpucd.arrays import Array, Csr
 from gpucd.backends import cuda_source, rapids
-from gpucd.backends.base import Backend, Flat, Load, scratch_length
-from gpucd.backends.signatures import Kernel
+from gpucd.backends.base import Backend, Flat
+from gpucd.backends.load import Load, scratch_length
+from gpucd.backends.signatures import Kernel, Parameter
 from gpucd.errors import BackendError
 
 _LANES = 1 << 18
 """Lanes per launch: enough to fill the largest device. Each team strides over the rows."""
 _SCRATCH_BYTES = 1 << 29
 """A launch has fewer teams rather than more Scratch than this."""
+_CLASSES_FROM = 1024
+"""Fewer rows than this do not pay for several grids."""
 
 
 @functools.cache
@@ -27,6 +30,28 @@ def _module(cupy: Any, path: Path) -> Any:
 def team_width(rows: int, work: int) -> int:
     """The power of two, up to a warp, that a row of average size fills."""
     return min(32, 1 << (-(-work // rows) - 1).bit_length())
+
+
+class Grid(NamedTuple):
+    """Teams of one width, with scratch for rows up to `longest`, which stride over the chosen rows or over all."""
+
+    chosen: Array | None
+    longest: int
+    width: int
+    teams: int
+
+
+def grids(flat: Flat, load: Load) -> list[Grid]:
+    """A grid for each class of rows, so that a few hubs do not make every team's scratch large and the teams few."""
+
+    def grid(chosen: Array | None, longest: int, width: int) -> Grid:
+        scratch = sum(scratch_length(p, room, longest) * p.dtype.itemsize for p, room in flat if p.kind == "scratch")
+        rows = load.rows if chosen is None else len(chosen)
+        return Grid(chosen, longest, width, max(1, min(rows, _LANES // width, _SCRATCH_BYTES // max(scratch, 1))))
+
+    if load.lengths is None or load.rows < _CLASSES_FROM:
+        return [grid(None, load.lengths.longest if load.lengths else 0, team_width(load.rows, load.work))]
+    return [grid(chosen, longest, team_width(1, max(longest, 1))) for longest, chosen in load.lengths.classes]
 
 
 class CudaBackend(Backend):
@@ -49,22 +74,31 @@ class CudaBackend(Backend):
             raise BackendError(f"the cuda backend found no GPU ({cause}); check the NVIDIA driver, or use backend cpu")
         self.xp = cupy
         self.host = host()
+        self._table: Array | None = None
 
     def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
         if kernel.host_only:
             raise TypeError(f"{kernel.name} is a host step; run it on backend.host")
-        rows, width = load.rows, team_width(load.rows, load.work)
-        scratch = sum(scratch_length(p, items) * p.dtype.itemsize for p, items in flat if p.kind == "scratch")
-        teams = max(1, min(rows, _LANES // width, _SCRATCH_BYTES // max(scratch, 1)))
-        values: list[Any] = [np.int64(rows), np.int64(width), np.int64(teams)]
-        for parameter, value in flat:
-            if parameter.kind == "scratch":
-                length = scratch_length(parameter, value)
-                values += [self.xp.zeros(teams * length, parameter.dtype), np.int64(length)]
-            else:
-                values.append(value if parameter.kind == "array" else parameter.dtype.type(value))
-        blocks = -(-teams * width // cuda_source.BLOCK)
-        _module(self.xp, kernel.path).get_function(kernel.name)((blocks,), (cuda_source.BLOCK,), tuple(values))
+        for grid in grids(flat, load):
+            chosen = self.xp.empty(0, np.int32) if grid.chosen is None else grid.chosen
+            values: list[Any] = [*map(np.int64, (load.rows, len(chosen), grid.width, grid.teams)), chosen]
+            for parameter, value in flat:
+                if parameter.kind == "scratch":
+                    length = scratch_length(parameter, value, grid.longest)
+                    values += [self._scratch(parameter, grid.teams * length), np.int64(length)]
+                else:
+                    values.append(value if parameter.kind == "array" else parameter.dtype.type(value))
+            blocks = -(-grid.teams * grid.width // cuda_source.BLOCK)
+            _module(self.xp, kernel.path).get_function(kernel.name)((blocks,), (cuda_source.BLOCK,), tuple(values))
+
+    def _scratch(self, parameter: Parameter, items: int) -> Array:
+        if not parameter.left_clean:
+            return self.xp.zeros(items, parameter.dtype)
+        # Kernels leave a Table zero, so one serves all launches, and none has to wait for it to be cleared.
+        if self._table is None or len(self._table) < items:
+            self._table = None  # frees the old one first
+            self._table = self.xp.zeros(items, parameter.dtype)
+        return self._table[:items]
 
     def table(self, most: int, keys: int) -> int:
         return 2 * max(16, 1 << (2 * int(min(most, keys))).bit_length()) + 1

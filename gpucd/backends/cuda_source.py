@@ -11,12 +11,13 @@ OPTIONS = ("--std=c++17", "--fmad=false")
 BLOCK = 128
 
 _ENTRY = """
-extern "C" __global__ void __launch_bounds__({block}, 1) {name}(i64 rows_, i64 width_, i64 teams_, {declared}) {{
+extern "C" __global__ void __launch_bounds__({block}, 1) {name}(
+    i64 rows_, i64 count_, i64 width_, i64 teams_, const i32* chosen_, {declared}) {{
   const i64 team_ = ((i64)blockIdx.x * blockDim.x + threadIdx.x) / width_;
   if (team_ >= teams_) return;
   const Team team((i32)width_, rows_);
-  for (i64 row_ = team_; row_ < rows_; row_ += teams_) {{
-    {name}_row(team, row_, {passed});
+  for (i64 at_ = team_; at_ < (count_ ? count_ : rows_); at_ += teams_) {{
+    {name}_row(team, count_ ? chosen_[at_] : at_, {passed});
     team.sync();
   }}
 }}

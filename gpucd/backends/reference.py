@@ -4,7 +4,8 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
-from gpucd.backends.base import Backend, Flat, Load
+from gpucd.backends.base import Backend, Flat
+from gpucd.backends.load import Load
 from gpucd.backends.signatures import Kernel
 
 

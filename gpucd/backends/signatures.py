@@ -75,6 +75,8 @@ def _fault(parameter: Parameter, value: Any, array_type: Any) -> str | None:
     elif parameter.kind == "scalar" and parameter.ctype == "f64":
         if not isinstance(value, float):
             return f"must be a float, not {type(value).__name__}"
+    elif parameter.kind == "scratch" and callable(value):
+        return None
     elif not isinstance(value, (int, np.integer)):
         return f"must be an integer, not {type(value).__name__}"
     elif not 0 <= int(value) + (2**63 if parameter.kind == "scalar" and parameter.ctype == "i64" else 0) < 2**64:

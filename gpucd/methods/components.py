@@ -4,12 +4,13 @@ import numpy as np
 
 from gpucd.arrays import Array, Csr, namespace, places_among
 from gpucd.backends.base import Backend
+from gpucd.backends.load import Lengths
 
 
 def components(backend: Backend, graph: Csr) -> Array:
     """For each node, the smallest node that it can reach."""
     parents, roots = backend.xp.arange(graph.rows, dtype=np.int32), backend.xp.empty(graph.rows, np.int32)
-    backend.run("join_trees", graph.rows, graph, parents, work=graph.length)
+    backend.run("join_trees", graph.rows, graph, parents, work=Lengths.of(graph.sizes))
     backend.run("find_roots", graph.rows, parents, roots)
     return roots
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpucd.arrays import Array, Csr, Weighted, count_ids, offsets_of, places_among, to_host
 from gpucd.backends.base import Backend
+from gpucd.backends.load import Lengths
 from gpucd.methods import hubs
 from gpucd.numbers import ln, stream
 
@@ -78,7 +79,7 @@ class Explanation:
         xp, nodes = backend.xp, graph.rows.rows
         self.backend, self.xp, self.run, self.graph = backend, xp, backend.run, graph
         self.nodes, self.ends, self.most, self.counted = nodes, len(graph.items), most, int(counted)
-        self.strengths, self.longest = graph.strengths(), graph.rows.longest()
+        self.strengths, self.degrees = graph.strengths(), Lengths.of(graph.rows.sizes)
         self.total, self.linked = float(self.strengths.sum()), int(xp.count_nonzero(self.strengths))
         self.slots = Slots(backend.aligned_zeros(nodes * SLOTS, np.int32).reshape(nodes, SLOTS))
         self.slots.labels.fill(-1)
@@ -180,7 +181,8 @@ class Explanation:
     def sweep(self, everyone: bool = False, at_once: bool = False, heat: float = 0.0) -> int:
         """Let nodes choose, half of them at a time, and count those that change. Most rest unless they have news."""
         xp, model, key, changes = self.xp, self._model(heat), self.stream(), 0
-        due, heard = xp.empty(self.nodes, np.uint8), min(self.longest, hubs.MOST_HEARD)
+        due = xp.empty(self.nodes, np.uint8)
+        space = lambda n: self.table(hubs.heard(n) * SLOTS), lambda n: hubs.heard(n) * (SLOTS + 1) + 2
         if everyone:
             self.news.fill(_URGENT)
         for half in (-1,) if at_once else (0, 1):
@@ -188,7 +190,7 @@ class Explanation:
             count = len(nodes := xp.flatnonzero(due.view(np.bool_)))
             choices, changed = Choices(nodes, self._chosen, self.noise, self.news), xp.zeros(count, np.uint8)
             rules = hubs.MOST_HEARD, key, int(at_once), self.slots, model
-            space, work = (self.table(heard * SLOTS), heard * (SLOTS + 1) + 2), count * self.ends // max(self.nodes, 1)
+            work = self.degrees.among(nodes)
             self.run("choose_memberships", count, choices, self.graph, *rules, *space, work=work, effort=4)
             state = self.slots, self.counts, changed, self.ledger.touched
             self.run("commit_memberships", count, choices, self.graph.rows, model, *state, effort=4)
@@ -201,7 +203,7 @@ class Explanation:
 
         A few sparsely linked nodes can hold each other in a wrong community. Chance lets one of them go first.
         """
-        degrees = self.graph.rows.sizes
+        degrees = self.degrees.values
         for heat in _HEATS:
             doubtful = self.xp.flatnonzero((self.noise > 0.3 * 65536) & (self.counts > 0))
             self.hurry(doubtful[(65536 - self.noise[doubtful]) * degrees[doubtful] < 3.5 * 65536])

@@ -6,13 +6,16 @@ import numpy as np
 
 from gpucd.arrays import Array, Csr, Weighted, offsets_of, row_sums, run_starts
 from gpucd.backends.base import Backend, ego_size
+from gpucd.backends.load import Lengths
 from gpucd.methods.job import Job
 from gpucd.numbers import draw
 from gpucd.progress import Report
 
-FULL_ROW, LEVEL_REACHED, NO_NEIGHBOURS, MERGED = range(4)
+FULL_ROW, LEVEL_REACHED, NO_NEIGHBOURS, MERGED, _CROWDED = range(5)
 NO_LIMIT = 1e200
 _FIRST_WIDTH = 32
+_USUAL_DEGREES = 4
+"""Few communities have members with more than this many times the mean degree."""
 
 
 class Fitness(NamedTuple):
@@ -61,8 +64,10 @@ def choose_seeds(job: Job, fitness: Fitness, cliques: bool) -> Csr:
     xp, graph = job.xp, job.adjacency
     masks, sizes = xp.full(job.nodes, 1 << 63, np.uint64), xp.empty(job.nodes, np.int64)
     if cliques:
-        scratch = ego_size(63), 65 * 64, 6 * 64, 33 * 64
-        job.run("choose_seeds", job.nodes, job.weighted, fitness, job.seed, masks, *scratch, work=job.ends, effort=50)
+        scratch = lambda n: ego_size(min(n, 63)), 65 * 64, 6 * 64, 33 * 64
+        job.run(
+            "choose_seeds", job.nodes, job.weighted, fitness, job.seed, masks, *scratch, work=job.degrees, effort=50
+        )
     job.run("list_seeds", job.nodes, graph, job.seed, masks, 0, sizes, xp.empty(0, np.int32))
     offsets = offsets_of(sizes)
     members = xp.empty(int(offsets[-1]), np.int32)
@@ -76,24 +81,16 @@ def new_paths(backend: Backend, rows: int, width: int) -> Paths:
     return Paths(*arrays, backend.xp.zeros(rows, np.int32), width)  # type: ignore[call-arg]
 
 
-def extend(backend: Backend, graph: Weighted, fitness: Fitness, paths: Paths, limit: float, reach: int) -> Array:
-    """Grow each path until its row is full or it stops. A community has at most `reach` members and neighbours."""
-    rows, nodes = len(paths.sizes), graph.rows.rows
-    stops, scratch = backend.xp.zeros(rows, np.uint8), (backend.table(reach, nodes), reach + 1, reach + 1)
-    work = rows * (len(graph.items) // nodes + 1)
-    backend.run(
-        "grow_communities",
-        rows,
-        graph,
-        fitness,
-        paths,
-        limit,
-        reach,
-        stops,
-        *scratch,
-        work=work,
-        effort=8 * paths.width,
-    )
+def extend(backend: Backend, graph: Weighted, fitness: Fitness, paths: Paths, limit: float) -> Array:
+    """Grow each path until its row is full or it stops. The few that come upon hubs go on with more scratch."""
+    xp, nodes, degree = backend.xp, graph.rows.rows, graph.length // graph.rows.rows + 1
+    rows, stops = xp.arange(len(paths.sizes), dtype=np.int32), xp.zeros(len(paths.sizes), np.uint8)
+    most = _USUAL_DEGREES * degree * paths.width
+    while len(rows):
+        scratch = backend.table(most, nodes), min(most, nodes) + 1, min(most, nodes) + 1
+        arguments = rows, graph, fitness, paths, limit, most, stops, *scratch
+        backend.run("grow_communities", len(rows), *arguments, work=len(rows) * degree, effort=8 * paths.width)
+        rows, most = xp.flatnonzero(stops == _CROWDED).astype(np.int32), 8 * most
     return stops
 
 
@@ -115,7 +112,7 @@ def grow(job: Job, fitness: Fitness, seeds: Csr, limit: float, max_size: int, re
         growing, waiting = xp.concatenate((growing, waiting[starts])), waiting[~starts]
         del last
         known = paths.sizes.copy()
-        stopped = extend(job.backend, job.weighted, fitness, paths, limit, min(nodes, width * (job.max_degree + 1)))
+        stopped = extend(job.backend, job.weighted, fitness, paths, limit)
 
         followed, checked = _merge_equal(job, paths, known, checked), width
         merged = xp.flatnonzero(followed >= 0)
@@ -193,6 +190,6 @@ def _merge_equal(job: Job, paths: Paths, known: Array, checked: int) -> Array:
     order, followed = xp.argsort(ends), xp.full(count, -1, np.int64)
     offsets = xp.concatenate((xp.flatnonzero(run_starts(ends[order])), xp.full(1, count, np.int64)))
     groups = Csr(offsets, order.astype(np.int32))
-    search = groups, paths, known, checked + 1, followed, 6 * groups.longest()
-    job.run("merge_equal_paths", groups.rows, *search, work=count, effort=paths.width)
+    search = groups, paths, known, checked + 1, followed, lambda n: 6 * n
+    job.run("merge_equal_paths", groups.rows, *search, work=Lengths.of(groups.sizes), effort=paths.width)
     return followed

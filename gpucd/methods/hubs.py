@@ -2,3 +2,7 @@
 
 MOST_HEARD = 2048
 """A node with more neighbours hears a fresh sample of this many in each round."""
+
+
+def heard(degree: int) -> int:
+    return min(degree, MOST_HEARD)

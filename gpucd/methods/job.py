@@ -13,6 +13,7 @@ from gpucd import settings
 from gpucd.arrays import Array, Csr, Weighted, to_host
 from gpucd.backends.base import Backend
 from gpucd.backends.choose import choose_backend
+from gpucd.backends.load import Lengths
 from gpucd.cover import Cover
 from gpucd.errors import warn
 from gpucd.io.read import read
@@ -41,6 +42,7 @@ class Job:
         self.weighted = Weighted(
             *self.backend.upload_rows(self.graph.resident), uploaded, int(weights is not None), unit
         )
+        self.degrees = Lengths.of(self.adjacency.sizes)
         self._originals: Array | None = None
 
     @property
@@ -56,6 +58,7 @@ class Job:
         if self.nodes >= locality.FROM_NODES:
             with self.stage("ordering"):
                 self.weighted, self._originals = locality.localised(self.backend, self.weighted)
+                self.degrees = Lengths.of(self.adjacency.sizes)
 
     def original(self, nodes: Array) -> Array:
         """The numbers that nodes have in the user's graph."""
@@ -69,9 +72,9 @@ class Job:
             numbers[self._originals] = numbers.copy()
         return numbers
 
-    @functools.cached_property
+    @property
     def max_degree(self) -> int:
-        return self.adjacency.longest()
+        return self.degrees.longest
 
     @contextlib.contextmanager
     def stage(self, name: str) -> Iterator[Report]:

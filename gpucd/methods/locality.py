@@ -4,6 +4,7 @@ import numpy as np
 
 from gpucd.arrays import Array, Csr, Weighted, group, offsets_of, pair_keys
 from gpucd.backends.base import Backend
+from gpucd.backends.load import Lengths
 
 FROM_NODES = 30_000
 """A smaller graph fits in the cache as it is."""
@@ -16,15 +17,18 @@ def localised(backend: Backend, graph: Weighted) -> tuple[Weighted, Array]:
     """The graph with its nodes in the order of their rough communities, and each node's original number."""
     xp, rows, nodes, ends = backend.xp, graph.rows, graph.rows.rows, len(graph.items)
     labels, following = xp.arange(nodes, dtype=np.int32), xp.empty(nodes, np.int32)
+    degrees = Lengths.of(rows.sizes)
     for _ in range(_ROUNDS):
-        backend.run("follow_majority", nodes, rows, labels, following, _VOTES, work=ends)
+        backend.run("follow_majority", nodes, rows, labels, following, _VOTES, work=degrees)
         labels, following = following, labels
     originals, numbers = group(labels, 0).items, following
     numbers[originals] = xp.arange(nodes, dtype=np.int32)
 
-    offsets, items, places = offsets_of(rows.sizes[originals]), xp.empty(ends, np.int32), xp.empty(ends, np.int32)
+    offsets, items, places = offsets_of(degrees.values[originals]), xp.empty(ends, np.int32), xp.empty(ends, np.int32)
     order = originals, numbers, offsets, _SORTED_IN_PLACE
-    backend.run("renumber_rows", nodes, rows, *order, items, places, _SORTED_IN_PLACE + 8, work=ends)
+    backend.run(
+        "renumber_rows", nodes, rows, *order, items, places, _SORTED_IN_PLACE + 8, work=degrees.among(originals)
+    )
     renumbered = Csr(offsets, items)
     long, where = renumbered.take(xp.flatnonzero(renumbered.sizes > _SORTED_IN_PLACE))
     ordered = where[xp.argsort(pair_keys(long.owners(), long.items))]

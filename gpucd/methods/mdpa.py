@@ -6,6 +6,7 @@ import numpy as np
 
 from gpucd import settings
 from gpucd.arrays import Array, offsets_of, places_among
+from gpucd.backends.load import Room
 from gpucd.cover import Cover
 from gpucd.methods import hubs
 from gpucd.methods.job import Job
@@ -78,8 +79,8 @@ def mdpa(
     return job.finish(cover, chosen, stats)
 
 
-def _table(job: Job, buffers: Buffers) -> int:
-    return job.table(min(job.max_degree, hubs.MOST_HEARD) * buffers.size)
+def _table(job: Job, buffers: Buffers) -> Room:
+    return lambda degree: job.table(hubs.heard(degree) * buffers.size)
 
 
 def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffers, dict[str, Any]]:
@@ -99,7 +100,7 @@ def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffer
             job.run("rename_labels", nodes, places_among(alive), buffers, effort=size)
             labels = len(totals := totals[xp.flatnonzero(alive)])
         state = buffers, totals, nodes, alpha, least, following, turned, turns, _table(job, buffers)
-        job.run("propagate_degrees", nodes, graph, hubs.MOST_HEARD, stream(job.seed, done), *state, work=job.ends)
+        job.run("propagate_degrees", nodes, graph, hubs.MOST_HEARD, stream(job.seed, done), *state, work=job.degrees)
         buffers, following = following, buffers
         report(done, chosen["rounds"])
         calm = calm + 1 if int(xp.count_nonzero(turns)) <= chosen["tolerance"] * nodes else 0
@@ -115,7 +116,7 @@ def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
     if threshold == "auto":
         result = Buffers.empty(job, _MOST_MEMBERSHIPS)
         state = buffers, leading, _RATIO, result, _table(job, buffers)
-        job.run("read_neighbours", job.nodes, job.weighted, hubs.MOST_HEARD, job.seed, *state, work=job.ends)
+        job.run("read_neighbours", job.nodes, job.weighted, hubs.MOST_HEARD, job.seed, *state, work=job.degrees)
         buffers = result
     labels, degrees = buffers.pairs[:, :, 0], buffers.pairs[:, :, 1]
     keep = degrees > 0

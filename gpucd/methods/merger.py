@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd.arrays import Array, Csr, offsets_of, pair_keys, roots_of, rows_from_keys, to_host
+from gpucd.backends.load import Lengths
 from gpucd.methods.job import Job
 from gpucd.progress import Report
 
@@ -72,10 +73,15 @@ def merge_partials(
     rounds, used, alive = 0, total, count
     while len(searching):
         rounds += 1
-        sizes = members.lengths[searching]
-        most = min(alive, int(sizes.max()) * longest)
-        state = members, holders, merger, rounds, least_shared, least_similarity, most, table(most)
-        job.run("find_best_partners", len(searching), searching, *state, work=int(sizes.sum()), effort=20)
+        state = members, holders, merger, rounds, least_shared, least_similarity, lambda n: table(n * longest)
+        job.run(
+            "find_best_partners",
+            len(searching),
+            searching,
+            *state,
+            work=Lengths.of(members.lengths[searching]),
+            effort=20,
+        )
 
         plan.counts.fill(0)
         plan.listed[searching] = 0
@@ -83,12 +89,13 @@ def merge_partials(
         wanted, pairs, needed = to_host(plan.counts).tolist()
         if used + needed > len(members.ids):
             members, used = _compacted(job, members, needed)
-        job.run("merge_pairs", pairs, plan, used, members, merger, rounds, table(needed), work=needed, effort=3)
+        work = Lengths.of(members.lengths[plan.leaders[:pairs]] + members.lengths[merger.best[plan.leaders[:pairs]]])
+        job.run("merge_pairs", pairs, plan, used, members, merger, rounds, table, work=work, effort=3)
         job.run("follow_roots", len(recent), recent, merger.roots)
         # In order, so that communities which share members are searched together.
         searching, used, alive = xp.sort(plan.wanted[:wanted]), used + needed, alive - pairs
         if alive < 0.8 * len(recent):
-            job.run("shorten_holders", job.nodes, holders, merger, table(longest), work=total)
+            job.run("shorten_holders", job.nodes, holders, merger, table, work=Lengths.of(holders.lengths))
             recent = recent[merger.roots[recent] == recent]
         report(count - alive, count)
 

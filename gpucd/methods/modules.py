@@ -1,11 +1,13 @@
 """The consensus modules of `monc`: groups of near-duplicate natural communities, and what each group agrees on."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr, gathered, renumber, run_starts, to_host
+from gpucd.arrays import Array, Csr, gathered, renumber, row_sums, run_starts, to_host
 from gpucd.backends.base import Backend
+from gpucd.backends.load import Lengths
 from gpucd.cover import Cover
 from gpucd.dendrogram import Dendrogram
 from gpucd.memberships import Memberships
@@ -46,8 +48,8 @@ def _near_duplicates(
     """The modules that are no bridges, and the component of the similarity graph that each is in."""
     xp, count, rows = backend.xp, modules.rows.rows, backend.upload_rows(modules.rows)
     near = _near(backend, rows, backend.upload_rows(modules.transposed(nodes).rows), distance)
-    bridges, table = xp.zeros(count, np.uint8), backend.table(near.longest(), count)
-    backend.run("find_bridges", count, rows, near, near.longest(), bridges, table, work=near.length, effort=20)
+    bridges, table = xp.zeros(count, np.uint8), functools.partial(backend.table, keys=count)
+    backend.run("find_bridges", count, rows, near, bridges, table, work=Lengths.of(near.sizes), effort=20)
     similar = induced(near, bridges == 0)[0]
     return to_host(xp.flatnonzero(bridges == 0)), to_host(renumber(components(backend, similar), count)[0])
 
@@ -56,12 +58,12 @@ def _near(backend: Backend, modules: Csr, holders: Csr, distance: float) -> Csr:
     """The similarity graph. Its size is a guess at first, and is known if a second search is needed."""
     xp, count, room = backend.xp, modules.rows, modules.length
     order = xp.argsort(modules.items[modules.offsets[:-1]])  # near ones tend to follow each other, which a cache likes
-    most = min(count, modules.longest() * holders.longest())
+    work = Lengths.of(row_sums(modules.offsets, holders.sizes[modules.items])[order])
+    scratch = functools.partial(backend.table, keys=count), lambda n: min(n, count) + 1
     while True:
         backend.require(24 * room, f"the consensus of {count:,} natural communities", "lower distance or max_size")
         lists = xp.empty(count, np.int64), xp.empty(count, np.int32), xp.empty(room, np.int32)
         near = Pool(*lists, xp.zeros(1, np.int64), room)
-        search = order, modules, holders, distance, most, near, backend.table(most, count), most + 1
-        backend.run("find_near_modules", count, *search, work=modules.length, effort=20)
+        backend.run("find_near_modules", count, order, modules, holders, distance, near, *scratch, work=work)
         if (room := int(near.used[0])) <= near.room:
             return gathered(near.items, near.starts, near.sizes)[0]

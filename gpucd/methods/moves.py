@@ -6,6 +6,7 @@ import numpy as np
 
 from gpucd import significance
 from gpucd.arrays import Array, Csr, Weighted, offsets_of
+from gpucd.backends.load import Lengths
 from gpucd.methods.explanation import Explanation
 from gpucd.methods.propagation import common_neighbours
 from gpucd.numbers import ln
@@ -27,8 +28,19 @@ def take_census(state: Explanation, wanted: Array | None = None) -> tuple[Csr, C
     touched = ledger.touched.view(np.bool_)
     members = state.members(touched if wanted is None else touched | wanted)
     census, inside = Census(state.sizes.copy(), *ledger[:3]), xp.empty(members.length, np.int64)
-    table = state.table(members.longest())
-    state.run("take_census", len(state), members, state.graph, ledger.touched, census, inside, table, work=state.ends)
+    work = Lengths.of(members.sizes)
+    state.run(
+        "take_census",
+        len(state),
+        members,
+        state.graph,
+        ledger.touched,
+        census,
+        inside,
+        state.table,
+        work=work,
+        effort=state.ends // max(state.nodes, 1) + 1,
+    )
     sizes = xp.maximum(census.sizes, 1)
     ledger.typical[:] = xp.where((census.links >= 3 * sizes) & (not state.counted), census.weights / sizes, np.inf)
     ledger.touched.fill(0)
@@ -45,7 +57,7 @@ def unexplained(state: Explanation) -> Weighted:
     if not len(state):
         return graph
     sizes = state.xp.empty(state.nodes, np.int64)
-    state.run("find_unexplained", state.nodes, graph.rows, state.slots, keep.view(np.uint8), sizes, work=state.ends)
+    state.run("find_unexplained", state.nodes, graph.rows, state.slots, keep.view(np.uint8), sizes, work=state.degrees)
     places = state.xp.flatnonzero(keep)
     weights = graph.weights[places] if graph.step else graph.weights
     return graph._replace(offsets=offsets_of(sizes), items=graph.items[places], weights=weights)
@@ -65,9 +77,9 @@ def give_birth(state: Explanation) -> int:
         xp.arange(state.nodes, dtype=np.int32),
     )
     proposal = graph, common, state.counts, state.most, state.stream(), taken, partners
-    firsts, seconds = [], []
+    firsts, seconds, degrees = [], [], Lengths.of(graph.rows.sizes)
     for _ in range(2):
-        state.run("propose_partners", state.nodes, *proposal, work=len(graph.items))
+        state.run("propose_partners", state.nodes, *proposal, work=degrees)
         asking = xp.flatnonzero(partners > own)
         firsts.append(asking[partners[partners[asking]] == asking])
         seconds.append(partners[firsts[-1]])
@@ -86,10 +98,14 @@ def merge(state: Explanation) -> int:
     members, census, _ = take_census(state, stale)
     twins, own = xp.full(count, -1, np.int32), xp.arange(count, dtype=np.int32)
     bar = float(ln(max(int(xp.count_nonzero(census.sizes)), 1)))  # the cost of naming the partner
-    most = 2 * min(count, state.most * int((census.degrees + census.sizes).max()) if count else 0)
+    work = Lengths.of((census.degrees + census.sizes) * stale)
+
+    def met(length: int) -> int:
+        return min(count, state.most * length)
+
     cover, test = (members, state.graph, state.slots, census), (state.volumes, state.total, state.counted, bar)
-    answers = stale.view(np.uint8), twins, state.table(most), most // 2 + 1
-    state.run("find_twin_communities", count, *cover, *test, most, *answers, work=state.ends, effort=2)
+    answers = stale.view(np.uint8), twins, lambda n: state.table(2 * met(n)), lambda n: met(n) + 1
+    state.run("find_twin_communities", count, *cover, *test, state.most, *answers, work=work, effort=4)
 
     ranks = census.sizes * count - own
     wants = (twins >= 0) & (ranks[twins] > ranks)
@@ -108,27 +124,12 @@ def split(state: Explanation) -> int:
         return 0
     members, census, _ = take_census(state, stale)
     leaves, splits = xp.zeros(len(members.items), np.bool_), xp.zeros(count, np.bool_)
-    size, links = int(census.sizes.max()), int(census.links.max())
     state.ledger.probed[stale] = state.volumes[stale]
-    answers = (
-        stale.view(np.uint8),
-        leaves.view(np.uint8),
-        splits.view(np.uint8),
-        state.table(size),
-        size + 2 * links + 3,
-        3 * size,
-    )
+    rules, answers = (state.counted, state.stream()), (flags.view(np.uint8) for flags in (stale, leaves, splits))
+    scratch = state.table, lambda n: 3 * n + 3, lambda n: 3 * n
+    work = Lengths.of(xp.maximum(census.sizes, census.links) * stale)
     state.run(
-        "split_communities",
-        count,
-        members,
-        state.graph,
-        census,
-        state.counted,
-        state.stream(),
-        *answers,
-        work=state.ends,
-        effort=10,
+        "split_communities", count, members, state.graph, census, *rules, *answers, *scratch, work=work, effort=20
     )
     halved, places = members.take(xp.flatnonzero(splits))
     going = leaves[places]

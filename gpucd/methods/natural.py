@@ -75,7 +75,7 @@ def natural_community(
     backend, (rows, fitness) = host_backend(1), _prepared(graph)
     paths = growth.new_paths(backend, 1, max(len(seed), min(max_size, graph.nodes)))
     paths.members[0, : len(seed)], paths.levels[0, : len(seed)], paths.sizes[0] = seed, 0, len(seed)
-    stop = growth.extend(backend, rows, fitness, paths, limit, graph.nodes)[0]
+    stop = growth.extend(backend, rows, fitness, paths, limit)[0]
     members, levels = paths.members[0, : paths.sizes[0]], paths.levels[0, : paths.sizes[0]]
     starts = np.flatnonzero(run_starts(levels))
     plateaus = plateaus_of(levels[starts], np.append(starts[1:], len(levels)), len(levels))

@@ -9,6 +9,7 @@ from gpucd import cluster
 from gpucd.arrays import Array, Csr, namespace, offsets_of, to_host
 from gpucd.backends.base import Backend, ego_size
 from gpucd.backends.choose import choose_backend
+from gpucd.backends.load import Lengths
 from gpucd.methods.job import Job
 from gpucd.progress import Report
 
@@ -53,11 +54,13 @@ def fit_chunk(backend: Backend, graph: Csr, fitting: Fitting, chunk: Chunk) -> t
 
     A chunk depends on no other, and its working memory on the size of one ego network alone.
     """
-    rows, ends, most = chunk.last - chunk.first, chunk.end - chunk.start, fitting.most_neighbours
+    rows, ends = chunk.last - chunk.first, chunk.end - chunk.start
     masks, counts = backend.xp.zeros(ends, np.uint32), backend.xp.zeros(rows, np.int32)
-    scratch = ego_size(most), 2 * most + 1, most * most, 2 * most * MOST_COLOURS
+    degrees = Csr(graph.offsets[chunk.first : chunk.last + 1], None).sizes
+    work = Lengths.of(backend.xp.minimum(degrees, fitting.most_neighbours))
+    scratch = ego_size, lambda n: 2 * n + 1, lambda n: n * n, lambda n: 2 * n * MOST_COLOURS
     kernel = "find_partials" if 0 < fitting.colours <= 8 else "find_many_partials"
-    backend.run(kernel, rows, chunk.first, graph, fitting, masks, counts, *scratch, work=ends, effort=100)
+    backend.run(kernel, rows, chunk.first, graph, fitting, masks, counts, *scratch, work=work, effort=100)
     return masks, counts
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from gpucd.arrays import Array, Csr, count_ids, group, row_sums
 from gpucd.backends.base import Backend
+from gpucd.backends.load import Lengths
 from gpucd.numbers import below, draw, stream
 
 COMMUNITY = 2
@@ -35,18 +36,20 @@ class Relays(NamedTuple):
 
 def common_neighbours(backend: Backend, graph: Csr, shared: bool = True) -> Array:
     """For each edge end, the value that kernels/triangles.h describes; unless `shared`, its triangles alone."""
-    xp, table = backend.xp, backend.table(graph.longest(), graph.rows)
+    xp, degrees = backend.xp, Lengths.of(graph.sizes)
     common = xp.empty(graph.length, np.int64)
-    shares = (_WHOLE // xp.maximum(graph.sizes, 1)).astype(np.int32) if shared else xp.empty(0, np.int32)
-    search = graph, shares, int(shared), common, table
-    backend.run("find_common_neighbours", graph.rows, *search, work=graph.length, effort=10)
+    shares = (_WHOLE // xp.maximum(degrees.values, 1)).astype(np.int32) if shared else xp.empty(0, np.int32)
+    search = graph, shares, int(shared), common, lambda degree: backend.table(degree, graph.rows)
+    backend.run("find_common_neighbours", graph.rows, *search, work=degrees, effort=10)
     return common
 
 
 def corrected_clustering(backend: Backend, graph: Csr, common: Array) -> Array:
     """Equation 2."""
     links, most = backend.xp.empty(graph.rows, np.int64), backend.xp.empty(graph.rows, np.int64)
-    backend.run("count_neighbour_links", graph.rows, graph, common, links, most, graph.longest(), work=len(graph.items))
+    backend.run(
+        "count_neighbour_links", graph.rows, graph, common, links, most, lambda n: n, work=Lengths.of(graph.sizes)
+    )
     return links / backend.xp.maximum(most, 1)
 
 
@@ -80,10 +83,13 @@ def propagate(
         far=xp.full(nodes, _ONE, np.int64),
     )
     relays = Relays(xp.zeros(nodes, np.int32), xp.empty(ends, np.int32), xp.empty(ends, np.int64))
-    table, turns = backend.table(graph.longest() * (1 + _MOST_RELAYED) + 1, nodes), 12 if nodes < _SMALL else 4
+    degrees, turns = Lengths.of(graph.sizes), 12 if nodes < _SMALL else 4
+
+    def table(degree: int) -> int:
+        return backend.table(degree * (1 + _MOST_RELAYED) + 1, nodes)
 
     def run(kernel: str, rows: Array, *arguments: Any) -> None:
-        backend.run(kernel, len(rows), rows, graph, *arguments, work=ends * len(rows) // nodes)
+        backend.run(kernel, len(rows), rows, graph, *arguments, work=degrees.among(rows))
 
     awake, changed = xp.flatnonzero(graph.sizes).astype(np.int32), xp.zeros(nodes, np.bool_)
     for done in range(rounds):

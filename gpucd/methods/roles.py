@@ -27,7 +27,7 @@ def find_roles(job: Job, centrality: str) -> Roles:
     # Doubled, so that a flat node can be raised by less than one step.
     scores = 2 * (job.adjacency.sizes if centrality == "degree" else _eigenvector_ranks(job))
     on_device = job.xp.zeros(job.nodes, np.uint8)
-    job.run("find_roles", job.nodes, job.adjacency, scores, on_device, work=job.ends)
+    job.run("find_roles", job.nodes, job.adjacency, scores, on_device, work=job.degrees)
     roles = to_host(on_device)
     if len(flat := np.flatnonzero(roles == FLAT).astype(np.int32)):
         rows = Csr(*map(to_host, job.adjacency.take(job.backend.upload(flat))[0]))
@@ -44,7 +44,7 @@ def _eigenvector_ranks(job: Job) -> Array:
     scores = xp.ones(job.nodes, np.float64)
     for _ in range(_POWER_STEPS):
         following, peaks = xp.empty(job.nodes, np.float64), xp.zeros(job.nodes, np.int64)
-        job.run("add_neighbour_scores", job.nodes, job.adjacency, scores, following, work=job.ends)
+        job.run("add_neighbour_scores", job.nodes, job.adjacency, scores, following, work=job.degrees)
         # Positive floats are ordered as their bits are.
         job.run("group_maxima", job.nodes, parts, following.view(np.int64), peaks)
         previous, scores = scores, xp.maximum(following / peaks.view(np.float64)[parts], _TINY)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd.arrays import Array, Csr, offsets_of
+from gpucd.backends.load import Lengths
 from gpucd.errors import TooLargeError
 from gpucd.methods.components import induced
 from gpucd.methods.job import Job
@@ -38,7 +39,7 @@ class Waves:
 
     def __init__(self, job: Job, sources: Csr, targets: Csr) -> None:
         self.job, self.sources, self.targets, self.nodes = job, sources, targets, sources.rows
-        self.seen = self._bits()
+        self.degrees, self.seen = Lengths.of(sources.sizes), self._bits()
         self.fronts = [Front(self._bits(), *(job.xp.zeros(self.nodes, np.uint8) for _ in range(2))) for _ in range(2)]
 
     def _bits(self) -> Array:
@@ -57,7 +58,7 @@ class Waves:
                 return
             flag = job.xp.zeros(1, np.uint8)
             arguments = self.nodes, self.sources, self.targets, self.seen, front, following, flag
-            job.run("advance_wave", self.nodes, *arguments, work=len(self.sources.items))
+            job.run("advance_wave", self.nodes, *arguments, work=self.degrees)
             step, moved, front, following = step + 1, bool(flag[0]), following, front
 
 
@@ -108,7 +109,7 @@ def hub_distances(job: Job, hubs: Array, way: str, report: Report) -> Array:
 def _through_roads(job: Job, hubs: Array) -> tuple[Csr, Array]:
     """The graph without the nodes that no shortest path between hubs needs, and the hubs' numbers in it."""
     graph, needed = job.adjacency, job.xp.zeros(job.nodes, np.uint8)
-    job.run("find_needed_nodes", job.nodes, graph, needed, work=job.ends)
+    job.run("find_needed_nodes", job.nodes, graph, needed, work=job.degrees)
     needed[hubs] = 1
     roads, numbers = induced(graph, needed > 0)
     return roads, numbers[hubs]

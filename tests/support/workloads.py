@@ -1,12 +1,14 @@
 """Jobs that together launch every kernel. Each method joins with its defaults; other settings are listed here."""
 
+import contextlib
 import warnings
 from unittest import mock
 
 import networkx as nx
 
 import gpucd
-from gpucd.methods import hubs, locality
+from gpucd.backends import cuda
+from gpucd.methods import growth, hubs, locality
 from support.graphs import mixed, paired_cliques, weighted
 
 JOBS = {
@@ -36,11 +38,20 @@ JOBS = {
 }
 
 
+# The weighted jobs also take the paths of large graphs and of hubs.
+_AS_IF_LARGE = [
+    (locality, "FROM_NODES", 0),
+    (locality, "_SORTED_IN_PLACE", 12),
+    (hubs, "MOST_HEARD", 14),
+    (growth, "_USUAL_DEGREES", 1),
+    (cuda, "_CLASSES_FROM", 30),
+]
+
+
 def run(name, backend, **more):
     make, method, settings = JOBS[name]
-    # The weighted jobs also take the paths of large graphs and of hubs.
-    large = {"FROM_NODES": 0 if "weighted" in name else locality.FROM_NODES, "_SORTED_IN_PLACE": 12}
-    most = 14 if "weighted" in name else hubs.MOST_HEARD
-    with warnings.catch_warnings(), mock.patch.multiple(locality, **large), mock.patch.object(hubs, "MOST_HEARD", most):
+    with warnings.catch_warnings(), contextlib.ExitStack() as patches:
         warnings.simplefilter("ignore", gpucd.GpucdWarning)
+        for patch in _AS_IF_LARGE if "weighted" in name else []:
+            patches.enter_context(mock.patch.object(*patch))
         return gpucd.detect(make(), method, backend=backend, seed=3, **settings, **more)

@@ -6,9 +6,7 @@ from gpucd.arrays import Csr
 from gpucd.memberships import sparse_rows
 
 
-def find_near_modules(
-    count: int, order: np.ndarray, modules: Csr, holders: Csr, distance: float, most: int, near: Any
-) -> None:
+def find_near_modules(count: int, order: np.ndarray, modules: Csr, holders: Csr, distance: float, near: Any) -> None:
     ones = np.ones(len(modules.items), np.int64)
     shared = sparse_rows(modules, ones, holders.rows) @ sparse_rows(holders, ones, count)
     pairs = Csr(shared.indptr.astype(np.int64), shared.indices)
@@ -18,7 +16,7 @@ def find_near_modules(
     near.items[: close.length] = close.items[: near.room]
 
 
-def find_bridges(count: int, modules: Csr, near: Csr, most: int, bridges: np.ndarray) -> None:
+def find_bridges(count: int, modules: Csr, near: Csr, bridges: np.ndarray) -> None:
     smaller = near.where(modules.sizes[near.items] < modules.sizes[near.owners()])
     chosen, linked = (sparse_rows(rows, np.ones(len(rows.items), np.int64), count) for rows in (smaller, near))
     bridges[:] = (chosen @ linked).multiply(chosen).sum(axis=1) < smaller.sizes * (smaller.sizes - 1)

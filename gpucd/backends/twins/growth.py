@@ -10,10 +10,11 @@ FULL_ROW, LEVEL_REACHED, NO_NEIGHBOURS = range(3)
 
 
 def grow_communities(
-    rows: int, graph: Weighted, fitness: Any, paths: Any, limit: float, most: int, stops: np.ndarray
+    count: int, rows: np.ndarray, graph: Weighted, fitness: Any, paths: Any, limit: float, most: int, stops: np.ndarray
 ) -> None:
     strengths = np.diff(fitness.running)
-    for row, (members, levels) in enumerate(zip(paths.members, paths.levels, strict=True)):
+    for row in rows:
+        members, levels = paths.members[row], paths.levels[row]
         links, outside, size = np.zeros(len(strengths), np.int64), np.ones(len(strengths), bool), 0
         while True:
             places = np.arange(*graph.offsets[members[size] :][:2])

@@ -28,7 +28,6 @@ def find_best_partners(
     round: int,
     least_shared: float,
     least_similarity: float,
-    most: int,
 ) -> None:
     for chosen in np.array_split(wanted[merger.roots[wanted] == wanted], count // 2000 + 1):
         rows, own = _entries(members, chosen)
