@@ -2,7 +2,7 @@ import warnings
 
 import click
 
-from bench import accuracy, jobs, scaling, speed
+from bench import accuracy, device, jobs, scaling, speed
 from bench.harness import DATA
 
 _PARTS = {
@@ -11,6 +11,7 @@ _PARTS = {
     "kernels": scaling.kernels,
     "scaling": scaling.scaling,
     "huge": scaling.huge,
+    "device": device.device,
     "commands": jobs.commands,
     "reading": jobs.reading,
     "batch": jobs.batch,

@@ -1,6 +1,8 @@
 """Every method and peer on the same graphs: time, peak memory and accuracy."""
 
 import functools
+import statistics
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -23,6 +25,7 @@ from gpucd.backends.choose import device_is_sound
 
 _SLOW = ("igraph Infomap", "CDlib SLPA", "CDlib DEMON")
 _THREADED = ("evidence", "mdpa")
+_TURNS = 11
 _PATIENCE = 150
 
 
@@ -71,7 +74,7 @@ def _rows(case: Case, programs: list[str], found: dict[str, Any], quick: bool) -
         if result is None:
             yield [program, f"no answer in {_PATIENCE}", "", "", "", ""]
             continue
-        found[program], stages = result, ", ".join(f"{name} {time:.2f}" for name, time in result["stages"].items())
+        found[program], stages = result, ", ".join(f"{name} {took:.2f}" for name, took in result["stages"].items())
         ratio = result["seconds"] / plm["seconds"]
         yield [program, result["seconds"], ratio, round(result["megabytes"]), f"{result['accuracy']:.3f}", stages]
 
@@ -104,17 +107,21 @@ def _plot(results: dict[Case, dict[str, Any]], path: str) -> None:
 
 def threads() -> None:
     """Runs on one thread and on two take turns, so that a busy machine slows both alike."""
-    rows = ([case.name, *apart(speed_ups, case.edges)] for case in large_cases())
-    print_table("Speed on 2 threads over that on 1", ["graph", *_THREADED], rows)
+    rows = ([case.name, method, *apart(speed_up, case.edges, method)] for case in large_cases() for method in _THREADED)
+    header = "graph", "method", f"median of {_TURNS} pairs", "lowest", "highest", "cores kept busy"
+    print_table("Speed on 2 threads over that on 1", header, rows)
 
 
-def speed_ups(edges: str) -> list[float]:
-    graph, ratios = gpucd.read(edges), []
-    for method in _THREADED:
-        runs = [functools.partial(gpucd.detect, graph, method, backend="cpu", threads=count) for count in (1, 2)]
-        times = [[timed(run)[0] for run in runs] for _ in range(3)]
-        ratios.append(min(one for one, _ in times) / min(two for _, two in times))
-    return ratios
+def speed_up(edges: str, method: str) -> list[float]:
+    run = functools.partial(gpucd.detect, gpucd.read(edges), method, backend="cpu")
+    run(threads=2)
+    ratios, busy = [], []
+    for _ in range(_TURNS):
+        one, start = timed(functools.partial(run, threads=1))[0], time.process_time()
+        two = timed(functools.partial(run, threads=2))[0]
+        ratios.append(one / two)
+        busy.append((time.process_time() - start) / two)
+    return [statistics.median(ratios), min(ratios), max(ratios), statistics.median(busy)]
 
 
 def hard() -> None:

@@ -138,22 +138,24 @@ def pair_keys(high: Array, low: Array) -> Array:
     return keys
 
 
+def small_order(keys: Array, shift: int) -> Array:
+    """The stable order of int64 keys that can be shifted by `shift` bits, which hold any place. Overwrites them.
+
+    Sorting numbers that end in their own place is several times faster than an argsort.
+    """
+    keys <<= shift
+    keys |= namespace(keys).arange(len(keys))
+    keys.sort()
+    keys &= (1 << shift) - 1
+    return keys
+
+
 def pair_order(high: Array, low: Array) -> Array:
     """The stable order of pairs of ids."""
-    xp = namespace(high)
-    top, middle, bottom = (
-        int(most).bit_length() for most in (*((high.max(), low.max()) if len(low) else (0, 0)), len(low))
-    )
-    if top + middle + bottom > 63:
-        return xp.argsort(pair_keys(high, low), kind="stable")
-    # Sorting numbers that end in their own place is several times faster.
-    keys = high.astype(np.int64) << middle
-    keys |= low
-    keys <<= bottom
-    keys |= xp.arange(len(keys))
-    keys.sort()
-    keys &= (1 << bottom) - 1
-    return keys
+    top, middle = (int(ids.max()).bit_length() if len(ids) else 0 for ids in (high, low))
+    if top + middle + (bottom := len(low).bit_length()) > 63:
+        return namespace(high).argsort(pair_keys(high, low), kind="stable")
+    return small_order(high.astype(np.int64) << middle | low, bottom)
 
 
 def rows_from_keys(keys: Array, rows: int) -> Csr:

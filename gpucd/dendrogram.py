@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Csr, pair_keys, pair_order, places_among, run_starts
+from gpucd.arrays import Csr, pair_keys, pair_order, places_among, run_starts, small_order
 from gpucd.errors import warn
 from gpucd.hierarchy import Hierarchy
 from gpucd.memberships import Memberships
@@ -29,12 +29,8 @@ def plateaus_of(levels: np.ndarray, sizes: np.ndarray, most: int) -> list[Platea
 
 def _ranked(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct levels, none of which is negative, and each one's place among them."""
-    # With places in their last bits, the levels all but sort themselves, in a third of the time of an argsort.
-    mask = (1 << len(levels).bit_length()) - 1
-    order = levels.view(np.int64) & ~mask
-    order |= np.arange(len(levels))
-    order.sort()
-    order &= mask
+    bits = len(levels).bit_length()
+    order = small_order(levels.view(np.int64) >> bits, bits)  # by their leading bits, which leaves little to mend
     nearly = levels[order]
     if (nearly[1:] < nearly[:-1]).any():
         mended = np.argsort(nearly, kind="stable")

@@ -1,11 +1,9 @@
 // The evidence method, node by node: each chooses the memberships that best explain its edges.
 // docs/methods/evidence.md derives the score.
-#include "slots.h"
-#include "tally.h"
+#include "links.h"
 
 constexpr f32 PRIOR_EDGES = 60;  // how many edges the graph's noise level counts for, beside a node's own
 constexpr i32 PATIENCE = 6;      // a node chooses again once one neighbour in this many has changed
-constexpr i32 URGENT = 1 << 28;
 
 // What the whole cover has taught so far. `noise` and `priors` have an item for each number of memberships.
 BUNDLE Model {
@@ -41,68 +39,6 @@ KERNEL(find_due_nodes, i64 node, Csr graph, const i32* news, u64 stream, i64 hal
   due[node] = (i64)news[node] * PATIENCE >= graph.size(node) && graph.size(node) &&
               (half < 0 || below(draw(~stream, node), 2) == half);
 }
-
-// For each community around a node, the weight of its edges into it that are not yet explained.
-struct Links {
-  const Weighted graph;
-  const Slots slots;
-  const Sample heard;
-  const bool as_bits;  // few edges of equal weight: the tally holds a bit for each, and needs no updates
-  Tally tally;
-  i32* open;           // else: the unexplained edges
-  i64 unexplained;     // their bits, or their number
-  i64 weight;
-
-  DEVICE Links(const Team team, Weighted graph, Slots slots, Sample heard, Table table, i32* space)
-      : graph(graph), slots(slots), heard(heard), as_bits(!graph.step && heard.degree == heard.count && heard.count < 64),
-        tally(table, heard.count * SLOTS), open(space), unexplained(as_bits ? -1 : heard.count), weight(heard.count) {
-    const i32* row = graph.items + heard.first;
-    const auto all = [](i64) { return true; };
-    if (as_bits) {
-      slots.each_of(team, heard.count, [&](i64 i) { return row[i]; }, all,
-                    [&](i64 i, i32 community) { tally.add(team, community, 1ll << i); });
-      return;
-    }
-    weight = 0;
-    FOR_LANES(i, 0, heard.count) {
-      prefetch(slots.of(row[open[i] = heard[i] - heard.first]));
-      weight += graph.weight(heard.first + open[i]);
-    }
-    weight = team.sum(weight);
-    slots.each_of(team, heard.count, [&](i64 i) { return row[open[i]]; }, all,
-                  [&](i64 i, i32 community) { tally.add(team, community, graph.weight(heard.first + open[i])); });
-  }
-
-  DEVICE i64 into(i32 community) const { return as_bits ? count_bits(tally[community] & unexplained) : tally[community]; }
-
-  // Writes the communities that have at least this weight, and counts them.
-  DEVICE i64 list(const Team team, i64 least, i32* communities) {
-    i64 listed = 0;
-    const i64 entries = tally.done(team);
-    FOR_TURNS(entry, 0, entries) {
-      const i32 community = tally.key(Team::ALONE ? entry : lesser(entry, entries - 1));
-      team.append((entry < entries) & (into(community) >= least), community, communities, listed);
-    }
-    return listed;
-  }
-
-  DEVICE void explain(const Team team, i32 community) {
-    if (as_bits) {
-      unexplained &= ~tally[community];
-      return;
-    }
-    const auto other = [&](i64 i) { return graph.items[heard.first + open[i]]; };
-    team.sync();
-    slots.each_of(team, unexplained, other, [&](i64 i) { return slots.has(other(i), community); },
-                  [&](i64 i, i32 its) { team.add(&tally[its], -graph.weight(heard.first + open[i])); });
-    i64 left = 0;
-    FOR_TURNS(i, 0, unexplained) {
-      const i64 place = lesser(i, unexplained - 1);
-      team.append(!slots.has(other(place), community) & (i == place), open[place], open, left);
-    }
-    unexplained = left;
-  }
-};
 
 // Team per due node, lanes over its edges. The node takes the community with the most evidence, counts the edges
 // into it as explained, and repeats. Then it keeps as many of those as make its edges most likely. If `loyal`, it
@@ -205,30 +141,4 @@ KERNEL(count_by_memberships, i64 row, i64 run, i64 nodes, const i64* strengths, 
     own.data[SLOTS + 1 + counts[node]] += noise[node];
   }
   for (i32 at = 0; at < 2 * (SLOTS + 1); ++at) atomic_add(sums + at, own.data[at]), own.data[at] = 0;
-}
-
-// Lane per node: gives its communities their new names, where -1 drops one, and drops repeats. It takes itself out
-// of the size and volume of a community that it would be in twice. Members of `stirring` communities must choose again.
-KERNEL(rename_communities, i64 node, const i32* names, const u8* stirring, const i64* strengths, Slots slots,
-       u8* counts, i32* news, i64* sizes, i64* volumes) {
-  i32* own = slots.of(node);
-  i32 kept = 0;
-  for (i32 slot = 0; slot < counts[node]; ++slot) {
-    const i32 name = names[own[slot]];
-    if (stirring[own[slot]]) news[node] = URGENT;
-    bool repeated = false;
-    for (i32 before = 0; before < kept; ++before) repeated |= own[before] == name;
-    if (repeated) atomic_add(sizes + name, -1ll), atomic_add(volumes + name, -strengths[node]);
-    else if (name >= 0) own[kept++] = name;
-  }
-  for (i32 slot = kept; slot < counts[node]; ++slot) own[slot] = -1;
-  counts[node] = kept;
-}
-
-// Team per run of nodes: each writes itself at the next place of each of its communities that is `wanted`.
-KERNEL(place_members, i64 row, i64 run, i64 nodes, Slots slots, const u8* wanted, i64* cursors, i32* members) {
-  slots.each_of(team, lesser(run, nodes - row * run), [&](i64 i) { return row * run + i; }, [](i64) { return true; },
-                [&](i64 i, i32 community) {
-                  if (wanted[community]) members[atomic_add(cursors + community, 1ll)] = row * run + i;
-                });
 }

@@ -1,39 +1,10 @@
-// The evidence method, community by community: what each holds, and which two are really one.
-#include "set.h"
+// The evidence method, community by community: which two are really one, and which one is really two.
+#include "census.h"
 #include "slots.h"
-
-// Each community's members, its edges inside (counted from both ends) and their weight, and its members' degrees.
-BUNDLE Census {
-  const i64* sizes;
-  i64* links;
-  i64* weights;
-  i64* degrees;
-};
+#include "tally.h"
 
 constexpr f64 CAUTION = 1.4;          // two groups are apart if that explains this many times what it costs to say
 constexpr f64 OVERLAP_CAUTION = 2.0;  // ... and this much more if the smaller lies wholly in the other
-
-// Team per `stale` community, lanes over its members' edges: its census, and each member's weight inside it.
-KERNEL(take_census, i64 own, Csr members, Weighted graph, const u8* stale, Census census, i64* inside, Table table) {
-  if (!stale[own]) return;
-  Set set(team, table, members.row(own), members.size(own));
-  i64 links = 0, weights = 0, degrees = 0;
-  for (i64 member = members.begin(own); member < members.end(own); ++member) {
-    const i32 node = members.items[member];
-    look_ahead(graph.rows(), members.items, member, members.length, [](i32) {});
-    i64 weight = 0;
-    FOR_LANES(at, graph.begin(node), graph.end(node)) {
-      const bool within = set.has(graph.items[at]);
-      links += within, weight += within * graph.weight(at);
-    }
-    weight = team.sum(weight);
-    if (team.leads()) inside[member] = weight;
-    weights += weight, degrees += graph.size(node);
-  }
-  set.clear(team);
-  links = team.sum(links);
-  if (team.leads()) census.links[own] = links, census.weights[own] = weights, census.degrees[own] = degrees;
-}
 
 DEVICE f64 times_ln(f64 count, f64 ratio) { return count > 0 ? count * ln(ratio) : 0; }
 
@@ -180,9 +151,4 @@ KERNEL(split_communities, i64 own, Csr members, Weighted graph, Census census, i
   if (!halves.are_two(!graph.step, CAUTION)) return;
   FOR_LANES(i, 0, size) leaves[members.begin(own) + i] = last[i] > 0;
   if (team.leads()) splits[own] = 1;
-}
-
-// Lane per item: adds it to the sum of its group, unless that is -1.
-KERNEL(add_to_groups, i64 item, const i32* groups, const i64* values, i64* sums) {
-  if (groups[item] >= 0) atomic_add(sums + groups[item], values[item]);
 }

@@ -16,7 +16,7 @@ from gpucd.errors import BackendError
 
 _LANES = 1 << 18
 """Lanes per launch: enough to fill the largest device. Each team strides over the rows."""
-_SCRATCH_BYTES = 1 << 29
+_SCRATCH_BYTES = 1 << 28
 """A launch has fewer teams rather than more Scratch than this."""
 _CLASSES_FROM = 1024
 """Fewer rows than this do not pay for several grids."""
@@ -110,7 +110,9 @@ class CudaBackend(Backend):
         return self.xp.zeros(length, dtype)
 
     def free_memory(self) -> int:
-        return self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
+        free = self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
+        kept = 0 if self._table is None else 8 * len(self._table)
+        return max(0, free + kept - 2 * _SCRATCH_BYTES)  # the Table, and one launch's other Scratch
 
     def wait(self) -> None:
         self.xp.cuda.runtime.deviceSynchronize()

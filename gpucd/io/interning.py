@@ -21,7 +21,7 @@ def interned(chunks: list[Any]) -> tuple[Any, np.ndarray]:
     chunks = [chunk for chunk in chunks if len(chunk)]
     if sum(map(len, chunks)) < SPLIT_FROM or pa.types.is_integer(chunks[0].type):
         return _encoded(chunks)
-    with ThreadPoolExecutor(machine.cores()) as pool:
+    with ThreadPoolExecutor(min(machine.cores(), pa.cpu_count())) as pool:
         dealt = list(pool.map(_dealt, chunks))
         buckets = [[texts[ends[b] : ends[b + 1]] for texts, ends, _ in dealt] for b in range(_BUCKETS)]
         filled = [bucket for bucket in buckets if any(map(len, bucket))]

@@ -14,6 +14,7 @@ from gpucd.errors import InputError
 from gpucd.graph import Graph
 from gpucd.io.read import read
 from gpucd.methods import growth
+from gpucd.methods.paths import new_paths
 
 
 class NaturalCommunity(NamedTuple):
@@ -73,7 +74,7 @@ def natural_community(
         raise InputError("a natural community needs at least one node to start from")
 
     backend, (rows, fitness) = host_backend(1), _prepared(graph)
-    paths = growth.new_paths(backend, 1, max(len(seed), min(max_size, graph.nodes)))
+    paths = new_paths(backend, 1, max(len(seed), min(max_size, graph.nodes)))
     paths.members[0, : len(seed)], paths.levels[0, : len(seed)], paths.sizes[0] = seed, 0, len(seed)
     stop = growth.extend(backend, rows, fitness, paths, limit)[0]
     members, levels = paths.members[0, : paths.sizes[0]], paths.levels[0, : paths.sizes[0]]

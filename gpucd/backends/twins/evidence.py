@@ -4,10 +4,10 @@ import numpy as np
 
 from gpucd.arrays import Csr, Weighted, pair_keys, row_sums
 from gpucd.backends.twins.graph import Tallies, sample
-from gpucd.backends.twins.slots import each, has
+from gpucd.backends.twins.slots import each, has, recount
 from gpucd.numbers import below, draw, rough_ln
 
-SLOTS, PRIOR_EDGES, PATIENCE, URGENT = 8, 60, 6, 1 << 28
+SLOTS, PRIOR_EDGES, PATIENCE = 8, 60, 6
 F = np.float32
 
 
@@ -78,12 +78,6 @@ def choose_memberships(
     choices.news[nodes] = 0
 
 
-def _totals(labels: np.ndarray, strengths: np.ndarray, sizes: np.ndarray, volumes: np.ndarray) -> None:
-    nodes, communities = each(labels, np.arange(len(labels)))
-    sizes[:], volumes[:] = np.bincount(communities, minlength=len(sizes)), 0
-    np.add.at(volumes, communities, strengths[nodes])
-
-
 def commit_memberships(
     count: int,
     choices: Any,
@@ -100,37 +94,10 @@ def commit_memberships(
     slots.labels[nodes], counts[nodes] = chosen, (chosen >= 0).sum(axis=1)
     changed[movers] = touched[moves & 0xFFFFFFFF] = 1
     np.add.at(choices.news, graph.take(nodes[movers])[0].items, 1)
-    _totals(slots.labels, model.strengths, model.sizes, model.volumes)
+    recount(slots.labels, model.strengths, model.sizes, model.volumes)
 
 
 def count_by_memberships(
     rows: int, run: int, nodes: int, strengths: np.ndarray, counts: np.ndarray, noise: np.ndarray, sums: np.ndarray
 ) -> None:
     np.add.at(sums.T, counts, np.column_stack((strengths > 0, noise)))
-
-
-def rename_communities(
-    nodes: int,
-    names: np.ndarray,
-    stirring: np.ndarray,
-    strengths: np.ndarray,
-    slots: Any,
-    counts: np.ndarray,
-    news: np.ndarray,
-    sizes: np.ndarray,
-    volumes: np.ndarray,
-) -> None:
-    news[np.append(stirring, 0)[slots.labels].any(axis=1)] = URGENT
-    renamed = np.append(names, -1)[slots.labels]
-    for slot in range(1, SLOTS):
-        renamed[has(renamed[:, :slot], np.arange(nodes), renamed[:, slot]), slot] = -1
-    slots.labels[:] = np.take_along_axis(renamed, np.argsort(renamed < 0, axis=1, kind="stable"), axis=1)
-    counts[:] = (renamed >= 0).sum(axis=1)
-    _totals(slots.labels, strengths, sizes, volumes)
-
-
-def place_members(
-    rows: int, run: int, nodes: int, slots: Any, wanted: np.ndarray, cursors: np.ndarray, members: np.ndarray
-) -> None:
-    holders, communities = each(slots.labels, np.arange(nodes))
-    members[:] = np.sort(pair_keys(communities, holders)[wanted[communities] > 0]) & 0xFFFFFFFF

@@ -2,7 +2,7 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Csr, Weighted, pair_keys, row_sums
+from gpucd.arrays import Csr, Weighted, pair_keys
 from gpucd.backends.twins.graph import Tallies
 from gpucd.backends.twins.rows import row_of
 from gpucd.backends.twins.slots import each, has
@@ -10,19 +10,6 @@ from gpucd.numbers import below, draw, ln, rough_ln
 
 CAUTION, OVERLAP_CAUTION, STEPS = 1.4, 2.0, 12
 F = np.float32
-
-
-def take_census(count: int, members: Csr, graph: Weighted, stale: np.ndarray, census: Any, inside: np.ndarray) -> None:
-    chosen = np.flatnonzero(stale)
-    rows, places = members.take(chosen)
-    around, edges = graph.rows.take(rows.items)
-    within = np.isin(pair_keys(around.spread(rows.owners()), around.items), pair_keys(rows.owners(), rows.items))
-    inside[places] = row_sums(around.offsets, within * graph.weights_at(edges))
-    census.links[chosen] = row_sums(around.offsets[rows.offsets], within)
-    census.weights[chosen], census.degrees[chosen] = (
-        row_sums(rows.offsets, inside[places]),
-        row_sums(rows.offsets, around.sizes),
-    )
 
 
 def _times_ln(count: Any, above: Any, beneath: Any) -> np.ndarray:
@@ -124,7 +111,3 @@ def split_communities(
         halves = inside / 2 / link, (weight - inside - 2 * across) / 2 / link, across / link
         if _are_two(going.sum(), (~going).sum(), 0, *halves, not graph.step, CAUTION):
             leaves[members.offsets[own] : members.offsets[own + 1]], splits[own] = going, 1
-
-
-def add_to_groups(count: int, groups: np.ndarray, values: np.ndarray, sums: np.ndarray) -> None:
-    np.add.at(sums, groups[groups >= 0], values[groups >= 0])
