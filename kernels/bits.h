@@ -9,11 +9,6 @@ DEVICE bool mark(const Team team, u32* bits, u32 node) {
   return !(team.set_bits(bits + node / 32, 1u << (node % 32)) >> (node % 32) & 1);
 }
 
-DEVICE void mark_all(const Team team, u32* bits, const i32* nodes, i64 count) {
-  FOR_LANES(at, 0, count) mark(team, bits, nodes[at]);
-  team.sync();
-}
-
 // Empties a set that holds these numbers alone.
 template <class Number> DEVICE void unmark(const Team team, u32* bits, const Number* nodes, i64 count) {
   team.sync();

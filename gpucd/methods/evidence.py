@@ -5,11 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpucd import settings
-from gpucd.arrays import (
-    count_ids,
-    offsets_of,
-    renumber,
-)
+from gpucd.arrays import count_ids, offsets_of, renumber
 from gpucd.cover import Cover
 from gpucd.covers import as_cover, members_among
 from gpucd.memberships import Memberships
