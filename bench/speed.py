@@ -21,12 +21,14 @@ from bench.harness import (
     shared,
     timed,
 )
+from bench.plot import plot_accuracy
 from gpucd.backends.choose import device_is_sound
 
-_SLOW = ("igraph Infomap", "CDlib SLPA", "CDlib DEMON")
+_SLOWEST = ("CDlib SLPA", "CDlib DEMON")
+_SLOW = ("igraph Infomap", *_SLOWEST)
 _THREADED = ("evidence", "mdpa")
 _TURNS = 11
-_PATIENCE = 150
+_PATIENCE = 300
 
 
 def measure(case: list[Any], program: str, repeats: int) -> dict[str, Any]:
@@ -51,58 +53,46 @@ def ruler(case: Case) -> float:
 
 
 def compare(quick: bool, plot: str | None) -> None:
-    """The small graph is for the peers that cannot finish the large ones; `quick` leaves them out."""
+    """The small graph is for the peers that cannot finish the large ones; `quick` leaves all slow peers out."""
     programs = [*gpucd.METHODS, *(peer for peer in peers.PEERS if peer != "cuGraph Leiden")]
     if device_is_sound():
         programs += [f"{method} on cuda" for method in gpucd.METHODS] + ["cuGraph Leiden"]
     cases, results = large_cases() + ([] if quick else [shared("lfr-light") if DATA else generated(5000)]), {}
     for case in cases:
-        small = case not in large_cases()
-        chosen = [program for program in programs if small or program not in _SLOW]
-        results[case] = found = dict[str, Any]()
-        header = "program", "seconds", "PLM", "peak MB", case.score, "stages (seconds)"
-        print_table(case.name, header, _rows(case, chosen, found, quick))
+        left_out = _SLOW if quick else _SLOWEST if case in large_cases() else ()
+        runs = _in_turns(case, [program for program in programs if program not in left_out], 1 if quick else 5)
+        results[case] = {program: _median(each) for program, each in runs.items() if each}
+        header = "program", "seconds", "range", "PLM", "peak MB", case.score, "stages (seconds)"
+        plm = results[case]["NetworKit PLM"]["seconds"]
+        print_table(case.name, header, ([program, *_cells(each, plm)] for program, each in runs.items()))
     if plot:
-        _plot(results, plot)
+        plot_accuracy(results, plot)
 
 
-def _rows(case: Case, programs: list[str], found: dict[str, Any], quick: bool) -> Iterator[list[Any]]:
-    plm = apart(measure, case, "NetworKit PLM", 3)
-    for program in programs:
-        repeats = 1 if quick or program in _SLOW else 3
-        result = plm if program == "NetworKit PLM" else apart(measure, case, program, repeats, patience=_PATIENCE)
-        if result is None:
-            yield [program, f"no answer in {_PATIENCE}", "", "", "", ""]
-            continue
-        found[program], stages = result, ", ".join(f"{name} {took:.2f}" for name, took in result["stages"].items())
-        ratio = result["seconds"] / plm["seconds"]
-        yield [program, result["seconds"], ratio, round(result["megabytes"]), f"{result['accuracy']:.3f}", stages]
+def _in_turns(case: Case, programs: list[str], turns: int) -> dict[str, list[dict[str, Any]]]:
+    """Each turn runs every program once, so that a busy spell of the machine slows them alike. The first is scored."""
+    runs: dict[str, list[dict[str, Any]]] = {program: [] for program in programs}
+    for turn in range(turns):
+        for program in programs:
+            if turn and (program in _SLOW or not runs[program]):
+                continue
+            given = case._replace(truth=None, score="") if turn else case
+            if result := apart(measure, given, program, 1, patience=_PATIENCE):
+                runs[program].append(result)
+    return runs
 
 
-def _plot(results: dict[Case, dict[str, Any]], path: str) -> None:
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import NullFormatter
+def _median(runs: list[dict[str, Any]]) -> dict[str, Any]:
+    return sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2] | {"accuracy": runs[0]["accuracy"]}
 
-    figure = Figure(figsize=(4.2 * len(results), 3.8), layout="constrained")
-    for axes, (case, found) in zip(figure.subplots(1, len(results), squeeze=False)[0], results.items(), strict=True):
-        for program, result in found.items():
-            point, tint = (result["seconds"], result["accuracy"]), "#6b7680" if program in peers.PEERS else "#cc3344"
-            axes.plot(*point, "o", color=tint)
-            name, near = program.split()[-1] if program in peers.PEERS else program, found.values()
-            left = any(1 < o["seconds"] / point[0] < 1.8 and abs(o["accuracy"] - point[1]) < 0.04 for o in near)
-            axes.annotate(
-                name,
-                point,
-                (-6 if left else 6, -3),
-                textcoords="offset points",
-                color=tint,
-                fontsize=9,
-                ha="right" if left else "left",
-            )
-        axes.set(title=case.name, xscale="log", xlabel="seconds", ylabel=case.score, ylim=(-0.04, 1.04), xmargin=0.25)
-        axes.xaxis.set_minor_formatter(NullFormatter())
-        axes.spines[["top", "right"]].set_visible(False)
-    figure.savefig(path, dpi=110)
+
+def _cells(runs: list[dict[str, Any]], plm: float) -> list[Any]:
+    if not runs:
+        return [f"no answer in {_PATIENCE}", "", "", "", "", ""]
+    run, times = _median(runs), [each["seconds"] for each in runs]
+    spread = f"{min(times):.2f}–{max(times):.2f}" if len(runs) > 1 else ""
+    stages = ", ".join(f"{name} {took:.2f}" for name, took in run["stages"].items())
+    return [run["seconds"], spread, run["seconds"] / plm, round(run["megabytes"]), f"{run['accuracy']:.3f}", stages]
 
 
 def threads() -> None:
