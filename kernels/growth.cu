@@ -41,8 +41,8 @@ TIGHT i64 add_edges(const Team team, Tally& kept, const Weighted& graph, i32 nod
 }
 
 // Lanes over the tally: lists all neighbours whose promise reaches the bar, and counts them.
-TIGHT i64 list_promising(const Team team, Tally tally, Promise promise, f32 bar, i32* hot) {
-  const i64 entries = tally.done(team);
+TIGHT i64 list_promising(const Team team, const Tally tally, Promise promise, f32 bar, i32* hot) {
+  const i64 entries = tally.count;
   i64 listed = 0;
   FOR_TURNS(entry, 0, entries) {
     const i64 at = entry < entries ? entry : 0, links = tally.sum(at);
@@ -80,7 +80,7 @@ KERNEL(grow_communities, i64 at, const i32* rows, Weighted graph, Fitness fitnes
   i32* members = paths.members + row * paths.width;
   f64* levels = paths.levels + row * paths.width;
   i64* hashes = paths.hashes + row * paths.width;
-  i64 size = paths.sizes[row], inner = 0, total = 0, listed = 0, met = 0;
+  i64 size = paths.sizes[row], inner = 0, total = 0, listed = 0, sifted = 0, met = 0;
   u64 hash = 0;
   f64 level = levels[size - 1];
   f32 bar = UNSET, needed = 0;
@@ -116,8 +116,10 @@ KERNEL(grow_communities, i64 at, const i32* rows, Weighted graph, Fitness fitnes
 
   Stop stop = FULL_ROW;
   while (size < paths.width && inner < total) {
-    // Raising the bar or lowering the slack only ever takes neighbours off the list, which happens here.
-    promise.slack = 0.5f / (f32)total, bar = greater(bar, 0.7f * needed);
+    // Raising the bar or lowering the slack only ever takes neighbours off the list, which happens here. Lowering
+    // the bar again means a pass over the whole tally, so among hubs it rises only once the list has cost as much.
+    promise.slack = 0.5f / (f32)total;
+    if ((sifted += listed) > (tally.count > 2048 ? tally.count : tally.count / 16)) bar = greater(bar, 0.7f * needed);
     const i32 first = sift(team, tally, promise, bar, hot.data, promises.data, listed);
     Lowest best;
     if (listed) expect(first), best.offer(level_of(first), first);
@@ -126,7 +128,8 @@ KERNEL(grow_communities, i64 at, const i32* rows, Weighted graph, Fitness fitnes
     const f64 exactly = ((f64)inner + fitness.one) / (2 * (f64)total * lesser(best.level, limit));
     needed = (f32)lesser(greater(exactly * 0.9999, 1e-30), 1e30);
     if (needed < bar) {
-      listed = list_promising(team, tally, promise, bar = 0.85f * needed, hot.data);
+      tally.done(team);
+      listed = list_promising(team, tally, promise, bar = 0.85f * needed, hot.data), sifted = 0;
       if (listed) continue;
     }
     FOR_LANES(i, 0, listed) {

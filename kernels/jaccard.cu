@@ -1,5 +1,6 @@
 // Li and Zhang's step 4: the members of every branch of the hierarchy, and the Jaccard check of every merge.
 #include "bits.h"
+#include "tally.h"
 
 // Each branch's members: a bitset over the nodes where it is `dense`, and a list in any order otherwise.
 BUNDLE Sets {
@@ -20,14 +21,22 @@ BUNDLE Merges {
 };
 
 // Team per 32 nodes, which own one word of every bitset. Counts the members of the listed leaves as it goes.
-KERNEL(fill_leaf_sets, i64 word, i64 nodes, Csr memberships, Sets sets) {
-  for (i64 node = word * 32; node < lesser(word * 32 + 32, nodes); ++node) {
-    FOR_LANES(at, memberships.begin(node), memberships.end(node)) {
-      const i32 leaf = memberships.items[at];
-      if (sets.dense[leaf]) mark(team, sets.of(leaf), node);
-      else sets.of(leaf)[atomic_add(sets.sizes + leaf, 1)] = node;
-    }
+KERNEL(fill_leaf_sets, i64 word, i64 nodes, Csr memberships, Sets sets, Table table) {
+  const i64 first = lesser(word * 32, nodes), last = lesser(first + 32, nodes);
+  Tally words(table, memberships.begin(last) - memberships.begin(first));
+  for (i64 node = first; node < last; ++node) {
+    FOR_LANES(at, memberships.begin(node), memberships.end(node)) words.add(team, memberships.items[at], 1ll << (node - first));
   }
+  FOR_LANES(entry, 0, words.done(team)) {
+    const i32 leaf = words.key(entry);
+    if (sets.dense[leaf]) {
+      sets.of(leaf)[word] = words.sum(entry);
+      continue;
+    }
+    u32* place = sets.of(leaf) + atomic_add(sets.sizes + leaf, count_bits(words.sum(entry)));
+    for (u64 rest = words.sum(entry); rest; rest &= rest - 1) *place++ = first + lowest_bit(rest);
+  }
+  words.clear(team);
 }
 
 // Team per merge whose children are complete. A dense child has a dense parent.

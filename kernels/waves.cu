@@ -30,7 +30,7 @@ KERNEL(start_wave, i64 label, const i32* hubs, Csr targets, u64* seen, Front fro
 }
 
 // Team per node, lanes over its sources: takes the labels that reached them in the last round.
-KERNEL(advance_wave, i64 node, i64 nodes, Csr sources, Csr targets, u64* seen, Front last, Front next, u8* moved) {
+KERNEL(advance_wave, i64 node, Csr sources, Csr targets, u64* seen, Front last, Front next, u8* moved) {
   const bool awake = last.wakes[node];
   team.sync();
   if (team.leads()) last.wakes[node] = next.live[node] = 0;
@@ -40,8 +40,8 @@ KERNEL(advance_wave, i64 node, i64 nodes, Csr sources, Csr targets, u64* seen, F
   Labels fresh = {};
   FOR_LANES(at, sources.begin(node), sources.end(node)) {
     const i64 source = sources.items[at];
-    prefetch(last.bits + (i64)sources.items[lesser(at + 16, sources.begin(nodes) - 1)] * WORDS);
-    fresh = fresh | Labels::load(last.bits + (nodes + (source - nodes) * last.live[source]) * WORDS);
+    prefetch(last.bits + (i64)sources.soon(at) * WORDS);
+    fresh = fresh | Labels::load(last.bits + (team.rows + (source - team.rows) * last.live[source]) * WORDS);
   }
   fresh = fresh.across([&](u64 word) { return team.join_bits(word); }) & ~known;
   if (!fresh.any()) return;

@@ -53,6 +53,6 @@ class Load(NamedTuple):
 
 
 def scratch_length(parameter: Parameter, room: Room, longest: int) -> int:
-    """A team's share of a Scratch, padded so that no two teams write one cache line."""
+    """A team's share of a Scratch, with a gap behind it so that no two teams write one cache line."""
     line = 128 // parameter.dtype.itemsize
-    return (int(room(longest) if callable(room) else room) // line + 1) * line
+    return (int(room(longest) if callable(room) else room) // line + 2) * line

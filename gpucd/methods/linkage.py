@@ -82,7 +82,8 @@ def _branch_sets(job: Job, memberships: Csr, sizes: np.ndarray, merges: Merges, 
     job.backend.require(4 * int(starts[-1]), "the Jaccard check of lz", "lower max_steps")
     pool, known = job.xp.zeros(int(starts[-1]), np.uint32), np.where(dense, bounds, 0).clip(max=ROOT).astype(np.int32)
     sets = Sets(upload(starts), upload(dense.astype(np.uint8)), pool, upload(known), words)
-    job.run("fill_leaf_sets", words, job.nodes, memberships, sets, work=len(memberships.items))
+    table = job.backend.table(leaves, leaves)
+    job.run("fill_leaf_sets", words, job.nodes, memberships, sets, table, work=memberships.length)
     for chosen in generations:
         job.run("unite_sets", len(chosen), upload(chosen), uploaded, sets, words, work=len(chosen) * words)
     return sets

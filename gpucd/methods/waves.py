@@ -57,7 +57,7 @@ class Waves:
             if step == most:
                 return
             flag = job.xp.zeros(1, np.uint8)
-            arguments = self.nodes, self.sources, self.targets, self.seen, front, following, flag
+            arguments = self.sources, self.targets, self.seen, front, following, flag
             job.run("advance_wave", self.nodes, *arguments, work=self.degrees)
             step, moved, front, following = step + 1, bool(flag[0]), following, front
 

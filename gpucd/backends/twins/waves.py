@@ -25,7 +25,7 @@ def start_wave(labels: int, hubs: np.ndarray, targets: Csr, seen: np.ndarray, fr
 
 
 def advance_wave(
-    rows: int, nodes: int, sources: Csr, targets: Csr, seen: np.ndarray, last: Any, following: Any, moved: np.ndarray
+    nodes: int, sources: Csr, targets: Csr, seen: np.ndarray, last: Any, following: Any, moved: np.ndarray
 ) -> None:
     awake = np.flatnonzero(last.wakes)
     heard = sources.take(awake)[0]
