@@ -7,7 +7,7 @@ constexpr i32 URGENT = 1 << 28;  // news that makes any node choose again
 
 // Team per run of nodes: each writes itself at the next place of each of its communities that is `wanted`.
 KERNEL(place_members, i64 row, i64 run, i64 nodes, Slots slots, const u8* wanted, i64* cursors, i32* members) {
-  slots.each_of(team, lesser(run, nodes - row * run), [&](i64 i) { return row * run + i; }, [](i64) { return true; },
+  slots.each_of(team, lesser(run, nodes - row * run), [&](i64 i) { return prefetch(slots.of(row * run + i + 32)), row * run + i; }, [](i64) { return true; },
                 [&](i64 i, i32 community) {
                   if (wanted[community]) members[atomic_add(cursors + community, 1ll)] = row * run + i;
                 });
@@ -20,7 +20,7 @@ KERNEL(take_census, i64 own, Csr members, Weighted graph, const u8* stale, Censu
   i64 links = 0, weights = 0, degrees = 0;
   for (i64 member = members.begin(own); member < members.end(own); ++member) {
     const i32 node = members.items[member];
-    look_ahead(graph.rows(), members.items, member, members.length, [](i32) {});
+    look_ahead(graph.rows(), members.items, member, members.length);
     i64 weight = 0;
     FOR_LANES(at, graph.begin(node), graph.end(node)) {
       const bool within = set.has(graph.items[at]);

@@ -46,3 +46,7 @@ struct Sample {
         phase(degree > most ? below(draw(stream, node), degree) : 0) {}
   DEVICE i64 operator[](i64 i) const { return first + (count == degree ? i : (i * degree + phase) / count); }
 };
+
+template <class Node> DEVICE void look_ahead(Csr graph, const Node* nodes, i64 at, i64 count) {
+  look_ahead(graph, nodes, at, count, [](i32) {});
+}

@@ -46,23 +46,30 @@ DEVICE f64 link_weight(i64 counted, i64 links, i64 weight) { return counted || !
 // memberships at most.
 KERNEL(find_twin_communities, i64 own, Csr members, Weighted graph, Slots slots, Census census,
        const i64* volumes, f64 total, i64 counted, f64 bar, i64 most, const u8* stale, i32* twins, Table table,
-       Scratch<i32> candidates) {
+       Scratch<i32> candidates, Scratch<i32> edges) {
   if (!stale[own]) return;
   const i64 count = team.rows;
   Tally tally(table, 2 * lesser(count, most * (census.degrees[own] + census.sizes[own])));
   slots.each_of(team, members.size(own), [&](i64 i) { return members.row(own)[i]; }, [](i64) { return true; },
                 [&](i64, i32 other) { tally.add(team, count + other, 1); });
   FOR_LANES(entry, 0, tally.done(team)) tally.add(team, tally.key(entry) - count, 1);
+  // The members' edges are listed first, since their rows are too short to fill a team or a CPU's pipeline.
+  i32 *sources = edges.data, *weights = sources + census.degrees[own], *targets = weights + census.degrees[own];
+  i64 ends = 0;
   for (i64 member = members.begin(own); member < members.end(own); ++member) {
     const i32 node = members.items[member], *row = graph.row(node);
-    look_ahead(graph.rows(), members.items, member, members.length, [&](i32 other) { prefetch(slots.of(other)); });
+    look_ahead(graph.rows(), members.items, member, members.length);
     prefetch(slots.of(members.items[lesser(member + 12, members.length - 1)]));
-    const Labels its = slots.load(node);
-    slots.each_of(team, graph.size(node), [&](i64 i) { return row[i]; }, [&](i64 i) { return !slots.has(row[i], own); },
-                  [&](i64 i, i32 other) {
-                    tally.add(team, its.holds(other) ? own : other, 2 * graph.weight(graph.begin(node) + i));
-                  });
+    FOR_LANES(i, 0, graph.size(node)) {
+      sources[ends + i] = node, targets[ends + i] = row[i];
+      if (graph.step) weights[ends + i] = graph.weight(graph.begin(node) + i);
+      prefetch(slots.of(row[i]));
+    }
+    ends += graph.size(node);
   }
+  team.sync();
+  slots.each_of(team, ends, [&](i64 i) { return targets[i]; }, [&](i64 i) { return !slots.has(targets[i], own); },
+                [&](i64 i, i32 other) { tally.add(team, slots.has(sources[i], other) ? own : other, graph.step ? 2 * weights[i] : 2); });
   const i64 entries = tally.done(team);
   i64 listed = 0;
   FOR_TURNS(entry, 0, entries) {

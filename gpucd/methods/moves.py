@@ -104,7 +104,7 @@ def merge(state: Explanation) -> int:
         return min(count, state.most * length)
 
     cover, test = (members, state.graph, state.slots, census), (state.volumes, state.total, state.counted, bar)
-    answers = stale.view(np.uint8), twins, lambda n: state.table(2 * met(n)), lambda n: met(n) + 1
+    answers = stale.view(np.uint8), twins, lambda n: state.table(2 * met(n)), lambda n: met(n) + 1, lambda n: 3 * n
     state.run("find_twin_communities", count, *cover, *test, state.most, *answers, work=work, effort=4)
 
     ranks = census.sizes * count - own
