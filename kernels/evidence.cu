@@ -69,6 +69,7 @@ KERNEL(choose_memberships, i64 row, Choices choices, Weighted graph, i64 most_he
     FOR_TURNS(entry, 0, entries) {
       const i32 candidate = candidates[lesser(entry, entries - 1)];
       const f32 links = (f32)around.into(candidate) * scale;
+      prefetch(model.volumes + candidate), prefetch(model.typical + candidate);
       const f32 luck = heat ? heat * (f32)(i32)below(draw(stream + node, candidate), 1024) : 0;
       best.offer((links - 1) * model.surprises[candidate] + links * bonus + luck - (f32)(links < least) * 1e9f, candidate);
       team.append((entry < entries) & (links >= 1.5f), candidate, candidates, left);
@@ -82,10 +83,11 @@ KERNEL(choose_memberships, i64 row, Choices choices, Weighted graph, i64 most_he
     const f32 share = (f32)(model.volumes[community] - slots.has(node, community) * model.strengths[node]) / others;
     const f32 usual = model.noise[++picked];
     explained += links, covered += share;
-    fit -= (links - (community >= model.young ? 0.5f : 1.f)) * rough_ln(share);
     const f32 rest = greater(degree - explained, 0.f), stray = rest + PRIOR_EDGES * usual, all = degree + PRIOR_EDGES;
-    const f32 score = model.priors[picked] + fit - explained * rough_ln((f32)picked) + stray * rough_ln(stray / all) +
-                      (all - stray) * rough_ln((all - stray) / all) - rest * rough_ln(1 - lesser(covered, 0.9f));
+    const f32 terms[] = {share, (f32)picked, stray / all, (all - stray) / all, 1 - lesser(covered, 0.9f), 1, 1, 1};
+    const auto logs = rough_ln(Pack<f32, 8>::of([&](i32 at) { return terms[at]; }));
+    fit -= (links - (community >= model.young ? 0.5f : 1.f)) * logs[0];
+    const f32 score = model.priors[picked] + fit - explained * logs[1] + stray * logs[2] + (all - stray) * logs[3] - rest * logs[4];
     // A node that is tied to a community as firmly as its members are belongs to it, whatever else it does.
     // So does one that has most of its edges in a young community: else none could form in a tiny graph.
     const bool tied = inside >= model.typical[community] || (community >= model.young && links > 0.6f * degree);

@@ -20,7 +20,7 @@ struct Links {
     const auto all = [](i64) { return true; };
     if (as_bits) {
       slots.each_of(team, heard.count, [&](i64 i) { return row[i]; }, all,
-                    [&](i64 i, i32 community) { tally.add(team, community, 1ll << i); });
+                    [&](i64 i, i32 community) { tally.add(team, community, 1ll << i); }, &tally);
       return;
     }
     weight = 0;
@@ -30,7 +30,7 @@ struct Links {
     }
     weight = team.sum(weight);
     slots.each_of(team, heard.count, [&](i64 i) { return row[open[i]]; }, all,
-                  [&](i64 i, i32 community) { tally.add(team, community, graph.weight(heard.first + open[i])); });
+                  [&](i64 i, i32 community) { tally.add(team, community, graph.weight(heard.first + open[i])); }, &tally);
   }
 
   DEVICE i64 into(i32 community) const { return as_bits ? count_bits(tally[community] & unexplained) : tally[community]; }

@@ -1,6 +1,6 @@
 // Random numbers and logarithms that are the same, bit for bit, everywhere. gpucd/numbers.py is their twin.
 #pragma once
-#include "team.h"
+#include "pack.h"
 
 // The finaliser of SplitMix64.
 DEVICE u64 scramble(u64 x) {
@@ -29,11 +29,15 @@ DEVICE f64 ln(f64 x, f64 excess) {
 DEVICE f64 ln(f64 x) { return ln(x, x - 1); }
 DEVICE f64 ln1p(f64 x) { return ln(1 + x, x); }
 
-// The same in single precision, to about 1e-5.
-DEVICE f32 rough_ln(f32 x) {
-  const i32 exponent = (bits_of(x) - 0x3F3504F3) >> 23;
-  const f32 factor = from_bits(bits_of(x) - exponent * (1 << 23)), s = (factor - 1) / (factor + 1), z = s * s;
-  return (f32)exponent * 0.6931472f + s * (2 + z * (0.6666667f + z * 0.4f));
+// The same in single precision, to about 1e-5, of a number or of a Part.
+template <class Real> DEVICE Real rough_ln(Real x) {
+  const auto exponent = (bits_of(x) - 0x3F3504F3) >> 23;
+  const Real factor = from_bits(bits_of(x) - exponent * (1 << 23)), s = (factor - 1) / (factor + 1), z = s * s;
+  return as_real(exponent) * 0.6931472f + s * (2 + z * (0.6666667f + z * 0.4f));
+}
+
+template <i32 N> DEVICE Pack<f32, N> rough_ln(Pack<f32, N> x) {
+  return x.with(x, [](Part<f32> each, Part<f32>) { return rough_ln(each); });
 }
 
 // e^x for |x| <= 64, to about 1e-9.

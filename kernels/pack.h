@@ -11,7 +11,11 @@ template <class T> using Part __attribute__((vector_size(32))) = T;
 #else
 template <class T> using Part __attribute__((vector_size(16))) = T;
 #endif
+DEVICE Part<i32> bits_of(Part<f32> values) { return (Part<i32>)values; }
+DEVICE Part<f32> from_bits(Part<i32> bits) { return (Part<f32>)bits; }
+DEVICE Part<f32> as_real(Part<i32> values) { return __builtin_convertvector(values, Part<f32>); }
 #endif
+DEVICE f32 as_real(i32 value) { return (f32)value; }
 
 template <class T, i32 N> struct Pack {
   static constexpr i32 PER_PART = sizeof(Part<T>) / sizeof(T), PARTS = N / PER_PART;

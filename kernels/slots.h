@@ -2,6 +2,7 @@
 #pragma once
 #include "graph.h"
 #include "pack.h"
+#include "tally.h"
 
 constexpr i32 SLOTS = 8;
 typedef Pack<i32, SLOTS> Labels;
@@ -18,9 +19,10 @@ BUNDLE Slots {
     for (i32 slot = 0; slot < SLOTS && of(node)[slot] >= 0; ++slot) visit(of(node)[slot]);
   }
 
-  // Lanes over i below `count`: visit(i, community) for each membership of node(i), if wanted(i).
+  // Lanes over i below `count`: visit(i, community) for each membership of node(i), if wanted(i). A tally
+  // that the visits add to is told of the communities beforehand.
   template <class Node, class Wanted, class Visit>
-  DEVICE void each_of(const Team team, i64 count, Node node, Wanted wanted, Visit visit) const {
+  DEVICE void each_of(const Team team, i64 count, Node node, Wanted wanted, Visit visit, const Tally* tally = nullptr) const {
     if constexpr (Team::ALONE) {
       // A CPU cannot predict how many a node has. So it copies whole packs, each over the padding of the last.
       constexpr i32 BLOCK = 64;
@@ -33,6 +35,7 @@ BUNDLE Slots {
           (Labels{} + i).store(sources + listed);
           listed += size_of(labels) & -(i32)wanted(i);
         }
+        if (tally) for (i64 at = 0; at < listed; ++at) tally->expect(communities[at]);
         for (i64 at = 0; at < listed; ++at) visit(sources[at], communities[at]);
       }
     } else {

@@ -69,7 +69,8 @@ KERNEL(find_twin_communities, i64 own, Csr members, Weighted graph, Slots slots,
   }
   team.sync();
   slots.each_of(team, ends, [&](i64 i) { return targets[i]; }, [&](i64 i) { return !slots.has(targets[i], own); },
-                [&](i64 i, i32 other) { tally.add(team, slots.has(sources[i], other) ? own : other, graph.step ? 2 * weights[i] : 2); });
+                [&](i64 i, i32 other) { tally.add(team, slots.has(sources[i], other) ? own : other, graph.step ? 2 * weights[i] : 2); },
+                &tally);
   const i64 entries = tally.done(team);
   i64 listed = 0;
   FOR_TURNS(entry, 0, entries) {

@@ -3,7 +3,6 @@
 import ctypes
 import functools
 import mmap
-import struct
 import sys
 from pathlib import Path
 from typing import Any
@@ -48,6 +47,15 @@ def _untouched_zeros(length: int, dtype: np.dtype) -> np.ndarray:
     return np.zeros(length, dtype) if size < 1 << 20 else np.frombuffer(mmap.mmap(-1, size, mmap.MAP_PRIVATE), dtype)
 
 
+def _address(array: np.ndarray) -> int:
+    """The first way is three times as fast, which counts in a method with thousands of launches."""
+    return (
+        ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+        if array.size and array.flags.writeable
+        else array.ctypes.data
+    )
+
+
 class CpuBackend(Backend):
     name = "cpu"
     work_per_thread = 10_000
@@ -67,9 +75,9 @@ class CpuBackend(Backend):
         for parameter, value in flat:
             if parameter.kind == "scratch":
                 length = scratch_length(parameter, value, load.lengths.longest if load.lengths else 0)
-                values += [self._scratch(parameter, length, threads), np.int64(length)]
+                values += [self._scratch(parameter, length, threads), length]
             else:
-                values.append(value if parameter.kind == "array" else parameter.dtype.type(value))
+                values.append(value)
         self._call(kernel, rows, values, threads, chunk)
 
     def _scratch(self, parameter: Parameter, length: int, threads: int) -> np.ndarray:
@@ -81,10 +89,7 @@ class CpuBackend(Backend):
         return self._table[1]
 
     def _call(self, kernel: Kernel, rows: int, values: list[Any], threads: int, chunk: int) -> None:
-        words = b"".join(
-            struct.pack("P", value.ctypes.data) if isinstance(value, np.ndarray) else value.tobytes()
-            for value in values
-        )
+        words = kernel.layout.pack(*[_address(value) if isinstance(value, np.ndarray) else value for value in values])
         done = 0
         while done < rows:
             done = self.library.gpucd_launch(kernel.name.encode(), words, done, rows, threads, chunk)

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ _DTYPES = {
     "u8": "uint8", "u16": "uint16", "i32": "int32", "u32": "uint32",
     "i64": "int64", "u64": "uint64", "f32": "float32", "f64": "float64",
 }  # fmt: skip
+_WORDS = {"array": "P", "scratch": "Pq"}
 _KERNEL = re.compile(r"^KERNEL\((\w+),\s*([^)]*)\)", re.MULTILINE)
 _BUNDLE = re.compile(r"^BUNDLE (\w+) \{\n(.*?)\n(?:\n|\};)", re.MULTILINE | re.DOTALL)
 _DECLARATION = re.compile(r"(const )?(?:Scratch<(\w+)>|(\w+)(\*)?) (\w+)")
@@ -46,6 +48,12 @@ class Kernel:
     def host_only(self) -> bool:
         return self.path.suffix != ".cu"
 
+    @functools.cached_property
+    def layout(self) -> struct.Struct:
+        """The flattened arguments as the `cpu` library takes them: a word each, and two for a Scratch."""
+        flat = [field for parameter in self.parameters for field in parameter.fields or [parameter]]
+        return struct.Struct("".join(_WORDS.get(each.kind) or each.dtype.char for each in flat))
+
     def flatten(self, arguments: Sequence[Any], array_type: type) -> list[tuple[Parameter, Any]]:
         """The arguments with bundles opened. Raises TypeError at the first that does not fit its parameter."""
         if len(arguments) != len(self.parameters):
@@ -68,9 +76,9 @@ def _fault(parameter: Parameter, value: Any, array_type: Any) -> str | None:
             return f"must be an array of this backend, not {type(value).__module__}.{type(value).__name__}"
         if value.dtype != parameter.dtype:
             return f"must hold {parameter.dtype}, not {value.dtype}"
-        if not value.flags.c_contiguous:
+        if not (flags := value.flags).c_contiguous:
             return "must be contiguous"
-        if parameter.writable and not getattr(value.flags, "writeable", True):
+        if parameter.writable and not getattr(flags, "writeable", True):
             return "must be writable"
     elif parameter.kind == "scalar" and parameter.ctype == "f64":
         if not isinstance(value, float):

@@ -166,13 +166,14 @@ class Explanation:
         (nodes, noise, _), counts = self.learned(), np.arange(SLOTS + 1)
         # A few imagined nodes keep every number of memberships within reach. The order of a node's does not matter.
         weights = (nodes + (0.01 * nodes.sum() + 1) / 2 ** np.abs(counts - 1)) * [math.factorial(k) for k in counts]
-        priors = ln(weights) - _PRIOR_EDGES * (noise * ln(noise) + (1 - noise) * ln(1 - noise)) * (counts > 0)
+        logs = ln(np.array([weights, noise, 1 - noise, (1 - noise) / noise]))
+        priors = logs[0] - _PRIOR_EDGES * (noise * logs[1] + (1 - noise) * logs[2]) * (counts > 0)
         # Counting chosen memberships overrates the rare numbers of them, which would then feed on themselves.
         priors -= _DOUBT * np.where(counts > 1, (counts - 1) * (self.young > 0), 2 * (1 - counts))
         surprises = self.xp.empty(len(self), np.float32)
         self.run("measure_surprises", len(self), self.volumes, self.total, surprises)
         tables = self.backend.upload(np.array([noise, priors], np.float32))
-        bonus = max(0.1, float(ln((1 - noise[1]) / noise[1])))
+        bonus = max(0.1, float(logs[3, 1]))
         fixed = self.total, bonus, heat, self.most, self.counted, self.young
         return Model(
             self.strengths, self.sizes, self.volumes, surprises, self.ledger.typical, tables[0], tables[1], *fixed

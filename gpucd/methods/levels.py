@@ -86,10 +86,14 @@ def _homes(state: Explanation, members: Csr, parts: Array) -> Array:
 def _summed(sources: Array, targets: Array, weights: Array, count: int, unit: float) -> Weighted:
     """The network in which two groups are joined by the weight between them, as a number of edges."""
     xp = namespace(sources)
-    order = pair_order(sources, targets)
-    keys = pair_keys(sources, targets)[order]
+    keys = pair_keys(sources, targets)
+    if len(keys) and bool((weights != weights[0]).any()):
+        order = pair_order(sources, targets)
+        keys, weights = keys[order], weights[order]
+    else:
+        keys.sort()
     starts = xp.flatnonzero(run_starts(keys))
-    sums = row_sums(xp.concatenate((starts, xp.full(1, len(keys)))), weights[order])
+    sums = row_sums(xp.concatenate((starts, xp.full(1, len(keys)))), weights)
     keys = keys[starts]
     apart = keys >> 32 != keys & 0xFFFFFFFF
     edges = xp.minimum(xp.maximum(xp.rint(sums[apart] / unit), 1), 2**24).astype(np.int32)

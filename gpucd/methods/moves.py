@@ -7,7 +7,7 @@ import numpy as np
 from gpucd import significance
 from gpucd.arrays import Array, Csr, Weighted, offsets_of
 from gpucd.backends.load import Lengths
-from gpucd.methods.explanation import Explanation
+from gpucd.methods.explanation import SLOTS, Explanation
 from gpucd.methods.propagation import common_neighbours
 from gpucd.numbers import ln
 
@@ -111,8 +111,9 @@ def merge(state: Explanation) -> int:
     wants = (twins >= 0) & (ranks[twins] > ranks)
     moves = wants & ((twins[twins] == own) | ~wants[twins])
     moves &= ~moves[twins]
-    matched[:] = xp.where(twins >= 0, 0, xp.where(stale, state.volumes, matched))
-    matched[twins[twins >= 0]] = 0
+    # It is the smaller of two twins that moves, so that one looks again.
+    matched[:] = xp.where(wants, 0, xp.where(stale, state.volumes, matched))
+    matched[twins[(twins >= 0) & ~wants]] = 0
     state.rename(xp.where(moves, twins, xp.where(census.sizes > 0, own, -1)), moves)
     return int(xp.count_nonzero(moves))
 
@@ -134,7 +135,7 @@ def split(state: Explanation) -> int:
     halved, places = members.take(xp.flatnonzero(splits))
     going = leaves[places]
     nodes, old = halved.items[going], halved.spread(xp.flatnonzero(splits))[going]
-    slots = (state.slots.labels[nodes] == old[:, None]).argmax(axis=1)
+    slots = xp.flatnonzero(state.slots.labels[nodes] == old[:, None]) % SLOTS
     state.add_communities(nodes, slots, halved.owners()[going], halved.rows)
     state.hurry(halved.items)
     return halved.rows

@@ -100,6 +100,7 @@ class WatchedCpu(CpuBackend):
         files = [kernel.path, self.sources / "runtime" / "threads.cpp", HERE / "threaded.cpp"]
         source = "".join(f'#include "{path.name}"\n' for path in files)
         flags = ["-fsanitize=thread", *(f"-I{self.sources / folder}" for folder in (".", "host", "runtime"))]
-        _program(source, flags, [*files, *self.sources.rglob("*.h")]).launch(
-            kernel.name, (rows, threads, chunk), values
-        )
+        typed = zip(values, kernel.layout.format, strict=True)
+        values = [value if code == "P" else np.dtype(code).type(value) for value, code in typed]
+        program = _program(source, flags, [*files, *self.sources.rglob("*.h")])
+        program.launch(kernel.name, (rows, threads, chunk), values)
