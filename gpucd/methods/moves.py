@@ -175,10 +175,9 @@ def run_epoch(state: Explanation) -> None:
 
 def _merge_while_it_pays(state: Explanation) -> None:
     for _ in range(_MOST_MERGES):
-        merged = merge(state)
-        state.sweep()
-        if merged <= 0.15 * len(state):
+        if merge(state) <= 0.15 * len(state):
             break
+    state.sweep()
 
 
 def tidy(state: Explanation) -> None:
