@@ -23,7 +23,7 @@ BUNDLE Model {
 };
 
 BUNDLE Choices {
-  const i64* nodes;  // that are due to choose
+  const i32* nodes;  // that are due to choose
   i32* labels;       // what each of those has chosen, until it is committed
   i32* noise;        // by node: the share of its edges that are left unexplained, in units of 2^-16
   i32* news;         // by node: how many of its neighbours have changed since it last chose
@@ -34,10 +34,22 @@ KERNEL(measure_surprises, i64 community, const i64* volumes, f64 total, f32* sur
   surprises[community] = rough_ln((f32)total / (f32)greater<i64>(volumes[community], 1));
 }
 
-// Lane per node: whether it has news enough to choose again, and is in this half. -1 stands for both halves.
-KERNEL(find_due_nodes, i64 node, Csr graph, const i32* news, u64 stream, i64 half, u8* due) {
-  due[node] = (i64)news[node] * PATIENCE >= graph.size(node) && graph.size(node) &&
-              (half < 0 || below(draw(~stream, node), 2) == half);
+// Team per run of nodes: lists those that have news enough to choose again, and are in this half or in either for -1.
+// The runs come in any order.
+KERNEL(list_due_nodes, i64 row, i64 run, i64 nodes, Csr graph, const i32* news, u64 stream, i64 half, i32* due, i64* count,
+       Scratch<i32> found) {
+  const i64 first = row * run, end = lesser(first + run, nodes);
+  i64 stirred = 0, listed = 0;
+  FOR_TURNS(node, first, end) {
+    const i64 at = node < end ? node : first, degree = graph.size(at);
+    team.append((node < end) & (degree > 0) & ((i64)news[at] * PATIENCE >= degree), (i32)node, found.data, stirred);
+  }
+  FOR_TURNS(i, 0, stirred) {
+    const i32 node = found.data[i < stirred ? i : stirred - 1];
+    team.append((i < stirred) & ((half < 0) | (below(draw(~stream, node), 2) == half)), node, found.data, listed);
+  }
+  const i64 start = team.broadcast(team.leads() ? atomic_add(count, listed) : 0);
+  FOR_LANES(i, 0, listed) due[start + i] = found.data[i];
 }
 
 // Team per due node, lanes over its edges. The node takes the community with the most evidence, counts the edges
@@ -113,21 +125,23 @@ KERNEL(choose_memberships, i64 row, Choices choices, Weighted graph, i64 most_he
 // Lane per due node: takes on its choice, and tells the volumes and its neighbours of a change.
 KERNEL(commit_memberships, i64 row, Choices choices, Csr graph, Model model, Slots slots, u8* counts, u8* changed, u8* touched) {
   const i64 node = choices.nodes[row];
-  prefetch(slots.of(choices.nodes[lesser(row + 8, team.rows - 1)]));
+  const i64 soon = choices.nodes[lesser(row + 8, team.rows - 1)];
+  prefetch(slots.of(soon)), prefetch(graph.row(soon)), prefetch(model.strengths + soon);
   const Slots chosen{choices.labels};
   const Labels before = slots.load(node), after = chosen.load(row);
   if (before == after) return;
-  u8 differs = 0;
+  u8 differs = size_of(after) != size_of(before);
+  UNROLL for (i32 slot = 0; slot < SLOTS; ++slot) differs |= !before.holds(after[slot]);
   const auto move = [&](i32 community, i64 sign) {
     atomic_add(model.sizes + community, sign);
     atomic_add(model.volumes + community, sign * model.strengths[node]);
-    shared_store(touched + community, differs = 1);
+    shared_store(touched + community, (u8)1);
   };
-  for (i64 at = graph.begin(node); at < graph.end(node); ++at) prefetch(choices.news + graph.items[at]);
-  slots.each(node, [&](i32 community) {
+  if (differs) look_around(graph, node, [&](i32 other) { prefetch(choices.news + other); });
+  if (differs) slots.each(node, [&](i32 community) {
     if (!after.holds(community)) move(community, -1);
   });
-  chosen.each(row, [&](i32 community) {
+  if (differs) chosen.each(row, [&](i32 community) {
     if (!before.holds(community)) move(community, 1);
   });
   after.store(slots.of(node));

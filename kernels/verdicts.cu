@@ -1,7 +1,7 @@
 // The evidence method, community by community: which two are really one, and which one is really two.
 #include "census.h"
+#include "set.h"
 #include "slots.h"
-#include "tally.h"
 
 constexpr f64 CAUTION = 1.4;          // two groups are apart if that explains this many times what it costs to say
 constexpr f64 OVERLAP_CAUTION = 2.0;  // ... and this much more if the smaller lies wholly in the other
@@ -98,6 +98,34 @@ KERNEL(find_twin_communities, i64 own, Csr members, Weighted graph, Slots slots,
   if (team.leads()) twins[own] = twin;
 }
 
+// Lanes over edges: the rows of a community's members among themselves, by their places in it.
+TIGHT void link_members(const Team team, Table table, const Csr& members, i64 own, const Weighted& graph, i32* starts,
+                        i32* others, i32* weights) {
+  const i32* nodes = members.row(own);
+  const i64 size = members.size(own), step = graph.step;
+  i64 count = 0;
+  Set set(team, table, nodes, size);
+  for (i64 i = 0; i < size; ++i) {
+    look_ahead(graph.rows(), members.items, members.begin(own) + i, members.length);
+    const i32 *row = graph.row(nodes[i]), *its = graph.weights + graph.begin(nodes[i]) * step;
+    const i64 degree = graph.size(nodes[i]);
+    FOR_TURNS(at, 0, degree) {
+      const i64 edge = at < degree ? at : 0;
+      const bool inside = (at < degree) & set.has(row[edge]);
+      i64 same = count;
+      team.append(inside, row[edge], others, count);
+      team.append(inside, its[edge * step], weights, same);
+    }
+    if (team.leads()) starts[i + 1] = count;
+  }
+  set.clear(team);
+  Tally places(table, size);
+  FOR_LANES(i, 0, size) places.add(team, nodes[i], i + 1);
+  places.done(team);
+  FOR_LANES(at, 0, count) others[at] = places[others[at]] - 1;
+  places.clear(team);
+}
+
 // Team per community, lanes over its members: cuts it in two by the sign of a short diffusion, which tends to its
 // second eigenvector, and marks one half in `leaves` if the halves are two communities. `space` holds its members'
 // rows, and `values` three numbers for each.
@@ -109,21 +137,7 @@ KERNEL(split_communities, i64 own, Csr members, Weighted graph, Census census, i
   const i32* nodes = members.row(own);
   i32 *starts = space.data, *others = starts + size + 1, *weights = others + links + 1;
   f32 *last = values.data, *next = last + size, *strengths = next + size;
-  Tally numbers(table, size);
-  FOR_LANES(i, 0, size) numbers.add(team, nodes[i], i + 1);
-  numbers.done(team);
-  i64 count = 0, same = 0;
-  for (i64 i = 0; i < size; ++i) {
-    look_ahead(graph.rows(), members.items, members.begin(own) + i, members.length, [&](i32 other) { numbers.expect(other); });
-    FOR_TURNS(at, graph.begin(nodes[i]), graph.end(nodes[i])) {
-      const i64 edge = lesser(at, graph.end(nodes[i]) - 1);
-      const i32 number = at == edge ? numbers[graph.items[edge]] : 0;
-      team.append(number > 0, number - 1, others, count);
-      team.append(number > 0, (i32)graph.weight(edge), weights, same);
-    }
-    if (team.leads()) starts[i + 1] = count;
-  }
-  numbers.clear(team);
+  link_members(team, table, members, own, graph, starts, others, weights);
 
   const f32 unit = (f32)((f64)census.weights[own] / (f64)links);
   FOR_LANES(i, 0, size) {
@@ -137,7 +151,8 @@ KERNEL(split_communities, i64 own, Csr members, Weighted graph, Census census, i
     f32 peak = 1;
     FOR_LANES(i, 0, size) {
       f32 around = unit * last[i];
-      for (i32 at = starts[i]; at < starts[i + 1]; ++at) around += (f32)weights[at] * last[others[at]];
+      if (graph.step) for (i32 at = starts[i]; at < starts[i + 1]; ++at) around += (f32)weights[at] * last[others[at]];
+      else for (i32 at = starts[i]; at < starts[i + 1]; ++at) around += last[others[at]];
       next[i] = around / strengths[i];
       sum += (i64)(around / unit * 256);
       peak = greater(peak, greater(next[i], -next[i]));

@@ -90,6 +90,7 @@ class Explanation:
         self.ledger = Ledger.blank(xp, 0)
         self.young = _NONE_YOUNG
         self.sweeps = 0
+        self._runs = -(-nodes // _RUN), _RUN, nodes
         self._key, self._draws = key, 0
 
     def __len__(self) -> int:
@@ -149,7 +150,7 @@ class Explanation:
         offsets = offsets_of(self.sizes * wanted)
         members = Csr(offsets, self.xp.empty(int(offsets[-1]), np.int32))
         lists = wanted.view(np.uint8), offsets.copy(), members.items
-        self.run("place_members", -(-self.nodes // _RUN), _RUN, self.nodes, self.slots, *lists, work=self.nodes)
+        self.run("place_members", *self._runs, self.slots, *lists, work=self.nodes)
         return members
 
     def learned(self) -> tuple[np.ndarray, np.ndarray, float]:
@@ -157,7 +158,7 @@ class Explanation:
         sums = self.xp.zeros((2, SLOTS + 1), np.int64)
         if self.sweeps:
             state = self.strengths, self.counts, self.noise, sums, 2 * (SLOTS + 1)
-            self.run("count_by_memberships", -(-self.nodes // _RUN), _RUN, self.nodes, *state, effort=_RUN)
+            self.run("count_by_memberships", *self._runs, *state, effort=_RUN)
         nodes, noise = to_host(sums)
         overall = (noise[1:].sum() / 65536 + 0.8) / (nodes[1:].sum() + 1)  # at the start, most edges are unexplained
         return nodes, np.clip((noise / 65536 + 10 * overall) / (nodes + 10), 0.02, 0.98), float(overall)
@@ -182,13 +183,14 @@ class Explanation:
     def sweep(self, everyone: bool = False, at_once: bool = False, heat: float = 0.0) -> int:
         """Let nodes choose, half of them at a time, and count those that change. Most rest unless they have news."""
         xp, model, key, changes = self.xp, self._model(heat), self.stream(), 0
-        due = xp.empty(self.nodes, np.uint8)
+        due = xp.empty(self.nodes, np.int32)
         space = lambda n: self.table(hubs.heard(n) * SLOTS), lambda n: hubs.heard(n) * (SLOTS + 1) + 2
         if everyone:
             self.news.fill(_URGENT)
         for half in (-1,) if at_once else (0, 1):
-            self.run("find_due_nodes", self.nodes, self.graph.rows, self.news, key, half, due)
-            count = len(nodes := xp.flatnonzero(due.view(np.bool_)))
+            search = self.graph.rows, self.news, key, half, due, (listed := xp.zeros(1, np.int64)), _RUN + 1
+            self.run("list_due_nodes", *self._runs, *search, work=self.nodes)
+            nodes = due[: (count := int(listed[0]))]
             choices, changed = Choices(nodes, self._chosen, self.noise, self.news), xp.zeros(count, np.uint8)
             rules = hubs.MOST_HEARD, key, int(at_once), self.slots, model
             work = self.degrees.among(nodes)

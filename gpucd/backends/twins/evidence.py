@@ -15,9 +15,20 @@ def measure_surprises(count: int, volumes: np.ndarray, total: float, surprises: 
     surprises[:] = rough_ln(F(total) / np.maximum(volumes, 1).astype(F))
 
 
-def find_due_nodes(count: int, graph: Csr, news: np.ndarray, stream: int, half: int, due: np.ndarray) -> None:
-    in_half = (half < 0) | (below(draw(stream ^ (2**64 - 1), np.arange(count)), 2) == half)
-    due[:] = (graph.sizes > 0) & (news.astype(np.int64) * PATIENCE >= graph.sizes) & in_half
+def list_due_nodes(
+    rows: int,
+    run: int,
+    nodes: int,
+    graph: Csr,
+    news: np.ndarray,
+    stream: int,
+    half: int,
+    due: np.ndarray,
+    count: np.ndarray,
+) -> None:
+    in_half = (half < 0) | (below(draw(stream ^ (2**64 - 1), np.arange(nodes)), 2) == half)
+    found = np.flatnonzero((graph.sizes > 0) & (news.astype(np.int64) * PATIENCE >= graph.sizes) & in_half)
+    due[: len(found)], count[0] = found, len(found)
 
 
 def choose_memberships(
