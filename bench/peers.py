@@ -28,7 +28,9 @@ def _igraph(graph: Graph, name: str) -> Run:
     import igraph
 
     network = igraph.Graph(graph.nodes, np.column_stack(graph.edge_list()[:2]))
-    return (lambda: network.community_leiden("modularity")) if name == "Leiden" else network.community_infomap
+    if name == "Infomap":  # one trial, like every other program; igraph's default is the best of ten
+        return lambda: network.community_infomap(trials=1)
+    return lambda: network.community_leiden("modularity")
 
 
 def _cdlib(graph: Graph, name: str) -> Run:
