@@ -4,7 +4,7 @@ cmake_minimum_required(VERSION 3.20)
 project(gpucd LANGUAGES CXX)
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS kernels/*.cu kernels/host/*.cpp kernels/runtime/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS kernels/*.cu kernels/*.cpp)
 set_source_files_properties(${sources} PROPERTIES LANGUAGE CXX)
 
 function(add_kernels name)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from gpucd.hierarchy import Hierarchy
     from gpucd.io.load import load
     from gpucd.io.read import read
+    from gpucd.layers import Layers
     from gpucd.methods.evidence import evidence, refine
     from gpucd.methods.hpa import hpa, link_probability
     from gpucd.methods.lz import lz
@@ -41,6 +42,7 @@ _HOMES = {
     "consensus": "methods.monc",
     "natural_community": "methods.natural",
     "Dendrogram": "dendrogram",
+    "Layers": "layers",
     "link_probability": "methods.hpa",
     "refine": "methods.evidence",
     "check": "selfcheck",
@@ -60,6 +62,7 @@ __all__ = [
     "Graph",
     "Hierarchy",
     "InputError",
+    "Layers",
     "OutputError",
     "SettingError",
     "TooLargeError",

@@ -75,10 +75,12 @@ class Weighted(NamedTuple):
     def weights_at(self, places: Array) -> Array:
         return self.weights[places * self.step].astype(np.int64)
 
-    def heavy_weight(self) -> float:
-        """The mean of the weights, each counted as often as it is heavy."""
-        squares = self.weights.astype(np.int64) * self.weights
-        return (int((squares >> 24).sum()) * 2**24 + int((squares & 0xFFFFFF).sum())) / max(int(self.weights.sum()), 1)
+    def where(self, keep: Array) -> "Weighted":
+        """The same nodes with only the edge ends that the mask keeps."""
+        rows = self.rows.where(keep)
+        return self._replace(
+            offsets=rows.offsets, items=rows.items, weights=self.weights[keep] if self.step else self.weights
+        )
 
     def strengths(self) -> Array:
         """The weight of each node's edges."""

@@ -55,7 +55,14 @@ class Cover(Sequence[set[Hashable]]):
 
     def ordered(self) -> "Cover":
         """This cover with empty communities dropped and the rest largest first."""
+        return self._taken(self.members.largest_first())
+
+    def tidied(self) -> "Cover":
+        """The same, and without repeats of a community, or communities of one node that is in another too."""
         order = self.members.largest_first()
+        return self._taken(order[~self.members.redundant(self.nodes)[order]])
+
+    def _taken(self, order: np.ndarray) -> "Cover":
         data = {name: values[order] for name, values in self.community_data.items()}
         return dataclasses.replace(self, members=self.members.take(order), community_data=data)
 
@@ -123,12 +130,14 @@ class Cover(Sequence[set[Hashable]]):
         """The nodes in several communities."""
         return set(self.labels[self.membership_counts > 1].tolist())
 
-    def at(self, level: float) -> "Cover":
-        """This result, cut at another level of its hierarchy."""
+    def at(self, level: float | None = None, *, communities: int | None = None) -> "Cover":
+        """This result, cut at another level of its hierarchy, or at the one with nearest to so many communities."""
+        if (level is None) == (communities is None):
+            raise SettingError("give either a level or communities=")
         if self.hierarchy is None:
             raise SettingError(f"this {self.method} result has no hierarchy to cut".replace("  ", " "))
-        cut = self.hierarchy.cut(level)
-        settings = {**self.settings, **cut.settings}
+        cut = self.hierarchy.cut(self.hierarchy.level_with(communities or 0) if level is None else level)
+        settings = {name: value for name, value in self.settings.items() if name != "communities"} | cut.settings
         return dataclasses.replace(self, members=cut.members, community_data=cut.community_data, settings=settings)
 
     def summary(self) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from gpucd.methods import evidence
 from gpucd.methods.registry import DEFAULT, METHODS, method_function
 
 _SHARED = ("graph", "seed", "backend", "threads")
+_WISHES = ("communities", "min_size", "overlap", "assign_all")
 
 
 def method_keywords(method: str) -> list[str]:
@@ -31,6 +32,10 @@ def check_keywords(method: str, given: Collection[str]) -> None:
         if name not in known and name != "refine":
             close = difflib.get_close_matches(name, known, 1)
             advice = f"did you mean {close[0]}?" if close else f"it has {', '.join(known) or 'none'}"
+            if name in _WISHES and method != DEFAULT:
+                advice = f"only {DEFAULT} takes it" + "; cover.at(communities=) cuts any hierarchy" * (
+                    name == "communities"
+                )
             raise SettingError(f"{method} has no setting {name!r}; {advice}")
 
 
@@ -53,7 +58,8 @@ def detect(
         backend: "cuda", "cpu", "numpy", or "auto" for the first of those that works.
         threads: How many threads the cpu backend uses; all allowed cores by default.
         refine: Clean the method's cover up with `gpucd.refine`.
-        **keywords: The method's own keywords, and those of `gpucd.read`.
+        **keywords: The method's own keywords, such as the default's `communities`, `min_size`, `overlap` and
+            `assign_all`, and those of `gpucd.read`.
     """
     reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
     check_keywords(method, keywords)

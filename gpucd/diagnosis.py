@@ -15,6 +15,7 @@ from gpucd.dendrogram import Dendrogram
 from gpucd.detection import detect
 from gpucd.errors import BackendError, GpucdWarning, brief
 from gpucd.graph import Graph, build_graph
+from gpucd.layers import Layers
 from gpucd.methods.registry import METHODS
 from gpucd.numbers import below, draw
 
@@ -37,6 +38,9 @@ def _parts(cover: Cover) -> dict[str, Any]:
         more = {"parents": tree.parents, "heights": tree.heights, "levels": tree.levels, **leaves}
         if isinstance(tree, Dendrogram):
             more |= {"entries": tree.entries, "paths": tree.paths.items}
+        if isinstance(tree, Layers):
+            rows, strengths = tree.choices
+            more |= {"choice counts": rows.sizes, "choices": rows.items, "choice strengths": strengths}
         arrays |= {f"hierarchy {name}": array for name, array in (more | tree.curves | tree.branch_data).items()}
     parts = {name: array.tolist() if array.dtype == object else array.tobytes() for name, array in arrays.items()}
     return parts | {"stats": cover.stats}

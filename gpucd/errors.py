@@ -17,6 +17,10 @@ class SettingError(GpucdError, ValueError):
     """A method, keyword or value is unknown or out of range."""
 
 
+class UnmetWishError(SettingError):
+    """The settings are valid, but this graph cannot have the communities that they ask for."""
+
+
 class BackendError(GpucdError, RuntimeError):
     """The requested backend cannot run here."""
 

@@ -48,6 +48,18 @@ class Hierarchy:
         chosen = {"level": int(level) if level.is_integer() else level}
         return Cover(self.labels, members, settings=chosen, community_data=data, hierarchy=self).ordered()
 
+    def level_with(self, communities: int) -> float:
+        """The level whose number of communities is nearest to this one; of two as near, the finer."""
+        levels, counts = self._counts()
+        return levels[np.argmin(abs(counts - settings.whole("communities", communities, 1)))].item()
+
+    def _counts(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each level at which a branch begins, and how many branches with members there are from it on."""
+        filled = self.subtree_sums(self.leaves.rows.sizes) > 0
+        begin, end = np.sort(self.heights[filled]), np.sort(self.heights[self.parents[filled & (self.parents >= 0)]])
+        levels = np.unique(np.append(begin, 0))
+        return levels, np.searchsorted(begin, levels, "right") - np.searchsorted(end, levels, "right")
+
     def _members_at(self, level: float, communities: np.ndarray, branches: np.ndarray) -> Memberships:
         """The members of `branches`, given each leaf's place among them."""
         if np.array_equal(communities, np.arange(len(communities))):

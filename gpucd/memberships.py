@@ -1,10 +1,22 @@
 """Who belongs to which community, and how strongly, as arrays."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Csr, distinct, pair_keys, pair_order, rows_from_keys, run_starts
+from gpucd.arrays import (
+    Csr,
+    count_ids,
+    distinct,
+    offsets_of,
+    pair_keys,
+    pair_order,
+    row_sums,
+    rows_from_keys,
+    run_starts,
+)
+from gpucd.numbers import draw
 
 _WORTH_SCIPY = 1 << 22
 """SciPy copies rows faster, but for fewer memberships than this it takes longer to import."""
@@ -30,6 +42,14 @@ class Memberships(NamedTuple):
             keys, strengths = keys[starts], np.maximum.reduceat(strengths, starts)
         return cls(rows_from_keys(keys, count), strengths.astype(np.float32))
 
+    @classmethod
+    def stacked(cls, parts: Sequence["Memberships"]) -> "Memberships":
+        """The rows of one after another."""
+        columns = [(part.rows.sizes, part.rows.items, part.strengths) for part in parts]
+        empty = np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32)
+        sizes, items, strengths = map(np.concatenate, zip(empty, *columns, strict=True))
+        return cls(Csr(offsets_of(sizes), items), strengths)
+
     def matrix(self, columns: int) -> Any:
         """A SciPy CSR array that shares these arrays."""
         return sparse_rows(self.rows, self.strengths, columns)
@@ -51,6 +71,19 @@ class Memberships(NamedTuple):
         sizes = self.rows.sizes
         filled = np.flatnonzero(sizes)
         return filled[np.lexsort((self.rows.items[self.rows.offsets[filled]], -sizes[filled]))]
+
+    def redundant(self, items: int) -> np.ndarray:
+        """A mask of the rows that repeat an earlier one, or whose only item is in a longer row too."""
+        rows, sizes = self.rows, self.rows.sizes
+        # Sums of 64 random bits for each item tell rows apart but for one chance in 2**64 a pair.
+        repeats = np.ones(rows.rows, np.bool_)
+        repeats[np.unique(row_sums(rows.offsets, draw(0, np.arange(items)).view(np.int64)[rows.items]), True)[1]] = (
+            False
+        )
+        single = np.flatnonzero(sizes == 1)
+        alone = rows.items[rows.offsets[single]]
+        repeats[single] |= (count_ids(rows.items, items) > count_ids(alone, items))[alone]
+        return repeats
 
     @classmethod
     def _of(cls, matrix: Any) -> "Memberships":

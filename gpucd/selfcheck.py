@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpucd import settings, significance
+from gpucd import settings
 from gpucd.cover import Cover
 from gpucd.covers import as_cover, members_among
 from gpucd.detection import detect, method_keywords
@@ -15,6 +15,7 @@ from gpucd.generate.random import generator, with_degrees
 from gpucd.graph import Graph, build_graph
 from gpucd.io.read import read
 from gpucd.memberships import Memberships
+from gpucd.methods.evidence.judging import judged
 from gpucd.methods.registry import DEFAULT, METHODS
 from gpucd.numbers import stream
 from gpucd.progress import progress
@@ -22,8 +23,10 @@ from gpucd.scores.comparison import Comparison
 from gpucd.scores.quality import Quality
 
 SIGNIFICANT = 2.0
-"""Fewer than one random graph in a hundred has a group like a community of this significance."""
+"""The graph is a hundred times as likely with a community of this significance as without it, its name paid for."""
 _STRUCTURE, _WEAK, _MODULARITY_MARGIN = 0.25, 0.02, 0.03
+_LEAST_SCORE = 0.05
+"""Nats an edge. A few small components give a random graph less."""
 _MOST_SAMPLES = 100
 
 
@@ -63,9 +66,9 @@ def check(
 
     Returns:
         `verdict` ("structure", "weak" or "none") and a `sentence` for a person. `observed` and `random` hold the
-        figures behind it: `support`, the share of linked nodes in significant communities, and `modularity`.
-        For each community, `significance` is minus the decimal logarithm of a bound on how many groups as good a
-        random graph has, and `stability` is its mean best Jaccard index in the reruns.
+        figures behind it: `support`, the share of linked nodes in significant communities; `score`, the nats an edge
+        that the cover saves by the default method's score; and `modularity`. For each community, `significance` is
+        what it saves alone, in decimal digits, and `stability` is its mean best Jaccard index in the reruns.
     """
     samples, reruns, seed = settings.whole("samples", samples, 1), settings.whole("reruns", reruns), settings.seed(seed)
     graph, where = read(graph), {"backend": backend, "threads": threads}
@@ -74,7 +77,7 @@ def check(
     method, members = cover.method if own else DEFAULT, members_among(cover, graph.labels)
     known = [*method_keywords(method), "refine"] if own else []
     keywords: dict[str, Any] = where | {name: cover.settings[name] for name in known if name in cover.settings}
-    observed, significances = _figures(graph, members, cover)
+    observed, significances = _figures(graph, members, cover, where)
     chance: list[dict[str, Any]] = []
     stability, most = np.zeros(len(cover)), min(_MOST_SAMPLES, 500_000 // max(graph.edges, 1))
     with warnings.catch_warnings(), progress("checking") as report:
@@ -83,13 +86,22 @@ def check(
         while (sample := len(chance)) < samples or (sample < most and _leads_in_modularity_alone(observed, chance)):
             twin = _random_twin(graph, stream(seed, 0, sample))
             found = detect(twin, method, seed=cover.seed, **keywords)
-            chance.append(_figures(twin, found.members, found)[0])
+            chance.append(_figures(twin, found.members, found, where)[0])
             report(sample + 1, samples + reruns)
         for rerun in range(reruns if own else 0):
-            again = detect(graph, method, seed=stream(seed, 1, rerun), **keywords)
-            stability += Comparison(members, again.members, graph.nodes).best_jaccard(0) / reruns
+            again = _rerun(graph, method, stream(seed, 1, rerun), keywords)
+            stability += Comparison(members, again, graph.nodes).best_jaccard(0) / reruns
             report(samples + rerun + 1, samples + reruns)
     verdict, sentence = _verdict(observed, chance)
+    if verdict == "none" and (
+        method != DEFAULT or not own or any(keywords[name] is not None for name in keywords.keys() - where.keys())
+    ):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", GpucdWarning)
+            second = check(graph, samples=samples, reruns=0, seed=seed, backend=backend, threads=threads)
+        if second.verdict != "none":
+            verdict = "weak"
+            sentence += f" But the graph has communities: the default method finds {second.observed['communities']:,}."
     stable = own and reruns > 0
     return Check(
         verdict=verdict,
@@ -109,6 +121,16 @@ def _mean(values: list[Any]) -> float | None:
     return sum(values) / len(values) if values else None
 
 
+def _rerun(graph: Graph, method: str, seed: int, keywords: dict[str, Any]) -> Memberships:
+    """The members by another seed. The default method leaves little to its seed, so its nodes are shuffled too."""
+    if method != DEFAULT:
+        return detect(graph, method, seed=seed, **keywords).members
+    numbers, (sources, targets, weights) = generator(seed).permutation(graph.nodes), graph.edge_list()
+    shuffled = build_graph(np.arange(graph.nodes), numbers[sources], numbers[targets], weights)
+    rows = detect(shuffled, method, seed=seed, **keywords).members.rows
+    return Memberships.from_pairs(rows.owners(), np.argsort(numbers)[rows.items], None, rows.rows)
+
+
 def _random_twin(graph: Graph, seed: int) -> Graph:
     """A random graph with the same degrees, and the same weights in a random order."""
     twin = with_degrees(graph.degrees, seed=seed)
@@ -117,17 +139,12 @@ def _random_twin(graph: Graph, seed: int) -> Graph:
     return build_graph(twin.labels, *twin.edge_list()[:2], generator(seed).permutation(weights)[: twin.edges])
 
 
-def _figures(graph: Graph, members: Memberships, cover: Cover) -> tuple[dict[str, Any], np.ndarray]:
+def _figures(
+    graph: Graph, members: Memberships, cover: Cover, where: dict[str, Any]
+) -> tuple[dict[str, Any], np.ndarray]:
     quality, linked = Quality(members, graph), int(np.count_nonzero(graph.degrees))
-    links, weights = quality.inside[:2]
-    surprise = significance.surprise(2 * links, quality.members @ graph.degrees, 2 * graph.edges)
-    if graph.weighted:
-        unit = quality.weights @ quality.weights / quality.weights.sum()
-        volumes = quality.members @ quality.strengths
-        surprise = np.maximum(
-            surprise, significance.surprise(2 * weights / unit, volumes / unit, quality.volume / unit)
-        )
-    significances = np.maximum(surprise - significance.choices(members.rows.sizes, linked), 0) / math.log(10)
+    score, scores = judged(graph, members, **where)
+    significances = np.maximum(scores, 0) / math.log(10)
     significances[members.rows.sizes >= linked] = 0
     supported = quality.members.T @ (significances >= SIGNIFICANT).astype(np.int32)
     figures = {
@@ -135,6 +152,7 @@ def _figures(graph: Graph, members: Memberships, cover: Cover) -> tuple[dict[str
         "significant": int((significances >= SIGNIFICANT).sum()),
         "coverage": quality.coverage(),
         "support": int(np.count_nonzero(supported * graph.degrees)) / max(linked, 1),
+        "score": score,
         "modularity": quality.overlapping_modularity(),
     }
     return figures | {name: cover.stats[name] for name in ("hub_share", "phi") if name in cover.stats}, significances
@@ -156,9 +174,16 @@ def _verdict(observed: dict[str, Any], chance: list[dict[str, Any]]) -> tuple[st
         return "structure", f"The communities are real: {facts}."
     if lead >= _WEAK:
         return "weak", f"Trust only the significant communities: {facts}."
+    if observed["score"] > max(_LEAST_SCORE, 2 * sum(max(figures["score"], 0) for figures in chance) / len(chance)):
+        return "weak", (
+            f"The cover as a whole saves {observed['score']:.2f} nats an edge in describing the graph, more than those "
+            f"of random graphs with the same degrees, but no one community is certain."
+        )
     if _leads_in_modularity_alone(observed, chance):
         return "weak", (
             f"The cover as a whole is more modular than those of random graphs with the same degrees "
             f"({observed['modularity']:.2f} against at most {best['modularity']:.2f}), but no one community is certain."
         )
+    if not observed["communities"]:
+        return "none", "The method found no community, which does not prove that there is none."
     return "none", f"This cover shows no more than chance: {facts}."

@@ -182,3 +182,11 @@ KERNEL(read_neighbours, i64 node, Weighted graph, i64 most, u64 stream, Buffers 
   tally.clear(team);
   if (team.leads()) normalise(buffer, result.size, 0);
 }
+
+// Team per node, lanes over its edges: marks its label if a neighbour has the same.
+KERNEL(mark_labels_with_edges, i64 node, Csr graph, const i32* labels, u8* has_edge) {
+  FOR_LANES(at, graph.begin(node), graph.end(node)) if (labels[graph.items[at]] == labels[node]) {
+    shared_store(has_edge + labels[node], (u8)1);
+    break;
+  }
+}

@@ -113,6 +113,10 @@ struct Best {
   }
   // The same for a score that is not negative, in fewer steps.
   DEVICE void offer_positive(f32 score, i32 key) { packed = greater(packed, (i64)bits_of(score) << 32 | (u32)~key); }
+  DEVICE f32 score() const {
+    const i32 bits = (i32)(packed >> 32);
+    return from_bits(bits ^ (bits >> 31 & 0x7FFFFFFF));
+  }
   // Leaves the best of all lanes in every lane, and returns its key: -1 if none was offered.
   DEVICE i32 agree(const Team team) {
     packed = team.max(packed);

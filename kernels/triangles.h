@@ -2,4 +2,5 @@
 #pragma once
 #include "team.h"
 
-constexpr i64 WHOLE = 1 << 20, ONE_TRIANGLE = WHOLE * WHOLE;
+constexpr i64 WHOLE = 1 << 20;
+constexpr i64 ONE_TRIANGLE = 1ll << 40;

@@ -1,7 +1,6 @@
 """The default method, `refine`, and the self-check."""
 
 import json
-import math
 import random
 
 import igraph
@@ -10,9 +9,11 @@ import numpy as np
 import pytest
 
 import gpucd
-from gpucd import generate, scores, significance
+from gpucd import generate, scores
 from gpucd.diagnosis import differences
 from support.graphs import as_sets, data, football, paired_cliques, table
+
+quiet = pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
 
 
 def heavy_tailed(nodes, mean, seed=0):
@@ -42,7 +43,10 @@ def test_planted_levels():
     cover = gpucd.detect(nx.Graph(nx.stochastic_block_model([30] * 16, chances.tolist(), seed=1)))
     assert scores.onmi(cover, np.arange(480).reshape(16, 30)) > 0.95
     assert scores.onmi(cover.at(1), np.arange(480).reshape(4, 120)) > 0.95
-    assert gpucd.detect(generate.lfr(3000, overlapping=500).graph).stats["max_level"] == 0
+    flat = gpucd.detect(generate.lfr(3000, overlapping=500).graph).hierarchy
+    assert (
+        cover.hierarchy.curves["support"][1] > 0 and (flat.curves["support"][1:] <= 0).all() and flat.suggested[0] == 0
+    )
 
 
 def test_small_components_are_shown_whole_and_keep_their_parts():
@@ -87,6 +91,7 @@ def test_real_networks():
 
 
 @pytest.mark.parametrize("mean", [10, 40])
+@quiet
 def test_random_graphs_are_left_unassigned(mean):
     for graph in (
         generate.random_graph(200, 100 * mean),
@@ -116,6 +121,7 @@ def test_small_classics_get_their_known_groups():
 
 
 @pytest.mark.parametrize("mean", [3, 4, 6, 10, 30])
+@quiet
 def test_check_finds_nothing_in_random_graphs(mean):
     for graph in (
         generate.random_graph(120, 60 * mean),
@@ -125,7 +131,7 @@ def test_check_finds_nothing_in_random_graphs(mean):
         assert gpucd.check(graph, reruns=0).verdict == "none"
 
 
-@pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
+@quiet
 @pytest.mark.parametrize("method", gpucd.METHODS)
 def test_check_serves_every_method(method):
     noise, (graph, _) = generate.random_graph(1100, 4400), generate.lfr(1100, mixing=0.05, overlapping=50)
@@ -143,16 +149,19 @@ def test_check_tells_real_communities_from_a_made_up_one():
     assert result.significance[0] > 10 and result.significance[1] == 0
 
 
-def test_surprise_bounds_the_chance_that_sampling_shows():
-    degrees, rng = np.full(30, 4), np.random.default_rng(0)
-    pairs = rng.permuted(np.tile(np.repeat(np.arange(30), degrees), (40_000, 1)), axis=1).reshape(40_000, -1, 2)
-    inside = (pairs < 10).all(axis=2).sum(axis=1)
-    for edges in (9, 11, 13):
-        bound = math.exp(-significance.surprise(np.array([2 * edges]), np.array([40]), 120)[0])
-        assert bound / 10 < (inside >= edges).mean() <= bound
-    assert significance.choices(np.array([3, 40]), 100) == pytest.approx(
-        [math.log(math.comb(100, k)) for k in (3, 40)], abs=0.03
-    )
+@pytest.mark.parametrize("method", ["evidence", "pcma"])
+def test_an_empty_result_warns_and_check_does_not_deny_structure(method):
+    with pytest.warns(gpucd.GpucdWarning, match="found no communit.*(assign_all|min_partials)"):
+        cover = gpucd.detect(noise := generate.random_graph(300, 1500), method)
+    result = gpucd.check(noise, cover)
+    assert result.verdict == "none" and "found no community, which does not prove" in result.sentence
+
+
+def test_check_says_when_only_the_method_has_found_nothing():
+    with pytest.warns(gpucd.GpucdWarning):
+        cover = gpucd.pcma(graph := nx.ring_of_cliques(8, 5))
+    result = gpucd.check(graph, cover)
+    assert not cover and result.verdict == "weak" and "the default method finds 8" in result.sentence
 
 
 def test_check_command(command, tmp_path):

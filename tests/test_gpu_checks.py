@@ -20,7 +20,7 @@ from support import fake_cupy, sanitized, workloads
 
 
 @pytest.mark.skipif(fake_cupy.real is None, reason="CuPy is not installed")
-@pytest.mark.parametrize("path", sorted(signatures.SOURCES.glob("*.cu")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(signatures.SOURCES.rglob("*.cu")), ids=lambda path: path.name)
 @pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90", "sm_120"])
 def test_nvrtc_compiles_without_spills(path, architecture):
     nvrtc = fake_cupy.real.cuda.nvrtc

@@ -113,7 +113,17 @@ def test_a_hub_of_degree_100_000():
     assert differences(*(gpucd.mdpa(graph, rounds=2, backend=name) for name in ("cpu", "numpy"))) == []
 
 
-@pytest.mark.parametrize("graph", [nx.Graph([(0, 1), (2, 3), (4, 5)]), nx.star_graph(6)], ids=["edges", "star"])
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.path_graph(2),
+        nx.Graph([(0, 1), (2, 3), (4, 5)]),
+        nx.star_graph(6),
+        nx.complete_bipartite_graph(5, 5),
+        nx.complete_graph(20),
+    ],
+    ids=["edge", "edges", "star", "K5,5", "clique"],
+)
 def test_two_sides_do_not_swap_labels_for_ever(graph):
     for seed in range(6):
         assert list(gpucd.mdpa(graph, seed=seed)) == list(nx.connected_components(graph))

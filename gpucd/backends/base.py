@@ -27,7 +27,15 @@ class Backend(ABC):
         return self
 
     def run(
-        self, name: str, rows: int, *arguments: Any, work: int | Lengths = 0, effort: int = 1, in_order: bool = False
+        self,
+        name: str,
+        rows: int,
+        /,
+        *arguments: Any,
+        work: int | Lengths = 0,
+        effort: int = 1,
+        in_order: bool = False,
+        **named: Any,
     ) -> None:
         """Run a kernel on rows 0 .. rows - 1, after checking the arguments against its signature.
 
@@ -37,6 +45,7 @@ class Backend(ABC):
         `effort` is about how many steps each item takes. `in_order` runs a host step's rows one after another.
         """
         kernel = signatures.kernels(self.sources)[name]
+        arguments = kernel.bind(arguments, named) if named else arguments
         flat = kernel.flatten(arguments, self.xp.ndarray)
         lengths, total = (work, work.total) if isinstance(work, Lengths) else (None, int(work))
         if lengths is None and any(map(callable, arguments)):

@@ -23,8 +23,8 @@ _CLASSES_FROM = 1024
 
 
 @functools.cache
-def _module(cupy: Any, path: Path) -> Any:
-    return cupy.RawModule(code=cuda_source.module_source(path), options=cuda_source.OPTIONS)
+def _module(cupy: Any, path: Path, sources: Path) -> Any:
+    return cupy.RawModule(code=cuda_source.module_source(path, sources), options=cuda_source.OPTIONS)
 
 
 def team_width(rows: int, work: int) -> int:
@@ -89,7 +89,8 @@ class CudaBackend(Backend):
                 else:
                     values.append(value if parameter.kind == "array" else parameter.dtype.type(value))
             blocks = -(-grid.teams * grid.width // cuda_source.BLOCK)
-            _module(self.xp, kernel.path).get_function(kernel.name)((blocks,), (cuda_source.BLOCK,), tuple(values))
+            function = _module(self.xp, kernel.path, kernel.sources).get_function(kernel.name)
+            function((blocks,), (cuda_source.BLOCK,), tuple(values))
 
     def _scratch(self, parameter: Parameter, items: int) -> Array:
         if not parameter.left_clean:

@@ -24,10 +24,10 @@ extern "C" __global__ void __launch_bounds__({block}, 1) {name}(
 """
 
 
-def module_source(path: Path) -> str:
+def module_source(path: Path, sources: Path = signatures.SOURCES) -> str:
     """The file with its headers pasted in, so that CuPy's cache sees every change, and an entry per kernel."""
-    entries = [_entry(kernel) for kernel in signatures.kernels(path.parent).values() if kernel.path == path]
-    return "#define GPUCD_CUDA\n" + _paste(path, path.parent, {"runtime/cpu.h"}) + "".join(entries)
+    entries = [_entry(kernel) for kernel in signatures.kernels(sources).values() if kernel.path == path]
+    return "#define GPUCD_CUDA\n" + _paste(path, sources, {"runtime/cpu.h"}) + "".join(entries)
 
 
 def _paste(path: Path, folder: Path, done: set[str]) -> str:

@@ -10,7 +10,8 @@ from gpucd.backends.signatures import Kernel
 
 
 def twin(kernel: Kernel) -> Callable[..., None]:
-    return getattr(importlib.import_module(f"gpucd.backends.twins.{kernel.path.stem}"), kernel.name)
+    place = [part for part in kernel.path.relative_to(kernel.sources).with_suffix("").parts if part != "host"]
+    return getattr(importlib.import_module(".".join(["gpucd.backends.twins", *place])), kernel.name)
 
 
 class NumpyBackend(Backend):

@@ -20,6 +20,7 @@ _DTYPES = {
 _WORDS = {"array": "P", "scratch": "Pq"}
 _KERNEL = re.compile(r"^KERNEL\((\w+),\s*([^)]*)\)", re.MULTILINE)
 _BUNDLE = re.compile(r"^BUNDLE (\w+) \{\n(.*?)\n(?:\n|\};)", re.MULTILINE | re.DOTALL)
+_CONSTANT = r"^constexpr (\w+) {} = ([-\d.e]+)(?:f|ll)?(?: << (\d+))?;"
 _DECLARATION = re.compile(r"(const )?(?:Scratch<(\w+)>|(\w+)(\*)?) (\w+)")
 
 
@@ -40,6 +41,7 @@ class Parameter:
 @dataclass(frozen=True)
 class Kernel:
     name: str
+    sources: Path
     path: Path
     declared: str
     parameters: tuple[Parameter, ...]
@@ -53,6 +55,13 @@ class Kernel:
         """The flattened arguments as the `cpu` library takes them: a word each, and two for a Scratch."""
         flat = [field for parameter in self.parameters for field in parameter.fields or [parameter]]
         return struct.Struct("".join(_WORDS.get(each.kind) or each.dtype.char for each in flat))
+
+    def bind(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, ...]:
+        """All arguments in the order of the parameters."""
+        wanted = [parameter.name for parameter in self.parameters[len(arguments) :]]
+        if named.keys() != set(wanted):
+            raise TypeError(f"{self.name} takes {', '.join(wanted)}; it was given {', '.join(named)}")
+        return (*arguments, *(named[name] for name in wanted))
 
     def flatten(self, arguments: Sequence[Any], array_type: type) -> list[tuple[Parameter, Any]]:
         """The arguments with bundles opened. Raises TypeError at the first that does not fit its parameter."""
@@ -112,13 +121,29 @@ def _parameter(text: str, bundles: dict[str, str]) -> Parameter:
 
 
 @functools.cache
+def _texts(sources: Path) -> dict[Path, str]:
+    """Every source, without its comments."""
+    paths = sorted(path for path in sources.rglob("*") if path.suffix in (".h", ".cu", ".cpp"))
+    return {path: re.sub(r" *//.*", "", path.read_text(encoding="utf-8")) for path in paths}
+
+
+@functools.cache
 def kernels(sources: Path = SOURCES) -> dict[str, Kernel]:
     """Every kernel and host step, by name."""
-    paths = sorted([*sources.glob("*.h"), *sources.glob("*.cu"), *sources.glob("host/*.cpp")])
-    texts = {path: re.sub(r" *//.*", "", path.read_text(encoding="utf-8")) for path in paths}
-    bundles = {name: fields for text in texts.values() for name, fields in _BUNDLE.findall(text)}
+    bundles = {name: fields for text in _texts(sources).values() for name, fields in _BUNDLE.findall(text)}
     return {
-        name: Kernel(name, path, " ".join(listed.split()), tuple(_parameter(p, bundles) for p in listed.split(",")[1:]))
-        for path, text in texts.items()
+        name: Kernel(
+            name, sources, path, " ".join(listed.split()), tuple(_parameter(p, bundles) for p in listed.split(",")[1:])
+        )
+        for path, text in _texts(sources).items()
         for name, listed in _KERNEL.findall(text)
     }
+
+
+def constant(file: str, name: str) -> Any:
+    """The value of a `constexpr` number in a file of kernels/, so that Python and the twins need no copy of it."""
+    match = re.search(_CONSTANT.format(name), _texts(SOURCES)[SOURCES / file], re.MULTILINE)
+    if match is None:
+        raise KeyError(f"kernels/{file} has no constant {name}")
+    ctype, value, shift = match.groups()
+    return {"f32": np.float32, "f64": float}[ctype](value) if ctype[0] == "f" else int(value) << int(shift or 0)

@@ -1,5 +1,6 @@
 """Processes one network at a time. `serve` takes a task a line on standard input, and answers likewise."""
 
+import contextlib
 import json
 import os
 import queue
@@ -15,7 +16,7 @@ import numpy as np
 from gpucd import cluster
 from gpucd.batches.folder import digest
 from gpucd.detection import detect
-from gpucd.errors import GpucdError, GpucdWarning, brief
+from gpucd.errors import GpucdError, GpucdWarning, UnmetWishError, brief
 from gpucd.graph import build_graph
 from gpucd.io.options import READ_KEYWORDS
 from gpucd.scores.quality import Quality
@@ -25,7 +26,7 @@ def rehearse(recipe: dict[str, Any], backend: str) -> None:
     """Run on an empty graph, so that a bad setting is one error before the batch, not one for each network."""
     nothing = np.zeros(0, np.int64)
     keywords = {name: value for name, value in recipe.items() if name not in READ_KEYWORDS}
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), contextlib.suppress(UnmetWishError):
         warnings.simplefilter("ignore", GpucdWarning)
         detect(build_graph(nothing, nothing, nothing), backend=backend, **keywords)
 

@@ -8,6 +8,8 @@ import click
 from gpucd.cli import shared
 from gpucd.errors import SettingError
 
+_MOST_LEVELS = 24
+
 
 @click.command()
 @click.argument("file")
@@ -52,12 +54,31 @@ def _describe(cover: Any, outputs: tuple[str, ...]) -> None:
         f"{cover.edges:,} edges ({cover.method} on {cover.backend}, {sum(cover.seconds.values()):.2f} s)\n"
         f"{summary['overlapping']:,} nodes are in several communities, and {summary['unassigned']:,} in none"
     )
+    _list_levels(cover)
     if outputs:
         click.echo(shared.printable(f"wrote {', '.join(outputs)}"))
         return
     shared.print_fields(cover.stats, "  ")
     for name, members in cover.glimpse(5):
         click.echo(shared.printable(f"{name}: {members}"))
+
+
+def _list_levels(cover: Any) -> None:
+    tree = cover.hierarchy
+    if tree is None or "communities" not in tree.curves or len(tree.levels) < 2:
+        return
+    shown = None if "communities" in cover.settings else cover.stats.get("level", cover.settings.get("level"))
+    support = tree.curves.get("support")
+    levels = [
+        f"{level:g}: {tree.curves['communities'][at]:,}"
+        + " (shown)" * bool(level == shown)
+        + " (forced)" * bool(support is not None and support[at] <= 0)
+        for at, level in enumerate(tree.levels[:_MOST_LEVELS])
+    ]
+    click.echo(f"communities by level  {', '.join(levels)}{', ...' * (len(tree.levels) > _MOST_LEVELS)}")
+    if "level" in cover.settings:
+        exact = ", or --communities K for any number" * (support is not None)
+        click.echo(f"use --set level=N for another level{exact}")
 
 
 @click.command()

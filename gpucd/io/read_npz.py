@@ -13,6 +13,7 @@ from gpucd.io.label_json import decode_label
 from gpucd.io.npz import read_arrays
 from gpucd.io.unpack import Source
 from gpucd.io.write_npz import COVER_TABLES, FORMAT_VERSION, HIERARCHY_ARRAYS, HIERARCHY_TABLES, RECORD
+from gpucd.layers import Layers
 from gpucd.memberships import Memberships
 
 Arrays = dict[str, np.ndarray]
@@ -55,15 +56,21 @@ def _cover(arrays: Arrays) -> Cover:
         leaves = _memberships(arrays, "leaves", len(labels)) if "leaves/offsets" in arrays else members
         parts: dict = {name: arrays[f"hierarchy/{name}"] for name in HIERARCHY_ARRAYS}
         parts |= {table: _table(arrays, table) for table in HIERARCHY_TABLES}
-        if grown := "paths/entries" in arrays:
+        kind: type[Hierarchy] = Hierarchy
+        if "choices/offsets" in arrays:
+            rows = _rows(arrays, "choices", leaves.rows.rows, "leaves")
+            strengths = _typed(arrays, "choices/strengths", np.float32)
+            _require(len(strengths) == rows.length and rows.rows == (len(parts["levels"]) - 1) * len(labels), "choices")
+            _require("communities" in parts["curves"], "curves")
+            kind, parts["choices"] = Layers, Memberships(rows, strengths)
+        elif "paths/entries" in arrays:
+            kind = Dendrogram
             paths, entries = _rows(arrays, "paths", len(labels)), _typed(arrays, "paths/entries", np.float64)
             leaders = parts["branch_data"]["leader"]
             _require(len(entries) == len(paths.items) and paths.rows == leaves.rows.rows, "paths")
             _require(leaders.dtype.kind == "i" and ((leaders >= 0) & (leaders < paths.rows)).all(), "leader")
             parts |= {"paths": paths, "entries": entries, "limit": float(arrays["paths/limit"])}
-        cover.hierarchy = tree = (Dendrogram if grown else Hierarchy)(
-            labels, leaves, suggested=record["suggested"], **parts
-        )
+        cover.hierarchy = tree = kind(labels, leaves, suggested=record["suggested"], **parts)
         count = len(tree.parents)
         _require(tree.parents.dtype.kind == "i" and tree.parents.ndim == 1 and count >= leaves.rows.rows, "parents")
         _require(((tree.parents == -1) | ((tree.parents > np.arange(count)) & (tree.parents < count))).all(), "parents")
@@ -72,10 +79,10 @@ def _cover(arrays: Arrays) -> Cover:
     return cover
 
 
-def _rows(arrays: Arrays, name: str, nodes: int) -> Csr:
-    offsets, items = _typed(arrays, f"{name}/offsets", np.int64), _typed(arrays, f"{name}/nodes", np.int32)
+def _rows(arrays: Arrays, name: str, bound: int, listed: str = "nodes") -> Csr:
+    offsets, items = _typed(arrays, f"{name}/offsets", np.int64), _typed(arrays, f"{name}/{listed}", np.int32)
     _require(offsets[0] == 0 and offsets[-1] == len(items) and (offsets[1:] >= offsets[:-1]).all(), f"{name}/offsets")
-    _require(items.min(initial=0) >= 0 and items.max(initial=-1) < nodes, f"{name}/nodes")
+    _require(items.min(initial=0) >= 0 and items.max(initial=-1) < bound, f"{name}/{listed}")
     return Csr(offsets, items)
 
 

@@ -13,7 +13,7 @@ from gpucd.memberships import Memberships
 if TYPE_CHECKING:
     from gpucd.cover import Cover
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RECORD = ("method", "backend", "seed", "edges", "settings", "stats", "seconds")
 COVER_TABLES = ("community_data", "node_data", "state")
 HIERARCHY_ARRAYS = ("parents", "heights", "levels")
@@ -37,6 +37,8 @@ def write_npz(cover: "Cover", file: BinaryIO) -> None:
             arrays |= dict(
                 zip((f"paths/{name}" for name in ("entries", "limit", "offsets", "nodes")), growth, strict=True)
             )
+        if choices := getattr(tree, "choices", None):
+            arrays |= _memberships("choices", choices, "leaves")
         if tree.leaves is not cover.members:
             arrays |= _memberships("leaves", tree.leaves)
     arrays["record_json"] = _as_json(record)
@@ -46,8 +48,8 @@ def write_npz(cover: "Cover", file: BinaryIO) -> None:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
-def _memberships(name: str, members: Memberships) -> dict[str, np.ndarray]:
-    parts = {"offsets": members.rows.offsets, "nodes": members.rows.items, "strengths": members.strengths}
+def _memberships(name: str, members: Memberships, items: str = "nodes") -> dict[str, np.ndarray]:
+    parts = {"offsets": members.rows.offsets, items: members.rows.items, "strengths": members.strengths}
     return {f"{name}/{part}": array for part, array in parts.items()}
 
 

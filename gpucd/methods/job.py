@@ -21,6 +21,8 @@ from gpucd.memberships import Memberships
 from gpucd.methods import locality
 from gpucd.progress import Report, progress
 
+_ADVICE = "the default method with assign_all=True gives every linked node one"
+
 
 class Job:
     def __init__(
@@ -89,8 +91,16 @@ class Job:
         communities, nodes, strengths = map(to_host, (communities, self.original(nodes), strengths.astype(np.float32)))
         return Memberships.from_pairs(communities, nodes, strengths, int(communities.max(initial=-1)) + 1)
 
-    def finish(self, cover: Cover, chosen: dict[str, Any], stats: dict[str, Any], **more: Any) -> Cover:
-        """The cover with the record of this run."""
+    def finish(
+        self, cover: Cover, chosen: dict[str, Any], stats: dict[str, Any], advice: str | None = _ADVICE, **more: Any
+    ) -> Cover:
+        """The cover with the record of this run. If it leaves most linked nodes out, warns and gives the advice."""
+        linked, assigned = int(np.count_nonzero(self.graph.degrees)), int(np.count_nonzero(cover.membership_counts))
+        if advice and 2 * assigned < linked:
+            found = (
+                f"no community for {linked - assigned:,} of {linked:,} linked nodes" if len(cover) else "no community"
+            )
+            warn(f"{self.method} found {found}; {advice}")
         return dataclasses.replace(
             cover,
             method=self.method,

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpucd import settings
-from gpucd.arrays import Array, offsets_of, places_among
+from gpucd.arrays import Array, offsets_of, pair_keys, pair_order, places_among, rows_from_keys, run_starts
 from gpucd.backends.load import Room
 from gpucd.cover import Cover
 from gpucd.methods import hubs
+from gpucd.methods.components import components
 from gpucd.methods.job import Job
 from gpucd.numbers import stream
 from gpucd.progress import Report
@@ -125,7 +126,39 @@ def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
         keep &= above | ~above[:, :1]
     elif not isinstance(threshold, str):
         keep[:, 1:] &= (degrees[:, 1:] > threshold * ONE) & (leading[labels[:, 1:]] > 0)
+    else:
+        # In a clique many labels stay level. One that comes first for no node only repeats another.
+        leading.fill(0)
+        leading[labels[:, 0][linked]] = 1
+        keep &= leading[labels * keep] > 0
     keep &= linked[:, None]
     places = xp.flatnonzero(keep)
     pairs = buffers.pairs.reshape(-1, 2)[places]
-    return Cover(job.graph.labels, job.memberships(pairs[:, 0], places // buffers.size, pairs[:, 1] / ONE)).ordered()
+    if threshold == "paper":
+        return Cover(
+            job.graph.labels, job.memberships(pairs[:, 0], places // buffers.size, pairs[:, 1] / ONE)
+        ).ordered()
+    communities = _sides_joined(job, labels[:, 0])[pairs[:, 0]]
+    cover = Cover(job.graph.labels, job.memberships(communities, places // buffers.size, pairs[:, 1] / ONE)).tidied()
+    if threshold == "auto" and (rows := cover.members.rows).length < int(xp.count_nonzero(degrees > 0)):
+        # What was dropped leaves the degrees of some nodes short of 1.
+        strengths = cover.members.strengths
+        strengths /= np.bincount(rows.items, strengths, job.nodes)[rows.items].astype(np.float32)
+    return cover
+
+
+def _sides_joined(job: Job, strongest: Array) -> Array:
+    """For each label, the one that stands for it.
+
+    The two sides of a two-mode group can settle on a label each. A label that is strongest at both ends of no edge is
+    such a side, and joins the label of its first node's first neighbour.
+    """
+    xp, graph, strongest = job.xp, job.adjacency, job.xp.ascontiguousarray(strongest)
+    has_edge = xp.zeros(job.nodes, np.uint8)
+    job.run("mark_labels_with_edges", job.nodes, graph=graph, labels=strongest, has_edge=has_edge, work=job.degrees)
+    nodes = xp.flatnonzero((has_edge[strongest] == 0) & (graph.sizes > 0))
+    nodes = nodes[pair_order(strongest[nodes], nodes)]
+    nodes = nodes[run_starts(strongest[nodes])]
+    ends = strongest[nodes], strongest[graph.items[graph.offsets[nodes]]]
+    keys = xp.concatenate((pair_keys(*ends), pair_keys(*ends[::-1])))
+    return components(job.backend, rows_from_keys(xp.sort(keys), job.nodes))

@@ -39,7 +39,7 @@ def consensus_modules(backend: Backend, tree: Dendrogram, level: float, distance
     members = Memberships.from_pairs(held.row[agreed], held.col[agreed], shares[agreed], count)
     order = np.lexsort((branches[kept], -votes, groups))
     data = {"branch": branches[kept][order[run_starts(groups[order])]], "seeds": seeds}
-    return Cover(tree.labels, members, community_data=data, hierarchy=tree).ordered()
+    return Cover(tree.labels, members, community_data=data, hierarchy=tree).tidied()
 
 
 def _near_duplicates(

@@ -103,7 +103,7 @@ def pcma(
             "rounds": merged.rounds,
         }
         cover = _sifted(job.graph.labels, state, chosen)
-    return job.finish(cover, chosen, stats)
+    return job.finish(cover, chosen, stats, advice=None)  # step 3 has warned
 
 
 def rethreshold(
@@ -159,11 +159,9 @@ def _sifted(labels: np.ndarray, state: dict[str, np.ndarray], chosen: dict[str, 
     )
     data = {name: state[name] for name in ("partials", "cohesion")}
     members = Memberships(rows.where(keep), shares[keep].astype(np.float32))
-    cover = Cover(labels, members, community_data=data, state=state).ordered()
-    if 5 * len(cover.members.rows.items) < len(labels) or not len(cover):
-        found = (
-            f"communities for only {cover.sizes.sum():,} of {len(labels):,} nodes" if len(cover) else "no communities"
-        )
+    cover = Cover(labels, members, community_data=data, state=state).tidied()
+    if 2 * (assigned := np.count_nonzero(cover.membership_counts)) < len(labels) or not len(cover):
+        found = f"communities for only {assigned:,} of {len(labels):,} nodes" if len(cover) else "no communities"
         most = int(state["partials"].max(initial=0))
         cure = f"lower min_partials (it is {chosen['min_partials']}, and the most merged were {most}) or min_shared"
         warn(f"pcma found {found}: the graph is too small or has too few triangles for it; {cure}, or use method mdpa")

@@ -7,11 +7,12 @@ import numpy as np
 from gpucd.arrays import Array, Csr, count_ids, group, row_sums
 from gpucd.backends.base import Backend
 from gpucd.backends.load import Lengths
+from gpucd.backends.signatures import constant
 from gpucd.numbers import below, draw, stream
 
 COMMUNITY = 2
 _ONE = 1 << 16
-_WHOLE = 1 << 20
+ONE_TRIANGLE, _WHOLE = (constant("triangles.h", name) for name in ("ONE_TRIANGLE", "WHOLE"))
 _MOST_RELAYED = 32
 _SMALL = 20_000
 _CALM = 200

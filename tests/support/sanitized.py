@@ -98,8 +98,8 @@ class WatchedCpu(CpuBackend):
 
     def _call(self, kernel, rows, values, threads, chunk):
         files = [kernel.path, self.sources / "runtime" / "threads.cpp", HERE / "threaded.cpp"]
-        source = "".join(f'#include "{path.name}"\n' for path in files)
-        flags = ["-fsanitize=thread", *(f"-I{self.sources / folder}" for folder in (".", "host", "runtime"))]
+        source = "".join(f'#include "{path}"\n' for path in files)
+        flags = ["-fsanitize=thread", f"-I{self.sources}"]
         typed = zip(values, kernel.layout.format, strict=True)
         values = [value if code == "P" else np.dtype(code).type(value) for value, code in typed]
         program = _program(source, flags, [*files, *self.sources.rglob("*.h")])

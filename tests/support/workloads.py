@@ -33,6 +33,7 @@ JOBS = {
         "evidence",
         {},
     ),
+    "evidence-wishes": (mixed, "evidence", {"communities": 9, "min_size": 3, "overlap": False, "assign_all": True}),
     "refine": (mixed, "lz", {"refine": True}),
     "lz-sparse": (lambda: nx.gnm_random_graph(1500, 1700, seed=2), "lz", {"max_steps": 2, "level": 3}),
 }

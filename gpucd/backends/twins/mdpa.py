@@ -122,3 +122,8 @@ def read_neighbours(
         chosen = order[ranks == rank]
         _strengthen(result.pairs, rows[chosen], keys[chosen], np.maximum(1, sums[chosen] // weights[rows[chosen]]))
     _normalise(result.pairs, linked, 0)
+
+
+def mark_labels_with_edges(nodes: int, graph: Csr, labels: np.ndarray, has_edge: np.ndarray) -> None:
+    own = graph.spread(labels)
+    has_edge[own[own == labels[graph.items]]] = 1

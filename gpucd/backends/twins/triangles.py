@@ -1,10 +1,11 @@
 import numpy as np
 
 from gpucd.arrays import Csr, row_sums
+from gpucd.backends.signatures import constant
 from gpucd.backends.twins.rows import row_of
 from gpucd.memberships import sparse_rows
 
-ONE_TRIANGLE, WHOLE = 1 << 40, 1 << 20
+ONE_TRIANGLE, WHOLE = (constant("triangles.h", name) for name in ("ONE_TRIANGLE", "WHOLE"))
 
 
 def find_common_neighbours(nodes: int, graph: Csr, shares: np.ndarray, shared: int, common: np.ndarray) -> None:

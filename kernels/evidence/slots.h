@@ -9,12 +9,40 @@ typedef Pack<i32, SLOTS> Labels;
 
 DEVICE i32 size_of(const Labels& labels) { return SLOTS - count_bits(labels.less_than(0)); }
 
+// A node chooses again once one neighbour in this many has changed.
+constexpr i32 PATIENCE = 6;
+constexpr i32 AWAKE = 1 << 28;  // changes enough for any node
+
+// Which nodes have work to do.
+BUNDLE Activity {
+  i32* changes;  // among a node's neighbours, since it last chose
+  f32* margins;  // by how many nats its last choice beat the next best
+  u8* stale;     // whether its edges have to be counted again
+
+  DEVICE void wake(i64 node) const { changes[node] = AWAKE, stale[node] = 1; }
+};
+
+// What the cover explains of each node's edges, in edges of full weight.
+BUNDLE Counts {
+  f32* inside;      // for each slot
+  f32* stray;
+  u8* unexplained;  // for each edge end: whether its two nodes share no community
+};
+
 BUNDLE Slots {
   i32* labels;
 
   DEVICE i32* of(i64 node) const { return labels + node * SLOTS; }
   DEVICE Labels load(i64 node) const { return Labels::load(of(node)); }
   DEVICE bool has(i64 node, i32 community) const { return load(node).holds(community); }
+  DEVICE void add(i64 node, i32 community) const { of(node)[size_of(load(node))] = community; }
+  // On a CPU, asks early for the memberships around the next node that is due.
+  template <class Due> DEVICE void fetch_next(Csr graph, i64 node, i64 nodes, Due due) const {
+    if (!Team::ALONE) return;
+    for (i64 next = node + 1; next < lesser(node + 16, nodes); ++next) {
+      if (due(next)) return look_around(graph, next, [&](i32 other) { prefetch(of(other)); });
+    }
+  }
   template <class Visit> DEVICE void each(i64 node, Visit visit) const {
     for (i32 slot = 0; slot < SLOTS && of(node)[slot] >= 0; ++slot) visit(of(node)[slot]);
   }

@@ -1,6 +1,6 @@
 // For each community around a node, the weight of its edges into it that are not yet explained.
 #pragma once
-#include "slots.h"
+#include "evidence/slots.h"
 #include "tally.h"
 
 struct Links {

@@ -1,0 +1,39 @@
+from typing import Any
+
+import numpy as np
+
+from gpucd.arrays import Weighted, roots_of
+from gpucd.backends.twins.evidence.slots import SLOTS, held, wake
+from gpucd.backends.twins.graph import Tallies
+from gpucd.backends.twins.triangles import ONE_TRIANGLE
+from gpucd.numbers import below, draw
+
+
+def join_partners(
+    nodes: int, graph: Weighted, common: np.ndarray, slots: Any, stream: int, parents: np.ndarray
+) -> None:
+    own, others, triangles, number = graph.rows.owners(), graph.items, common // ONE_TRIANGLE, held(slots.labels)
+    least = np.where(number[own] > 0, 2, number[others] > 0)
+    at = np.flatnonzero((triangles >= least) & (number[own] < SLOTS) & (number[others] < SLOTS))
+    own, others = own[at], others[at]
+    luck = below(draw(np.uint64(stream) + np.minimum(own, others).astype(np.uint64), np.maximum(own, others)), 1 << 12)
+    likeness = ((triangles[at] + 1) * graph.weights_at(at)).astype(np.float32)
+    scores = likeness * likeness / graph.rows.sizes[others].astype(np.float32) * ((1 << 22) + luck).astype(np.float32)
+    best = Tallies(own, others, scores).best(scores)
+    ends = np.array([own[best], others[best]])
+    while (parents[ends[0]] != parents[ends[1]]).any():
+        np.minimum.at(parents, parents[ends], parents[ends[::-1]])
+        parents[:] = roots_of(parents)
+
+
+def mark_trees(nodes: int, parents: np.ndarray, roots: np.ndarray, is_tree: np.ndarray) -> None:
+    roots[:] = roots_of(parents)
+    is_tree[:] = np.bincount(roots, minlength=nodes) > 1
+
+
+def found_communities(
+    nodes: int, roots: np.ndarray, is_tree: np.ndarray, numbers: np.ndarray, first: int, slots: Any, activity: Any
+) -> None:
+    members = np.flatnonzero(is_tree[roots])
+    slots.labels[members, held(slots.labels)[members]] = first + numbers[roots[members]]
+    wake(activity, members)

@@ -1,0 +1,5 @@
+"""The default method: the cover that saves most in describing the graph. docs/methods/evidence.md has the model."""
+
+from gpucd.methods.evidence.method import evidence, refine
+
+__all__ = ["evidence", "refine"]

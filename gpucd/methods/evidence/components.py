@@ -1,0 +1,44 @@
+"""The connected components, where the score alone has nothing to say of them."""
+
+import numpy as np
+
+from gpucd.arrays import Array, count_ids, group, renumber, row_sums
+from gpucd.methods.components import components
+from gpucd.methods.evidence.draft import Draft
+
+_COMPLETE = 0.9
+_SMALL = 0.25
+"""A component with less than this share of an average community's volume does not count towards their number."""
+
+
+class Components:
+    def __init__(self, draft: Draft) -> None:
+        self.of, roots = renumber(components(draft.backend, draft.graph.rows), draft.nodes)
+        self.count, self.xp = len(roots), draft.xp
+        members = group(self.of, self.count)
+        self.sizes, self.ends = members.sizes, row_sums(members.offsets, draft.degrees.values[members.items])
+        self.total = draft.graph.length
+
+    def evident(self, draft: Draft) -> Array:
+        """A mask of the nodes whose component is a community as it stands: a minority, or all but complete.
+
+        Beside a large component that is mostly background, trees are as much chance as it is.
+        """
+        evident = (2 * self.ends <= self.total) | (self.ends >= _COMPLETE * self.sizes * (self.sizes - 1))
+        if 2 * int(self.xp.count_nonzero((draft.firsts < 0) & ~evident[self.of])) > draft.census.totals.nodes:
+            evident &= self.ends >= 2 * self.sizes
+        return evident[self.of]
+
+    def counted(self, communities: int) -> Array:
+        """A mask of the nodes whose component is large enough to count towards so many communities."""
+        least = _SMALL * self.total / communities
+        if 2 * int(self.ends[self.ends >= least].sum()) < self.total:
+            least = int(self.xp.sort(self.ends)[-min(communities, self.count)])
+        return (self.ends >= max(least, 1))[self.of]
+
+    def found(self, draft: Draft, wanted: Array) -> None:
+        """Make a community of each component that has edges and none yet, if a mask wants its nodes."""
+        bare = (count_ids(self.of[draft.slots.labels[:, 0] >= 0], self.count) == 0) & (self.ends > 0)
+        if len(nodes := self.xp.flatnonzero(bare[self.of] & wanted)):
+            communities, used = renumber(self.of[nodes], self.count)
+            draft.assign(nodes, 0, (len(draft) + communities).astype(np.int32), len(draft) + len(used))

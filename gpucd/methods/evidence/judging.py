@@ -1,0 +1,31 @@
+"""The score of any cover, for `gpucd.check`."""
+
+from typing import Any
+
+import numpy as np
+
+from gpucd.arrays import Csr, to_host
+from gpucd.graph import Graph
+from gpucd.memberships import Memberships, sparse_rows
+from gpucd.methods.evidence.start import adopted, blank_draft
+from gpucd.methods.job import Job
+from gpucd.scores.sparse import ones, pieces
+from gpucd.significance import Group, alone
+
+
+def judged(graph: Graph, members: Memberships, backend: Any, threads: int | None) -> tuple[float, np.ndarray]:
+    """The nats an edge that the cover saves, and the nats that each community saves alone.
+
+    In the whole a node counts for its strongest few communities only. Alone, each has all its members.
+    """
+    job = Job("check", graph, 0, backend, threads)
+    blank = blank_draft(job)
+    score, numbers = 2 * adopted(job, blank, members).score / blank.ends, to_host(job.numbers)
+    weights = to_host(blank.graph.weights_at(job.xp.arange(job.ends))) / blank.graph.unit
+    adjacency = sparse_rows(Csr(*map(to_host, job.adjacency)), weights, job.nodes)
+    rows, strengths = Csr(members.rows.offsets, numbers[members.rows.items]), adjacency.sum(axis=1)
+    held, inside = ones(rows, job.nodes), np.zeros(rows.rows)
+    for piece in pieces(held @ graph.degrees[np.argsort(numbers)] + 1):
+        inside[piece] = (held[piece] @ adjacency).multiply(held[piece]).sum(axis=1)
+    groups = Group(inside, (held @ strengths - inside).clip(0), rows.sizes, held @ strengths**2)
+    return score, alone(groups, int(np.count_nonzero(strengths)), blank.ends)

@@ -1,0 +1,197 @@
+"""The order in which `evidence` tries its moves."""
+
+from typing import NamedTuple
+
+from gpucd.backends.signatures import constant
+from gpucd.methods.components import induced
+from gpucd.methods.evidence import moves
+from gpucd.methods.evidence.draft import Draft
+from gpucd.methods.evidence.sweeps import sweep
+from gpucd.methods.evidence.triangles import Triangles
+from gpucd.progress import Report
+from gpucd.significance import TINY
+
+_FIRM_LEAST, _SECOND_LEAST = (float(constant("evidence/sweeps.cu", name)) for name in ("FIRM_LEAST", "SECOND_LEAST"))
+_FEW = 0.05
+"""A move is repeated until it changes no more than this share of the communities."""
+_WORTHWHILE = 0.02
+"""A trial is kept, and repeated, if it adds this share to the score."""
+_MOST_MERGES, _MOST_SPLITS, _MOST_EPOCHS, _MOST_SHAKES = 30, 3, 4, 12
+_HEATS = (4.0, 4.0, 4.0, 2.0, 0.0)
+"""Even chance of up to 4 nats spreads about as widely as drawing each choice by its likelihood would."""
+_LONGER = 4
+"""Where shaking has paid once, it goes on at full heat for this many more sweeps."""
+_YOUNG_PRICE = 0.5
+"""Beside grown communities a newborn pair would lose its members at once, so at first its name costs this share."""
+
+
+class Found(NamedTuple):
+    draft: Draft
+    epochs: int
+    triangles: Triangles
+    first_groups: Draft | None = None
+    """The small groups that the search began with."""
+
+
+def from_nothing(draft: Draft, triangles: Triangles, report: Report) -> Found:
+    """Small communities everywhere grow and merge. No node may leave yet, or in a sparse graph all would."""
+    moves.give_birth(draft, draft.graph, triangles)
+    for _ in range(2):
+        sweep(draft, young=True, may_leave=False)
+    first_groups = draft.copy()
+    _mature(draft, may_leave=False)
+    return Found(draft, _finish(draft, report), triangles, first_groups)
+
+
+def improved(draft: Draft, triangles: Triangles, report: Report) -> Found:
+    """The same from a given cover."""
+    sweep(draft, everyone=True)
+    sweep(draft)
+    _mature(draft)
+    return Found(draft, _finish(draft, report), triangles)
+
+
+def _finish(draft: Draft, report: Report) -> int:
+    """Trials that the whole score accepts or rejects. Returns how many epochs of births were kept."""
+    report(1, 4)
+    for _ in range(_MOST_EPOCHS):
+        if not _widen(draft):
+            break
+        _mature(draft)
+    epochs = 1
+    while epochs < _MOST_EPOCHS and _add_missing(draft):
+        epochs += 1
+    report(2, 4)
+    _anneal(draft)
+    report(3, 4)
+    for _ in range(_MOST_SPLITS * draft.thorough):
+        _split_again(draft)
+    _prune(draft)
+    _adopt_background(draft)
+    if draft.score <= 0:
+        draft.keep(draft.sizes < 0)
+    return epochs
+
+
+def _merge(draft: Draft, may_leave: bool) -> None:
+    for _ in range(_MOST_MERGES):
+        merged = moves.merge(draft)
+        sweep(draft, young=True, may_leave=may_leave)
+        if merged <= _FEW * len(draft):
+            break
+
+
+def _mature(draft: Draft, may_leave: bool = True) -> None:
+    """Merges, splits and deaths, after each of which the nodes choose again."""
+    _merge(draft, may_leave)
+    if draft.score <= 0 and not may_leave:
+        _anneal(draft, may_leave)
+    for _ in range(_MOST_SPLITS):
+        before, changed = draft.score, moves.split(draft)
+        sweep(draft, may_leave=may_leave)
+        changed += moves.merge(draft)
+        sweep(draft, may_leave=may_leave)
+        if not changed or not _is_gain(draft.score, before, _WORTHWHILE / 2):
+            break
+    _prune(draft)
+    sweep(draft, everyone=True)
+    sweep(draft)
+
+
+def _is_gain(score: float, before: float, share: float = _WORTHWHILE) -> bool:
+    return score - before > share * abs(before)
+
+
+def _keep_if_better(draft: Draft, trial: Draft) -> bool:
+    if better := _is_gain(trial.score, draft.score):
+        draft.become(trial)
+    draft.sweeps = trial.sweeps
+    return better
+
+
+def _widen(draft: Draft) -> bool:
+    """Where many nodes belong to two communities, their edges pass for noise until all of them join at once."""
+    trial = draft.copy()
+    trial.wake(trial.counts.stray >= _FIRM_LEAST)
+    if not sweep(trial, generous=True):
+        return False
+    sweep(trial, doubt=TINY)
+    sweep(trial)
+    return _keep_if_better(draft, trial)
+
+
+def _add_missing(draft: Draft) -> bool:
+    """Look for more communities in the edges that are still unexplained."""
+    trial = draft.copy()
+    graph = moves.unexplained(trial)
+    if not moves.give_birth(trial, graph, Triangles.of(draft.backend, graph.rows)):
+        return False
+    trial.wake(trial.counts.stray >= _SECOND_LEAST)
+    for _ in range(2):
+        sweep(trial, young=True, name_price=_YOUNG_PRICE)
+    moves.merge(trial)
+    sweep(trial, young=True)
+    if not any(_is_gain(each.score, draft.score, _WORTHWHILE / 4) for each in (trial, _without_weak(trial))):
+        return False
+    _mature(trial)
+    return _keep_if_better(draft, trial)
+
+
+def _split_again(draft: Draft) -> None:
+    """A diffusion can miss a split from one start and find it from another."""
+    draft.probes.halved.fill(0)
+    if moves.split(draft):
+        for _ in range(3):
+            sweep(draft)
+
+
+def _anneal(draft: Draft, may_leave: bool = True) -> None:
+    """Loosely tied nodes can hold each other in a wrong community. Chance lets one of them go first."""
+    for shake in range(_MOST_SHAKES):
+        before, trial = draft.score, draft.copy()
+        for heat in _HEATS[:1] * _LONGER * (shake > 0) + _HEATS:
+            sweep(trial, heat=heat, doubt=max(_HEATS), may_leave=may_leave)
+        if not _is_gain(trial.score, before, -_WORTHWHILE):
+            break
+        draft.become(trial)
+        if not _is_gain(draft.score, before):
+            break
+        draft.probes.matched.fill(0)
+        _merge(draft, may_leave)
+        moves.split(draft)
+        sweep(draft, may_leave=may_leave)
+
+
+def _without_weak(draft: Draft) -> Draft:
+    """A copy with only the communities that would pay if being unassigned were the rule."""
+    trial = draft.copy()
+    while moves.prune(trial, strict=True) > _FEW * len(trial):
+        pass
+    return trial
+
+
+def _prune(draft: Draft) -> None:
+    """Chance groups share the cost of saying that their members have a community, so they have to go together.
+
+    Small real groups can be as weak. They stay, because the nodes that they would leave behind are clustered.
+    """
+    moves.prune(draft)
+    if len(trial := _without_weak(draft)) < len(draft):
+        sweep(trial)
+        sweep(trial)
+        if trial.score > draft.score:
+            outside = induced(draft.graph.rows, trial.firsts < 0)[0]
+            if not Triangles.of(draft.backend, outside).beyond_chance():
+                draft.become(trial)
+
+
+def _adopt_background(draft: Draft) -> None:
+    """One community can pass for the background and score the same. It shows by keeping its edges to itself."""
+    outside = draft.xp.flatnonzero((draft.firsts < 0) & (draft.volumes > 0))
+    if len(outside) and draft.communities:
+        trial = draft.copy()
+        trial.assign(outside, 0, len(draft), len(draft) + 1)
+        groups = trial.groups()
+        if groups.inside[-1] > groups.stray[-1] and not moves.prune(trial):
+            draft.become(trial)
+            sweep(draft, everyone=True)

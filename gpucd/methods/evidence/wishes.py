@@ -1,0 +1,153 @@
+"""What users may ask of the communities: their number, their least size, no overlaps, and no node left out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpucd.arrays import Array, count_ids, to_host
+from gpucd.errors import UnmetWishError
+from gpucd.methods.evidence import moves
+from gpucd.methods.evidence.components import Components
+from gpucd.methods.evidence.draft import SLOTS, Draft
+from gpucd.methods.evidence.levels import network_of
+from gpucd.methods.evidence.sweeps import sweep
+
+_MERGED_AT_ONCE = 0.2
+"""The share of the communities that may merge before the nodes choose again."""
+_SETTLING_SWEEPS = 4
+_FRUITLESS_SPLITS = 8
+
+
+class Wishes(NamedTuple):
+    communities: int | None = None
+    min_size: int = 1
+    overlap: bool = True
+    assign_all: bool = False
+
+    @property
+    def most(self) -> int:
+        """The most memberships of a node."""
+        return SLOTS if self.overlap else 1
+
+    def check(self, linked: int) -> None:
+        """Refuse what no graph with so many linked nodes can give."""
+        if self.communities is not None and self.communities * self.min_size > linked:
+            each = f" of {self.min_size:,} nodes or more" if self.min_size > 1 else ""
+            raise UnmetWishError(
+                f"{linked:,} linked nodes cannot make {self.communities:,} communities{each}; lower communities"
+            )
+        if self.assign_all and 0 < linked < self.min_size:
+            raise UnmetWishError(
+                f"assign_all cannot put {linked:,} linked nodes in a community of min_size={self.min_size}"
+            )
+
+
+def granted(draft: Draft, wishes: Wishes) -> Draft:
+    """A draft with the same numbers for its communities that meets the wishes, but for their number."""
+    if wishes._replace(communities=None) == Wishes():
+        return draft
+    draft = draft.copy()
+    if not wishes.overlap:
+        sweep(draft, most=1, everyone=True)
+    _dissolve_small(draft, wishes)
+    if wishes.assign_all:
+        _assign_all(draft, wishes)
+    return draft
+
+
+def _dissolve_small(draft: Draft, wishes: Wishes) -> None:
+    """The smallest go first, as their members may lift others over the limit."""
+    while len(small := np.sort((sizes := to_host(draft.sizes))[(sizes > 0) & (sizes < wishes.min_size)])):
+        draft.keep(draft.sizes > int(small[len(small) // 2]), compact=False)
+        sweep(draft, most=wishes.most, only_unassigned=True)
+
+
+def _assign_all(draft: Draft, wishes: Wishes) -> None:
+    """A component that no community reaches joins the smallest."""
+    _spread(draft, wishes)
+    if len(left := draft.xp.flatnonzero((draft.firsts < 0) & (draft.volumes > 0))):
+        sizes = to_host(draft.sizes)
+        draft.assign(left, 0, int(np.argmin(np.where(sizes > 0, sizes, draft.nodes + 1))), len(draft))
+
+
+def usable(draft: Draft, counted: Array) -> Array:
+    """A mask of the communities that are some node's best, among the nodes that a mask counts."""
+    firsts = draft.firsts
+    return count_ids(firsts[counted & (firsts >= 0)], len(draft)) > 0
+
+
+def has_exactly(draft: Draft, wanted: int) -> bool:
+    """Whether a draft has so many communities, none of which is a mere pair."""
+    return draft.communities == wanted == int(draft.xp.count_nonzero(draft.sizes >= moves.LEAST_HALF))
+
+
+def exactly(draft: Draft, wishes: Wishes, components: Components, counted: Array) -> Draft:
+    """Merge or split a draft until it has the wanted number of communities, all among the `counted` nodes."""
+    wanted, draft = wishes.communities or 0, draft.copy()
+    if not has_exactly(draft, wanted):
+        draft.keep(usable(draft, counted))
+        components.found(draft, counted)
+        _merge_to(draft, wanted)
+    draft = granted(draft, wishes._replace(assign_all=False))
+    if not draft.communities:
+        components.found(draft, counted)
+    if wishes.assign_all or draft.communities < wanted:
+        _spread(draft, wishes)
+    _split_to(draft, wanted, wishes)
+    return granted(draft, wishes)
+
+
+def _spread(draft: Draft, wishes: Wishes) -> None:
+    """Communities grow outwards until they hold every node that they can reach."""
+    while True:
+        draft.wake(draft.firsts < 0)
+        if not sweep(draft, may_leave=False, most=wishes.most, only_unassigned=True):
+            break
+
+
+def _merge_to(draft: Draft, wanted: int) -> None:
+    """Join the pairs that are most densely tied. Of communities that nothing ties, the smallest are dropped."""
+    while (excess := draft.communities - wanted) > 0:
+        affinities, partners = map(to_host, network_of(draft).affinities())
+        own = np.arange(len(draft), dtype=np.int32)
+        asking = np.flatnonzero((partners > own) & (partners[partners] == own))
+        if not len(asking) and affinities.any():
+            asking = np.array([affinities.argmax()])  # rounding has broken the symmetry
+        if not len(asking):
+            kept = np.argsort(-to_host(draft.sizes), kind="stable")[:wanted]
+            draft.keep(draft.backend.upload(np.isin(own, kept)))
+            return
+        most = max(min(excess, int(_MERGED_AT_ONCE * draft.communities)), 1)
+        asking = asking[np.argsort(-affinities[asking], kind="stable")[:most]]
+        own[partners[asking]] = asking
+        draft.rename(draft.backend.upload(own))
+        _settle(draft, Wishes(wanted), _SETTLING_SWEEPS if draft.communities == wanted else 1)
+
+
+def _split_to(draft: Draft, wanted: int, wishes: Wishes) -> None:
+    """Part the communities that lose least by it."""
+    fruitless = 0
+    while (lacking := wanted - draft.communities) > 0:
+        least = max(wishes.min_size, moves.LEAST_HALF - fruitless)
+        halves = moves.propose_halves(draft, draft.sizes > 0, least)
+        gains = to_host(halves.gains)
+        chosen = np.argsort(-gains, kind="stable")[: max(min(lacking, draft.communities // 2), 1)]
+        parts = np.zeros(len(draft), np.uint8)
+        parts[chosen] = gains[chosen] > moves.NO_SPLIT
+        if moves.part(draft, halves._replace(parts=draft.backend.upload(parts))):
+            _settle(draft, wishes._replace(communities=draft.communities), 1)
+        elif (fruitless := fruitless + 1) > _FRUITLESS_SPLITS:
+            raise UnmetWishError(
+                f"the graph does not part into {wanted:,} communities, only into {draft.communities:,}; "
+                f"lower communities{' or min_size' if wishes.min_size > 1 else ''}"
+            )
+
+
+def _settle(draft: Draft, wishes: Wishes, sweeps: int) -> None:
+    """Let the nodes choose, as long as that leaves enough communities of the least size."""
+    for _ in range(sweeps):
+        trial = draft.copy()
+        sweep(trial, may_leave=False, most=wishes.most)
+        if int(draft.xp.count_nonzero(trial.sizes >= wishes.min_size)) < (wishes.communities or 0):
+            return
+        draft.become(trial)

@@ -1,0 +1,58 @@
+"""The default method, `refine` and `check` on graphs whose groups anyone would see."""
+
+import networkx as nx
+import pytest
+
+import gpucd
+from gpucd import scores
+from support import obvious
+from support.graphs import as_sets
+
+pytestmark = pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
+every_family = pytest.mark.parametrize("family", obvious.FAMILIES, ids=lambda family: family.__name__)
+SEEDS = range(1000, 1012)
+
+
+@every_family
+def test_the_groups_are_found(family):
+    cases = (obvious.draw(family, seed) for seed in SEEDS)
+    found = sorted(scores.f1(gpucd.detect(graph), groups) for graph, groups in cases)
+    assert found[1] >= 0.9, found  # a draw can make a group less than obvious
+
+
+@every_family
+def test_refine_keeps_them_and_check_sees_them(family):
+    graph, groups = obvious.draw(family, SEEDS[0])
+    assert scores.f1(gpucd.refine(graph := gpucd.read(graph), groups), groups) >= 0.9
+    assert gpucd.check(graph, samples=1, reruns=0).verdict != "none"
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 10, 26, 30, 100])
+def test_two_bridged_cliques(size):
+    graph = nx.barbell_graph(size, 0)
+    assert as_sets(gpucd.detect(graph)) == as_sets([range(size), range(size, 2 * size)])
+    assert gpucd.check(graph).verdict != "none"
+
+
+@pytest.mark.parametrize(("size", "shared"), [(4, 1), (6, 1), (10, 3), (12, 4), (40, 10)])
+def test_two_cliques_that_share_members(size, shared):
+    cliques = [range(size), range(size - shared, 2 * size - shared)]
+    assert as_sets(gpucd.detect(nx.compose_all(map(nx.complete_graph, cliques)))) == as_sets(cliques)
+
+
+def test_dense_planted_groups():
+    graph = nx.planted_partition_graph(4, 100, 0.9, 0.05, seed=0)
+    assert as_sets(gpucd.detect(nx.Graph(graph.edges))) == as_sets(graph.graph["partition"])
+
+
+def test_the_weighted_karate_club_keeps_its_members():
+    assert not gpucd.detect(nx.karate_club_graph()).unassigned
+
+
+@pytest.mark.parametrize("method", sorted(set(gpucd.METHODS) - {"lz"}))
+@pytest.mark.parametrize("seed", range(4))
+def test_no_community_comes_twice_or_as_one_node_of_another(method, seed):
+    for graph in (nx.complete_graph(20), nx.complete_bipartite_graph(5, 5), nx.star_graph(5), nx.barbell_graph(12, 1)):
+        cover = gpucd.detect(graph, method, seed=seed)
+        assert len(set(map(frozenset, cover))) == len(cover)
+        assert not any(len(members) == 1 and members <= cover.overlapping for members in cover)
