@@ -79,6 +79,8 @@ KERNEL(judge_splits, i64 community, Ledger ledger, Ledger halves, Totals totals,
   totals.stray += 2 * border.cut, totals.communities += 1;
   totals.stray_squares += a.stray * a.stray + b.stray * b.stray - stray * stray;
   gains[community] = gain_apart(a, b, border, totals);
+  // The two sides of a two-mode group describe its edges well too, but are no communities.
+  if (border.cut * border.cut >= a.inside * b.inside) gains[community] = lesser(gains[community], -border.cut);
   parts[community] = gains[community] > 0 || distinct(a, b, border);
 }
 

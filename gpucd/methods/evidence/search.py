@@ -6,7 +6,7 @@ from gpucd.backends.signatures import constant
 from gpucd.methods.components import induced
 from gpucd.methods.evidence import moves
 from gpucd.methods.evidence.draft import Draft
-from gpucd.methods.evidence.sweeps import sweep
+from gpucd.methods.evidence.sweeps import HEATS, sweep
 from gpucd.methods.evidence.triangles import Triangles
 from gpucd.progress import Report
 from gpucd.significance import TINY
@@ -17,8 +17,6 @@ _FEW = 0.05
 _WORTHWHILE = 0.02
 """A trial is kept, and repeated, if it adds this share to the score."""
 _MOST_MERGES, _MOST_SPLITS, _MOST_EPOCHS, _MOST_SHAKES = 30, 3, 4, 12
-_HEATS = (4.0, 4.0, 4.0, 2.0, 0.0)
-"""Even chance of up to 4 nats spreads about as widely as drawing each choice by its likelihood would."""
 _LONGER = 4
 """Where shaking has paid once, it goes on at full heat for this many more sweeps."""
 _YOUNG_PRICE = 0.5
@@ -149,8 +147,8 @@ def _anneal(draft: Draft, may_leave: bool = True) -> None:
     """Loosely tied nodes can hold each other in a wrong community. Chance lets one of them go first."""
     for shake in range(_MOST_SHAKES):
         before, trial = draft.score, draft.copy()
-        for heat in _HEATS[:1] * _LONGER * (shake > 0) + _HEATS:
-            sweep(trial, heat=heat, doubt=max(_HEATS), may_leave=may_leave)
+        for heat in HEATS[:1] * _LONGER * (shake > 0) + HEATS:
+            sweep(trial, heat=heat, doubt=max(HEATS), may_leave=may_leave)
         if not _is_gain(trial.score, before, -_WORTHWHILE):
             break
         draft.become(trial)

@@ -10,11 +10,11 @@ from gpucd.methods.evidence import moves
 from gpucd.methods.evidence.components import Components
 from gpucd.methods.evidence.draft import SLOTS, Draft
 from gpucd.methods.evidence.levels import network_of
-from gpucd.methods.evidence.sweeps import sweep
+from gpucd.methods.evidence.sweeps import HEATS, sweep
 
 _MERGED_AT_ONCE = 0.2
 """The share of the communities that may merge before the nodes choose again."""
-_SETTLING_SWEEPS = 4
+_MOST_FROM_ABOVE = 32
 _FRUITLESS_SPLITS = 8
 
 
@@ -82,18 +82,32 @@ def has_exactly(draft: Draft, wanted: int) -> bool:
 
 
 def exactly(draft: Draft, wishes: Wishes, components: Components, counted: Array) -> Draft:
-    """Merge or split a draft until it has the wanted number of communities, all among the `counted` nodes."""
+    """A draft with the wanted number of communities, all among the `counted` nodes.
+
+    It is merged or split from the given one or, if that scores better, split from the whole components.
+    """
     wanted, draft = wishes.communities or 0, draft.copy()
-    if not has_exactly(draft, wanted):
-        draft.keep(usable(draft, counted))
-        components.found(draft, counted)
-        _merge_to(draft, wanted)
+    if has_exactly(draft, wanted) and granted(draft, wishes).communities == wanted:
+        return granted(draft, wishes)
+    starts = [draft]
+    if draft.thorough and wanted <= _MOST_FROM_ABOVE:
+        starts.append(draft.copy())
+        starts[1].keep(draft.sizes < 0)
+    return max((_reshaped(start, wishes, components, counted) for start in starts), key=lambda each: each.score)
+
+
+def _reshaped(draft: Draft, wishes: Wishes, components: Components, counted: Array) -> Draft:
+    wanted = wishes.communities or 0
+    draft.keep(usable(draft, counted))
+    components.found(draft, counted)
+    _merge_to(draft, wanted)
     draft = granted(draft, wishes._replace(assign_all=False))
     if not draft.communities:
         components.found(draft, counted)
     if wishes.assign_all or draft.communities < wanted:
         _spread(draft, wishes)
     _split_to(draft, wanted, wishes)
+    _settle(draft, wishes, HEATS * (3 if draft.thorough else 1))
     return granted(draft, wishes)
 
 
@@ -121,7 +135,7 @@ def _merge_to(draft: Draft, wanted: int) -> None:
         asking = asking[np.argsort(-affinities[asking], kind="stable")[:most]]
         own[partners[asking]] = asking
         draft.rename(draft.backend.upload(own))
-        _settle(draft, Wishes(wanted), _SETTLING_SWEEPS if draft.communities == wanted else 1)
+        _settle(draft, Wishes(wanted))
 
 
 def _split_to(draft: Draft, wanted: int, wishes: Wishes) -> None:
@@ -135,7 +149,7 @@ def _split_to(draft: Draft, wanted: int, wishes: Wishes) -> None:
         parts = np.zeros(len(draft), np.uint8)
         parts[chosen] = gains[chosen] > moves.NO_SPLIT
         if moves.part(draft, halves._replace(parts=draft.backend.upload(parts))):
-            _settle(draft, wishes._replace(communities=draft.communities), 1)
+            _settle(draft, wishes._replace(communities=draft.communities))
         elif (fruitless := fruitless + 1) > _FRUITLESS_SPLITS:
             raise UnmetWishError(
                 f"the graph does not part into {wanted:,} communities, only into {draft.communities:,}; "
@@ -143,11 +157,11 @@ def _split_to(draft: Draft, wanted: int, wishes: Wishes) -> None:
             )
 
 
-def _settle(draft: Draft, wishes: Wishes, sweeps: int) -> None:
+def _settle(draft: Draft, wishes: Wishes, heats: tuple[float, ...] = (0.0,)) -> None:
     """Let the nodes choose, as long as that leaves enough communities of the least size."""
-    for _ in range(sweeps):
+    for heat in heats:
         trial = draft.copy()
-        sweep(trial, may_leave=False, most=wishes.most)
+        sweep(trial, may_leave=False, most=wishes.most, heat=heat, doubt=max(heats))
         if int(draft.xp.count_nonzero(trial.sizes >= wishes.min_size)) < (wishes.communities or 0):
             return
         draft.become(trial)

@@ -77,7 +77,9 @@ def judge_splits(
         stray_squares=totals.stray_squares + (a.stray * a.stray + b.stray * b.stray - stray * stray),
     )
     possible = np.minimum(a.size, b.size) >= least
-    gains[:] = np.where(possible, gain_apart(a, b, border, apart), NO_SPLIT)
+    gain = gain_apart(a, b, border, apart)
+    gain = np.where(border.cut * border.cut >= a.inside * b.inside, np.minimum(gain, -border.cut), gain)
+    gains[:] = np.where(possible, gain, NO_SPLIT)
     parts[:] = possible & ((gains > 0) | distinct(a, b, border))
 
 
