@@ -2,7 +2,7 @@ import warnings
 
 import click
 
-from bench import accuracy, device, jobs, scaling, speed
+from bench import accuracy, device, jobs, labelled, scaling, speed
 from bench.harness import DATA
 
 _PARTS = {
@@ -16,6 +16,7 @@ _PARTS = {
     "reading": jobs.reading,
     "batch": jobs.batch,
     "planted": accuracy.planted,
+    "labelled": labelled.labelled,
     "papers": accuracy.papers,
 }
 
@@ -27,11 +28,11 @@ _PARTS = {
 def main(parts: tuple[str, ...], quick: bool, plot: str | None) -> None:
     """Print the tables of the docs; by default `compare`, which runs every method beside its peers.
 
-    GPUCD_DATA names the folder of public networks. Without it the graphs are generated, and `planted` and `papers`
-    cannot run. GPUCD_BENCH_THREADS sets the threads of every program, 2 by default.
+    GPUCD_DATA names the folder of public networks. Without it the graphs are generated, and `planted`,
+    `labelled` and `papers` cannot run. GPUCD_BENCH_THREADS sets the threads of every program, 2 by default.
     """
-    if DATA is None and {"planted", "papers"} & set(parts):
-        raise click.UsageError("planted and papers need GPUCD_DATA")
+    if DATA is None and {"planted", "labelled", "papers"} & set(parts):
+        raise click.UsageError("planted, labelled and papers need GPUCD_DATA")
     warnings.simplefilter("ignore")
     for part in parts or ["compare"]:
         _PARTS.get(part, lambda: speed.compare(quick, plot))()

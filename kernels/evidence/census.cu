@@ -16,10 +16,10 @@ BUNDLE Books {
 };
 
 // What one membership adds to its community's row of the ledger.
-struct Entry {
+struct Booking {
   i64 amounts[COLUMNS];
 
-  DEVICE Entry(f64 inside, f64 stray, i32 held, f64 strength) {
+  DEVICE Booking(f64 inside, f64 stray, i32 held, f64 strength) {
     const f64 share = stray / held;
     amounts[INSIDE] = fixed(inside), amounts[STRAY] = fixed(share), amounts[SIZE] = fixed(1);
     amounts[SQUARES] = fixed((inside + share) * (inside + share)), amounts[STRENGTH] = fixed(strength);
@@ -38,8 +38,8 @@ DEVICE void book(i64 node, const f32 (&inside)[SLOTS], f32 stray, f32 strength, 
   i64 explained_before = 0, explained = 0;
   UNROLL for (i32 slot = 0; slot < SLOTS; ++slot) {
     if (slot >= held && slot >= held_before) break;
-    const Entry old(counts.inside[node * SLOTS + slot], counts.stray[node], greater(held_before, 1), strength);
-    const Entry now(inside[slot], stray, greater(held, 1), strength);
+    const Booking old(counts.inside[node * SLOTS + slot], counts.stray[node], greater(held_before, 1), strength);
+    const Booking now(inside[slot], stray, greater(held, 1), strength);
     explained_before += old.amounts[INSIDE], explained += now.amounts[INSIDE];
     const bool same = before[slot] == after[slot];
     UNROLL for (i32 at = 0; at < COLUMNS; ++at) {
@@ -60,12 +60,14 @@ DEVICE void book(i64 node, const f32 (&inside)[SLOTS], f32 stray, f32 strength, 
 KERNEL(count_edges, i64 node, Weighted graph, const f32* strengths, Slots slots, Activity activity, Counts counts, Books books,
        Ledger ledger) {
   if (!team.any(activity.stale[node])) return;
+  slots.fetch_next(graph.rows(), node, team.rows, [&](i64 next) { return activity.stale[next]; }, [&](i64 next) {
+    prefetch(books.labels + next * SLOTS), prefetch(counts.inside + next * SLOTS);
+  });
   const Labels own = slots.load(node);
   const i32 held = size_of(own);
   slots.each(node, [&](i32 community) { prefetch(ledger.of(community)); });
   i64 sums[SLOTS] = {}, stray = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
-    prefetch(slots.of(graph.rows().soon(at)));
     const Labels theirs = slots.load(graph.items[at]);
     const i64 weight = graph.weight(at);
     u32 common = held > 0 && theirs.holds(own[0]);
@@ -84,18 +86,17 @@ KERNEL(count_edges, i64 node, Weighted graph, const f32* strengths, Slots slots,
   stray = team.sum(stray);
   if (!team.leads()) return;
   book(node, inside, (f32)((f64)stray / graph.unit), strengths[node], slots, counts, books, ledger);
-  activity.stale[node] = 0;
 }
 
-// Lane per run of communities. Sums how many have members, their stray ends squared (in whole ends), and their
-// terms of the score, as if there were one membership in all.
-KERNEL(sum_ledger, i64 row, i64 run, i64 communities, Ledger ledger, f64 ends, i64* sums) {
+// Lane per run of communities. Sums how many have members, their stray ends squared (in whole ends), and if `scored`
+// their terms of the score, as if there were one membership in all.
+KERNEL(sum_ledger, i64 row, i64 run, i64 communities, Ledger ledger, f64 ends, i64 scored, i64* sums) {
   i64 filled = 0, squares = 0, terms = 0;
   for (i64 community = row * run; community < lesser(row * run + run, communities); ++community) {
     const Group group = ledger.group(community);
     if (!group.size) continue;
     filled += 1, squares += (i64)(group.stray * group.stray);
-    terms += fixed(fit(group.inside, group.stray, group.breadth(), ends) - naming(group.size, 1));
+    if (scored) terms += fixed(fit(group.inside, group.stray, group.breadth(), ends) - naming(group.size, 1));
   }
   atomic_add(sums, filled), atomic_add(sums + 1, squares), atomic_add(sums + 2, terms);
 }

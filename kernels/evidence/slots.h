@@ -36,12 +36,14 @@ BUNDLE Slots {
   DEVICE Labels load(i64 node) const { return Labels::load(of(node)); }
   DEVICE bool has(i64 node, i32 community) const { return load(node).holds(community); }
   DEVICE void add(i64 node, i32 community) const { of(node)[size_of(load(node))] = community; }
-  // On a CPU, asks early for the memberships around the next node that is due.
-  template <class Due> DEVICE void fetch_next(Csr graph, i64 node, i64 nodes, Due due) const {
+  // On a CPU, asks early for the memberships around the next node that is due, and for the rows of the one after it.
+  template <class Due, class Fetch> DEVICE void fetch_next(Csr graph, i64 node, i64 nodes, Due due, Fetch fetch) const {
     if (!Team::ALONE) return;
-    for (i64 next = node + 1; next < lesser(node + 16, nodes); ++next) {
-      if (due(next)) return look_around(graph, next, [&](i32 other) { prefetch(of(other)); });
-    }
+    const i64 end = lesser(node + 32, nodes);
+    do ++node; while (node < end && !due(node));
+    if (node < end) look_around(graph, node, [&](i32 other) { prefetch(of(other)); });
+    do ++node; while (node < end && !due(node));
+    if (node < end) prefetch(of(node)), prefetch(graph.row(node)), fetch(node);
   }
   template <class Visit> DEVICE void each(i64 node, Visit visit) const {
     for (i32 slot = 0; slot < SLOTS && of(node)[slot] >= 0; ++slot) visit(of(node)[slot]);

@@ -73,7 +73,7 @@ KERNEL(choose_memberships, i64 node, Weighted graph, const f32* strengths, Slots
     return stirred && degree && below(draw(~rules.stream, each), 2) == half && !(rules.only_unassigned && slots.of(each)[0] >= 0);
   };
   if (!team.any(due(node))) return;
-  slots.fetch_next(graph.rows(), node, team.rows, due);
+  slots.fetch_next(graph.rows(), node, team.rows, due, [&](i64 next) { prefetch(choices + next * SLOTS); });
   const Sample heard(graph.offsets, node, rules.most_heard, rules.stream);
   Links around(team, graph, slots, heard, table, space.data);
   const f32 degree = strengths[node], scale = degree / (f32)around.weight, heat = (f32)rules.heat / 1024;

@@ -1,7 +1,6 @@
 """The cover that the search works on: each node's memberships, what they explain, and their score."""
 
 import copy
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,21 +9,18 @@ from gpucd.arrays import Array, Weighted, count_ids, places_among, to_host
 from gpucd.backends.base import Backend
 from gpucd.backends.load import Lengths
 from gpucd.backends.signatures import constant
-from gpucd.numbers import ln, stream
-from gpucd.significance import COLUMNS, FIXED, PARAMETER_COST, SIZE, STRENGTH, Group, background, naming
+from gpucd.methods.evidence.census import SLOTS, Census, census_of, score_of
+from gpucd.numbers import stream
+from gpucd.significance import COLUMNS, FIXED, SIZE, STRENGTH, Group
 
-SLOTS = constant("evidence/slots.h", "SLOTS")
 AWAKE = constant("evidence/slots.h", "AWAKE")
 _SHARDS = constant("evidence/census.cu", "SHARDS")
+_FIXED_BITS = int(FIXED).bit_length() - 1
 _RUN = 128
 """Communities to a row."""
 _THOROUGH_ENDS = 1 << 19
 _STALE_SHARE = 8
 """A community is tried again once one part in this many of it has changed."""
-_COUNTS = np.arange(SLOTS + 1)
-_LN_ORDERS = ln(np.array([math.factorial(count) for count in _COUNTS]))
-_IMAGINED = 0.01
-"""This share of the nodes is imagined to have other numbers of memberships, which keeps each within reach."""
 
 
 class Slots(NamedTuple):
@@ -59,43 +55,6 @@ class Ledger(NamedTuple):
     sums: Array
 
 
-class Totals(NamedTuple):
-    ends: float
-    stray: float
-    stray_squares: float
-    nodes: float
-    memberships: float
-    communities: float
-    in_none: float
-    in_one: float
-    second_cost: float
-
-
-class Census(NamedTuple):
-    """What a draft explains, by community and in all."""
-
-    totals: Totals
-    by_count: np.ndarray
-    """How many linked nodes have each number of memberships."""
-    noise: float
-    """The share of the members' ends that nothing explains."""
-    score: float
-
-    def ln_priors(self) -> np.ndarray:
-        """For each number of memberships, the logarithm of its frequency times the orders that it can be named in."""
-        return _ln_priors(self.by_count)
-
-
-def _ln_priors(by_count: np.ndarray) -> np.ndarray:
-    return ln(by_count + (_IMAGINED * by_count.sum() + 1) / 2 ** np.abs(_COUNTS - 1)) + _LN_ORDERS
-
-
-def _ln_factorial(count: int) -> float:
-    """By Stirling's formula."""
-    count = max(count, 1)
-    return float(count * ln(count) - count + ln(2 * math.pi * count) / 2 + 1 / (12 * count))
-
-
 class Draft:
     """Communities are numbered from 0 up to its length, and some may be empty. The graph's `unit` is one edge."""
 
@@ -121,6 +80,7 @@ class Draft:
         self.probes = Probes(xp.zeros(0, np.int64), xp.zeros(0, np.int64))
         self.sweeps, self._counted = 0, True
         self._census: Census | None = None
+        self._score: float | None = None
         self._key, self._draws = key, 0
 
     def __len__(self) -> int:
@@ -158,7 +118,7 @@ class Draft:
 
     def changed(self, length: int | None = None) -> None:
         """Note that the slots have been written to, and how many communities there now are."""
-        self._census, self._counted = None, False
+        self._census, self._score, self._counted = None, None, False
         if length is not None and (more := length - len(self)):
             xp = self.xp
             self._ledger = Ledger(xp.concatenate((self._ledger.sums, xp.zeros((more, COLUMNS), np.int64))))
@@ -205,7 +165,7 @@ class Draft:
 
     @property
     def sizes(self) -> Array:
-        return self.ledger.sums[:, SIZE] // int(FIXED)
+        return self.ledger.sums[:, SIZE] >> _FIXED_BITS
 
     def groups(self) -> Group:
         """What the score knows of each community, on the host."""
@@ -218,24 +178,32 @@ class Draft:
 
     @property
     def score(self) -> float:
-        return self.census.score
+        """The nats that the cover saves in describing the graph."""
+        if self._score is None:
+            self._score = score_of(self.census, *self._sums(scored=True)) if self.communities else 0.0
+        return self._score
 
     @property
     def census(self) -> Census:
         if self._census is None:
-            sums = self.xp.zeros(3, np.int64)
-            self.run(
-                "sum_ledger",
-                -(-len(self) // _RUN),
-                run=_RUN,
-                communities=len(self),
-                ledger=self.ledger,
-                ends=self.ends,
-                sums=sums,
-                effort=20 * _RUN,
-            )
-            self._census = _summed_up(to_host(sums), to_host(self.books.by_count).sum(axis=0), self.ends)
+            self._census = census_of(*self._sums(scored=False), self.ends)
         return self._census
+
+    def _sums(self, scored: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The sums of kernels/evidence/census.cu: over the communities, and by the number of memberships."""
+        sums = self.xp.zeros(3, np.int64)
+        self.run(
+            "sum_ledger",
+            -(-len(self) // _RUN),
+            run=_RUN,
+            communities=len(self),
+            ledger=self.ledger,
+            ends=self.ends,
+            scored=int(scored),
+            sums=sums,
+            effort=_RUN * (20 if scored else 1),
+        )
+        return to_host(sums), to_host(self.books.by_count).sum(axis=0)
 
     def _count(self) -> None:
         if not self._counted:
@@ -251,6 +219,7 @@ class Draft:
                 ledger=self._ledger,
                 work=self.degrees,
             )
+            self.activity.stale.fill(0)
             self._counted = True
 
     def regroup(self, groups: Array, count: int) -> None:
@@ -292,20 +261,3 @@ class Draft:
     def keep(self, wanted: Array, compact: bool = True) -> None:
         """Drop the communities that a mask does not want."""
         self.rename(self.xp.where(wanted, self.xp.arange(len(self), dtype=np.int32), -1), compact)
-
-
-def _summed_up(sums: np.ndarray, by_counts: np.ndarray, ends: float) -> Census:
-    """The census from the sums of kernels/evidence/census.cu."""
-    (communities, stray_squares, terms), (by_count, inside, stray) = sums.tolist(), by_counts.T
-    nodes, memberships, priors = int(by_count.sum()), int(by_count @ _COUNTS), _ln_priors(by_count)
-    figures = stray.sum() / FIXED, stray_squares, nodes, memberships, communities, *by_count[:2], priors[1] - priors[2]
-    totals = Totals(ends, *map(float, figures))
-    which = inside / FIXED * ln(np.maximum(_COUNTS, 1))
-    parts = [
-        terms / FIXED + background(totals.stray, totals.stray_squares, ends),
-        -naming(memberships, memberships**2),  # with the terms, that is each community's name among all memberships
-        *(by_count * _LN_ORDERS - naming(by_count, nodes) - which),
-        _ln_factorial(communities) - PARAMETER_COST * (communities - 1),
-    ]
-    noise = (stray[1:].sum() / FIXED + 1) / ((stray[1:].sum() + inside.sum()) / FIXED + 2)
-    return Census(totals, by_count, float(noise), math.fsum(parts) if communities else 0.0)

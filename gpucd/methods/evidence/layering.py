@@ -24,7 +24,7 @@ def choices_of(job: Job, draft: Draft) -> Memberships:
         graph=job.weighted,
         slots=draft.slots,
         counts=draft.counts,
-        places=offsets[job.original(xp.arange(job.nodes))],
+        places=offsets[job.original(xp.arange(job.nodes, dtype=np.int32))],
         communities=communities,
         strengths=strengths,
         work=job.degrees,

@@ -60,7 +60,7 @@ def levels(found: Found, may_leave: bool) -> Iterator[Level]:
     Unless nodes `may_leave`, none that has a community at one level lacks one at the next.
     """
     draft, finer, groups, left = found.draft, found.first_groups, None, MOST_LEVELS - 1
-    if finer is not None and finer.communities > draft.communities + 1 > 1 and _has_parts(found):
+    if finer is not None and 1 < draft.communities + 1 < _MOST_KEPT * finer.communities and _has_parts(found):
         groups, left = _homes(finer, draft), left - 1
         yield Level(finer, None, 2 * finer.score / finer.ends, None)
     network = network_of(draft)
@@ -71,8 +71,9 @@ def levels(found: Found, may_leave: bool) -> Iterator[Level]:
         draft.regroup(step.groups, step.network.nodes)
         if may_leave:
             _drop_small_components(draft, step.network)
-        draft.wake(draft.firsts < 0)
-        sweep(draft, may_leave=may_leave)
+        if draft.thorough or step.support > 0:
+            draft.wake(draft.firsts < 0)
+            sweep(draft, may_leave=may_leave)
         network, left = step.network, left - 1
         if draft.thorough:
             sweep(draft, may_leave=may_leave)

@@ -92,7 +92,7 @@ def _mature(draft: Draft, may_leave: bool = True) -> None:
         if not changed or not _is_gain(draft.score, before, _WORTHWHILE / 2):
             break
     _prune(draft)
-    sweep(draft, everyone=True)
+    sweep(draft, everyone=draft.thorough, doubt=max(HEATS))
     sweep(draft)
 
 
@@ -122,7 +122,9 @@ def _add_missing(draft: Draft) -> bool:
     """Look for more communities in the edges that are still unexplained."""
     trial = draft.copy()
     graph = moves.unexplained(trial)
-    if not moves.give_birth(trial, graph, Triangles.of(draft.backend, graph.rows)):
+    moves.give_birth(trial, graph, Triangles.of(draft.backend, graph.rows))
+    newborn = trial.census.totals.memberships - draft.census.totals.memberships
+    if newborn <= (0 if draft.thorough else _WORTHWHILE * draft.census.totals.memberships):
         return False
     trial.wake(trial.counts.stray >= _SECOND_LEAST)
     for _ in range(2):
@@ -145,15 +147,17 @@ def _split_again(draft: Draft) -> None:
 
 def _anneal(draft: Draft, may_leave: bool = True) -> None:
     """Loosely tied nodes can hold each other in a wrong community. Chance lets one of them go first."""
-    for shake in range(_MOST_SHAKES):
+    heats = HEATS if draft.thorough else (HEATS[0], 0.0)
+    for _ in range(_MOST_SHAKES):
         before, trial = draft.score, draft.copy()
-        for heat in HEATS[:1] * _LONGER * (shake > 0) + HEATS:
+        for heat in heats:
             sweep(trial, heat=heat, doubt=max(HEATS), may_leave=may_leave)
         if not _is_gain(trial.score, before, -_WORTHWHILE):
             break
         draft.become(trial)
         if not _is_gain(draft.score, before):
             break
+        heats = HEATS[:1] * _LONGER + HEATS
         draft.probes.matched.fill(0)
         _merge(draft, may_leave)
         moves.split(draft)

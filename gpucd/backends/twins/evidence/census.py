@@ -26,16 +26,16 @@ def count_edges(
     own = counts.inside[members.nodes, members.slots].astype(np.float64)
     share = counts.stray[members.nodes].astype(np.float64) / number[members.nodes]
     entries = own, share, np.ones(len(own)), (own + share) * (own + share), strengths[members.nodes]
-    ledger.sums[:], books.by_count[:], activity.stale[:] = 0, 0, 0
+    ledger.sums[:], books.by_count[:] = 0, 0
     np.add.at(ledger.sums, members.communities, fixed(np.column_stack(entries)))
     by_node = strengths > 0, fixed(counts.inside).sum(axis=1), fixed(counts.stray)
     np.add.at(books.by_count[0], number, np.column_stack(by_node))
 
 
-def sum_ledger(rows: int, run: int, communities: int, ledger: Any, ends: float, sums: np.ndarray) -> None:
+def sum_ledger(rows: int, run: int, communities: int, ledger: Any, ends: float, scored: int, sums: np.ndarray) -> None:
     group = Group.of(ledger.sums[Group.of(ledger.sums).size > 0])
     terms = fit(group.inside, group.stray, group.breadth, ends) - naming(group.size, 1)
-    sums[:] = len(terms), (group.stray * group.stray).astype(np.int64).sum(), fixed(terms).sum()
+    sums[:] = len(terms), (group.stray * group.stray).astype(np.int64).sum(), scored * fixed(terms).sum()
 
 
 def rename_rows(count: int, numbers: np.ndarray, ledger: Any, renamed: Any) -> None:
