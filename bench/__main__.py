@@ -24,8 +24,9 @@ _PARTS = {
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(["compare", *_PARTS]))
 @click.option("--quick", is_flag=True, help="Time each program once, and leave out the peers that take minutes.")
+@click.option("--turns", default=5, type=click.IntRange(1), help="How often `compare` times each program.")
 @click.option("--plot", metavar="FILE", help="Draw accuracy against time.")
-def main(parts: tuple[str, ...], quick: bool, plot: str | None) -> None:
+def main(parts: tuple[str, ...], quick: bool, turns: int, plot: str | None) -> None:
     """Print the tables of the docs; by default `compare`, which runs every method beside its peers.
 
     GPUCD_DATA names the folder of public networks. Without it the graphs are generated, and `planted`,
@@ -35,7 +36,7 @@ def main(parts: tuple[str, ...], quick: bool, plot: str | None) -> None:
         raise click.UsageError("planted, labelled and papers need GPUCD_DATA")
     warnings.simplefilter("ignore")
     for part in parts or ["compare"]:
-        _PARTS.get(part, lambda: speed.compare(quick, plot))()
+        _PARTS.get(part, lambda: speed.compare(quick, turns, plot))()
 
 
 main()

@@ -29,7 +29,8 @@ def _figures(row: dict[str, str]) -> list[float]:
     graph = gpucd.read(f"{DATA}/labelled/{row['network']}.edges.gz")
     truth = gpucd.load(f"{DATA}/labelled/{row['network']}.cmty.gz")
     covers = [gpucd.evidence(graph, seed=seed) for seed in _SEEDS]
-    assert (tree := covers[0].hierarchy) is not None
+    tree = covers[0].hierarchy
+    assert tree is not None
     return [
         float(np.mean([_f1(cover, truth) for cover in covers])),
         *(float(row[peer]) for peer in _PEERS),
@@ -54,15 +55,7 @@ def labelled() -> None:
     for title, names in groups.items():
         means = np.ma.masked_invalid([real[name] for name in names]).mean(axis=0)
         lines[f"**{title}**"] = means.filled(np.nan).tolist()
-    header = (
-        "network",
-        "evidence",
-        *_PEERS.values(),
-        "best of 8",
-        "best level",
-        "given count",
-        "spectral",
-        "seeds agree",
-    )
+    header = ["network", "evidence", *_PEERS.values(), "best of 8"]
+    header += ["best level", "given count", "spectral", "seeds agree"]
     cells = ([name, *("" if np.isnan(each) else f"{each:.3f}" for each in line)] for name, line in lines.items())
     print_table("F1 on real networks", header, cells)

@@ -52,7 +52,7 @@ def ruler(case: Case) -> float:
     return apart(measure, case._replace(truth=None, score=""), "NetworKit PLM", 5)["seconds"]
 
 
-def compare(quick: bool, plot: str | None) -> None:
+def compare(quick: bool, turns: int, plot: str | None) -> None:
     """The small graph is for the peers that cannot finish the large ones; `quick` leaves all slow peers out."""
     programs = [*gpucd.METHODS, *(peer for peer in peers.PEERS if peer != "cuGraph Leiden")]
     if device_is_sound():
@@ -60,7 +60,7 @@ def compare(quick: bool, plot: str | None) -> None:
     cases, results = large_cases() + ([] if quick else [shared("lfr-light") if DATA else generated(5000)]), {}
     for case in cases:
         left_out = _SLOW if quick else _SLOWEST if case in large_cases() else ()
-        runs = _in_turns(case, [program for program in programs if program not in left_out], 1 if quick else 5)
+        runs = _in_turns(case, [program for program in programs if program not in left_out], 1 if quick else turns)
         results[case] = {program: _median(each) for program, each in runs.items() if each}
         header = "program", "seconds", "range", "PLM", "peak MB", case.score, "stages (seconds)"
         plm = results[case]["NetworKit PLM"]["seconds"]

@@ -45,10 +45,14 @@ class Memberships(NamedTuple):
     @classmethod
     def stacked(cls, parts: Sequence["Memberships"]) -> "Memberships":
         """The rows of one after another."""
-        columns = [(part.rows.sizes, part.rows.items, part.strengths) for part in parts]
-        empty = np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32)
-        sizes, items, strengths = map(np.concatenate, zip(empty, *columns, strict=True))
-        return cls(Csr(offsets_of(sizes), items), strengths)
+        starts = offsets_of(np.array([part.rows.length for part in parts], np.int64))[:-1]
+        columns = [
+            (rows.offsets[1:] + start, rows.items, strengths)
+            for (rows, strengths), start in zip(parts, starts, strict=True)
+        ]
+        first = np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32)
+        offsets, items, strengths = map(np.concatenate, zip(first, *columns, strict=True))
+        return cls(Csr(offsets, items), strengths)
 
     def matrix(self, columns: int) -> Any:
         """A SciPy CSR array that shares these arrays."""

@@ -159,7 +159,10 @@ def test_threads_survive_fork():
         assert pool.apply_async(_count_communities, (graph,)).get(timeout=120) == count
 
 
-def test_ctrl_c_stops_a_launch_midway_and_the_next_works():
+def test_ctrl_c_stops_a_launch_midway_and_the_next_works(request):
+    # A background job inherits SIGINT as ignored, and Python then installs no handler.
+    request.addfinalizer(functools.partial(signal.signal, signal.SIGINT, signal.getsignal(signal.SIGINT)))
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     rows, backend = 2_000_000, CpuBackend(2)
     offsets = np.zeros(rows + 1, np.int64)
     offsets[1::2] = 4_000_000  # every other row has all the items, which would take hours

@@ -87,7 +87,7 @@ def test_wishes_are_met_or_refused(graph, **wishes):
     try:
         cover = gpucd.detect(graph, **wishes)
     except gpucd.SettingError:
-        assert (wishes["communities"] or 1) * max(wishes["min_size"], 2) * 2 > len(linked)
+        assert (wishes["communities"] or 1) * wishes["min_size"] > len(linked)
         return
     assert wishes["communities"] in (None, len(cover))
     for cut in (cover, *map(cover.at, cover.hierarchy.levels)):

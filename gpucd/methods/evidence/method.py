@@ -111,17 +111,16 @@ def _cover(job: Job, found: search.Found, level: int | None, wishes: Wishes) -> 
     stack, choice = Stack(job), Choice(found)
     counted = components.counted(wishes.communities) if wishes.communities else None
     source: tuple[int, Draft] | None = None
+    settled = False
     for each in levels.levels(found, may_leave=not wishes.assign_all):
         stack.add(each, granted(each.draft, wishes))
         choice.add(each)
-        # The wanted number is made from the coarsest level that has enough, or from the search's own.
-        if (
-            (wanted := wishes.communities)
-            and each.network is not None
-            and not (source and has_exactly(source[1], wanted))
-        ):
+        # The wanted number is made from the coarsest level that has enough, or else from the search's own.
+        if (wanted := wishes.communities) and not settled:
+            own = len(stack) == choice.own + 1
+            settled = own and has_exactly(draft, wanted)
             enough = int(job.xp.count_nonzero(usable(each.draft, counted))) >= wanted
-            if source is None or enough:
+            if settled or enough or (own and source is None):
                 source = len(stack) - 1, each.draft.copy()
     tree = stack.layers(choice.ranked())
     if source is None:

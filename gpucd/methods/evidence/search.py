@@ -6,7 +6,7 @@ from gpucd.backends.signatures import constant
 from gpucd.methods.components import induced
 from gpucd.methods.evidence import moves
 from gpucd.methods.evidence.draft import Draft
-from gpucd.methods.evidence.sweeps import HEATS, sweep
+from gpucd.methods.evidence.sweeps import sweep
 from gpucd.methods.evidence.triangles import Triangles
 from gpucd.progress import Report
 from gpucd.significance import TINY
@@ -17,6 +17,8 @@ _FEW = 0.05
 _WORTHWHILE = 0.02
 """A trial is kept, and repeated, if it adds this share to the score."""
 _MOST_MERGES, _MOST_SPLITS, _MOST_EPOCHS, _MOST_SHAKES = 30, 3, 4, 12
+_HEATS = (4.0, 4.0, 4.0, 2.0, 0.0)
+"""Even chance of up to 4 nats spreads about as widely as drawing each choice by its likelihood would."""
 _LONGER = 4
 """Where shaking has paid once, it goes on at full heat for this many more sweeps."""
 _YOUNG_PRICE = 0.5
@@ -31,14 +33,23 @@ class Found(NamedTuple):
     """The small groups that the search began with."""
 
 
-def from_nothing(draft: Draft, triangles: Triangles, report: Report) -> Found:
-    """Small communities everywhere grow and merge. No node may leave yet, or in a sparse graph all would."""
-    moves.give_birth(draft, draft.graph, triangles)
-    for _ in range(2):
-        sweep(draft, young=True, may_leave=False)
-    first_groups = draft.copy()
-    _mature(draft, may_leave=False)
-    return Found(draft, _finish(draft, report), triangles, first_groups)
+def from_nothing(blank: Draft, triangles: Triangles, report: Report) -> Found:
+    """Small communities everywhere grow and merge. No node may leave yet, or in a sparse graph all would.
+
+    A hub that is shared by all groups can draw them into one. So if that leaves nothing, a second start lets nodes join
+    all their groups at once.
+    """
+    for generous in (False, True):
+        draft = blank.copy() if blank.thorough else blank
+        moves.give_birth(draft, draft.graph, triangles)
+        for _ in range(2):
+            sweep(draft, young=True, may_leave=False, generous=generous)
+        first_groups = draft.copy()
+        _mature(draft, may_leave=False)
+        found = Found(draft, _finish(draft, report), triangles, first_groups)
+        if draft.communities or not blank.thorough:
+            break
+    return found
 
 
 def improved(draft: Draft, triangles: Triangles, report: Report) -> Found:
@@ -92,7 +103,7 @@ def _mature(draft: Draft, may_leave: bool = True) -> None:
         if not changed or not _is_gain(draft.score, before, _WORTHWHILE / 2):
             break
     _prune(draft)
-    sweep(draft, everyone=draft.thorough, doubt=max(HEATS))
+    sweep(draft, everyone=draft.thorough, doubt=max(_HEATS))
     sweep(draft)
 
 
@@ -147,17 +158,17 @@ def _split_again(draft: Draft) -> None:
 
 def _anneal(draft: Draft, may_leave: bool = True) -> None:
     """Loosely tied nodes can hold each other in a wrong community. Chance lets one of them go first."""
-    heats = HEATS if draft.thorough else (HEATS[0], 0.0)
+    heats = _HEATS if draft.thorough else (_HEATS[0], 0.0)
     for _ in range(_MOST_SHAKES):
         before, trial = draft.score, draft.copy()
         for heat in heats:
-            sweep(trial, heat=heat, doubt=max(HEATS), may_leave=may_leave)
+            sweep(trial, heat=heat, doubt=max(_HEATS), may_leave=may_leave)
         if not _is_gain(trial.score, before, -_WORTHWHILE):
             break
         draft.become(trial)
         if not _is_gain(draft.score, before):
             break
-        heats = HEATS[:1] * _LONGER + HEATS
+        heats = _HEATS[:1] * _LONGER + _HEATS
         draft.probes.matched.fill(0)
         _merge(draft, may_leave)
         moves.split(draft)

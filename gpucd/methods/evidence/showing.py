@@ -15,7 +15,7 @@ from gpucd.significance import TINY
 _SMALL_COMPONENT, _WHOLE_SCORE = 0.05, 0.7
 """Components with at most the first share of the edges are shown whole, if that keeps the second of the score."""
 _EVEN_DEGREES = 0.7
-"""Components of at most the first share of the edges are shown whole, if that keeps the second of the score."""
+"""The degrees' standard deviation over their mean. Nearest-neighbour graphs stay below, most networks above."""
 _FLAT_SCORE = 0.15
 """The share of the score that is lost where the communities become e times fewer. Twice as much counts as flat where
 there are detached groups to show."""

@@ -15,8 +15,6 @@ _DOUBT = 0.75
 """Counting chosen memberships overrates the rare numbers of them, which would then feed on themselves. So each
 membership after the first costs this much more, and having none twice as much."""
 _FORBIDDEN = -1e30
-HEATS = (4.0, 4.0, 4.0, 2.0, 0.0)
-"""Even chance of up to 4 nats spreads about as widely as drawing each choice by its likelihood would."""
 
 
 class Rules(NamedTuple):

@@ -10,11 +10,11 @@ from gpucd.methods.evidence import moves
 from gpucd.methods.evidence.components import Components
 from gpucd.methods.evidence.draft import SLOTS, Draft
 from gpucd.methods.evidence.levels import network_of
-from gpucd.methods.evidence.sweeps import HEATS, sweep
+from gpucd.methods.evidence.sweeps import sweep
 
-_MERGED_AT_ONCE = 0.2
+_MERGED_AT_ONCE = 0.1
 """The share of the communities that may merge before the nodes choose again."""
-_MOST_FROM_ABOVE = 32
+_SETTLING_SWEEPS = 4
 _FRUITLESS_SPLITS = 8
 
 
@@ -82,22 +82,10 @@ def has_exactly(draft: Draft, wanted: int) -> bool:
 
 
 def exactly(draft: Draft, wishes: Wishes, components: Components, counted: Array) -> Draft:
-    """A draft with the wanted number of communities, all among the `counted` nodes.
-
-    It is merged or split from the given one or, if that scores better, split from the whole components.
-    """
-    wanted, draft = wishes.communities or 0, draft.copy()
-    if has_exactly(draft, wanted) and granted(draft, wishes).communities == wanted:
-        return granted(draft, wishes)
-    starts = [draft]
-    if draft.thorough and wanted <= _MOST_FROM_ABOVE:
-        starts.append(draft.copy())
-        starts[1].keep(draft.sizes < 0)
-    return max((_reshaped(start, wishes, components, counted) for start in starts), key=lambda each: each.score)
-
-
-def _reshaped(draft: Draft, wishes: Wishes, components: Components, counted: Array) -> Draft:
+    """Merge or split a draft until it has the wanted number of communities, all among the `counted` nodes."""
     wanted = wishes.communities or 0
+    if has_exactly(draft, wanted) and (ready := granted(draft, wishes)).communities == wanted:
+        return ready
     draft.keep(usable(draft, counted))
     components.found(draft, counted)
     _merge_to(draft, wanted)
@@ -106,9 +94,23 @@ def _reshaped(draft: Draft, wishes: Wishes, components: Components, counted: Arr
         components.found(draft, counted)
     if wishes.assign_all or draft.communities < wanted:
         _spread(draft, wishes)
-    _split_to(draft, wanted, wishes)
-    _settle(draft, wishes, HEATS * (3 if draft.thorough else 1))
-    return granted(draft, wishes)
+    if not _split_to(draft, wanted, wishes):
+        _deal_out(draft, wishes, counted)
+    _settle(draft, wishes, _SETTLING_SWEEPS)
+    if wishes.assign_all:
+        _assign_all(draft, wishes)
+    return draft
+
+
+def _deal_out(draft: Draft, wishes: Wishes, counted: Array) -> None:
+    """The last resort where hardly a node is to spare: equal runs of the nodes, in the order of their communities."""
+    wanted, nodes = wishes.communities or 0, np.flatnonzero(to_host(counted))
+    if len(nodes) < wanted * wishes.min_size:
+        nodes = np.flatnonzero(to_host(draft.volumes))
+    nodes = nodes[np.argsort(to_host(draft.firsts)[nodes], kind="stable")]
+    draft.keep(draft.sizes < 0)
+    runs = (np.arange(len(nodes)) * wanted // len(nodes)).astype(np.int32)
+    draft.assign(draft.backend.upload(nodes), 0, draft.backend.upload(runs), wanted)
 
 
 def _spread(draft: Draft, wishes: Wishes) -> None:
@@ -138,8 +140,8 @@ def _merge_to(draft: Draft, wanted: int) -> None:
         _settle(draft, Wishes(wanted))
 
 
-def _split_to(draft: Draft, wanted: int, wishes: Wishes) -> None:
-    """Part the communities that lose least by it."""
+def _split_to(draft: Draft, wanted: int, wishes: Wishes) -> bool:
+    """Part the communities that lose least by it. Returns whether that made enough."""
     fruitless = 0
     while (lacking := wanted - draft.communities) > 0:
         least = max(wishes.min_size, moves.LEAST_HALF - fruitless)
@@ -151,17 +153,15 @@ def _split_to(draft: Draft, wanted: int, wishes: Wishes) -> None:
         if moves.part(draft, halves._replace(parts=draft.backend.upload(parts))):
             _settle(draft, wishes._replace(communities=draft.communities))
         elif (fruitless := fruitless + 1) > _FRUITLESS_SPLITS:
-            raise UnmetWishError(
-                f"the graph does not part into {wanted:,} communities, only into {draft.communities:,}; "
-                f"lower communities{' or min_size' if wishes.min_size > 1 else ''}"
-            )
+            return False
+    return True
 
 
-def _settle(draft: Draft, wishes: Wishes, heats: tuple[float, ...] = (0.0,)) -> None:
+def _settle(draft: Draft, wishes: Wishes, sweeps: int = 1) -> None:
     """Let the nodes choose, as long as that leaves enough communities of the least size."""
-    for heat in heats:
+    for _ in range(sweeps):
         trial = draft.copy()
-        sweep(trial, may_leave=False, most=wishes.most, heat=heat, doubt=max(heats))
+        sweep(trial, may_leave=False, most=wishes.most)
         if int(draft.xp.count_nonzero(trial.sizes >= wishes.min_size)) < (wishes.communities or 0):
             return
         draft.become(trial)
