@@ -27,6 +27,8 @@ SIGNIFICANT = 2.0
 _STRUCTURE, _WEAK, _MODULARITY_MARGIN = 0.25, 0.02, 0.03
 _LEAST_SCORE = 0.05
 """Nats an edge. A few small components give a random graph less."""
+_CERTAIN = 6.0
+"""One community of this significance counts, however few of the nodes it holds."""
 _MOST_SAMPLES = 100
 
 
@@ -150,6 +152,7 @@ def _figures(
     figures = {
         "communities": members.rows.rows,
         "significant": int((significances >= SIGNIFICANT).sum()),
+        "significance": float(significances.max(initial=0)),
         "coverage": quality.coverage(),
         "support": int(np.count_nonzero(supported * graph.degrees)) / max(linked, 1),
         "score": score,
@@ -172,7 +175,7 @@ def _verdict(observed: dict[str, Any], chance: list[dict[str, Any]]) -> tuple[st
     )
     if lead >= _STRUCTURE:
         return "structure", f"The communities are real: {facts}."
-    if lead >= _WEAK:
+    if lead >= _WEAK or observed["significance"] > max(_CERTAIN, *(2 * figures["significance"] for figures in chance)):
         return "weak", f"Trust only the significant communities: {facts}."
     if observed["score"] > max(_LEAST_SCORE, 2 * sum(max(figures["score"], 0) for figures in chance) / len(chance)):
         return "weak", (

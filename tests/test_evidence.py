@@ -55,6 +55,12 @@ def test_small_components_are_shown_whole_and_keep_their_parts():
     assert cover.at(0).sizes.tolist() == [5] * 200
 
 
+def test_many_components_of_mixed_sizes_are_all_kept():
+    parts = [nx.barbell_graph(5, 0)] * 150 + [nx.ring_of_cliques(12, 6)] * 2 + [nx.path_graph(2)] * 20
+    cover = gpucd.detect(nx.disjoint_union_all(parts))
+    assert not any(cover.at(level).unassigned for level in cover.hierarchy.levels)
+
+
 def test_weights_decide_where_the_edges_do_not():
     graph = nx.complete_graph(36)
     nx.set_edge_attributes(graph, {(u, v): 5.5 if u % 3 == v % 3 else 0.1 for u, v in graph.edges}, "weight")

@@ -40,6 +40,11 @@ def test_two_cliques_that_share_members(size, shared):
     assert as_sets(gpucd.detect(nx.compose_all(map(nx.complete_graph, cliques)))) == as_sets(cliques)
 
 
+def test_check_sees_one_small_group_in_a_large_random_graph():
+    graph = nx.compose(nx.gnm_random_graph(3000, 15_000, seed=0), nx.complete_graph(15))
+    assert list(gpucd.detect(graph)) == [set(range(15))] and gpucd.check(graph).verdict == "weak"
+
+
 def test_dense_planted_groups():
     graph = nx.planted_partition_graph(4, 100, 0.9, 0.05, seed=0)
     assert as_sets(gpucd.detect(nx.Graph(graph.edges))) == as_sets(graph.graph["partition"])

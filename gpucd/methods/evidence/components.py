@@ -7,6 +7,8 @@ from gpucd.methods.components import components
 from gpucd.methods.evidence.draft import Draft
 
 _COMPLETE = 0.9
+"""The density from which a component is a community whatever else the graph has."""
+_GIANT = 0.25
 _SMALL = 0.25
 """A component with less than this share of an average community's volume does not count towards their number."""
 
@@ -18,6 +20,7 @@ class Components:
         members = group(self.of, self.count)
         self.sizes, self.ends = members.sizes, row_sums(members.offsets, draft.degrees.values[members.items])
         self.total = draft.graph.length
+        self.has_giant = bool(self.count) and int(self.ends.max()) > _GIANT * self.total
 
     def evident(self, draft: Draft) -> Array:
         """A mask of the nodes whose component is a community as it stands: a minority, or all but complete.

@@ -54,10 +54,11 @@ def network_of(draft: Draft) -> Network:
     return Network(draft.backend, draft.graph, draft.volumes).contracted(draft.firsts, len(draft))
 
 
-def levels(found: Found, may_leave: bool) -> Iterator[Level]:
+def levels(found: Found, may_leave: bool, has_giant: bool) -> Iterator[Level]:
     """The levels from fine to coarse. The search's cover is the first or the second.
 
-    Unless nodes `may_leave`, none that has a community at one level lacks one at the next.
+    Unless nodes `may_leave`, none that has a community at one level lacks one at the next. Small components are
+    left out of coarse levels only where the graph `has_giant` ones.
     """
     draft, finer, groups, left = found.draft, found.first_groups, None, MOST_LEVELS - 1
     if finer is not None and 1 < draft.communities + 1 < _MOST_KEPT * finer.communities and _has_parts(found):
@@ -69,7 +70,7 @@ def levels(found: Found, may_leave: bool) -> Iterator[Level]:
     yield Level(draft, groups, 2 * draft.score / draft.ends, network)
     while step:
         draft.regroup(step.groups, step.network.nodes)
-        if may_leave:
+        if may_leave and has_giant:
             _drop_small_components(draft, step.network)
         if draft.thorough or step.support > 0:
             draft.wake(draft.firsts < 0)

@@ -112,7 +112,7 @@ def _cover(job: Job, found: search.Found, level: int | None, wishes: Wishes) -> 
     counted = components.counted(wishes.communities) if wishes.communities else None
     source: tuple[int, Draft] | None = None
     settled = False
-    for each in levels.levels(found, may_leave=not wishes.assign_all):
+    for each in levels.levels(found, may_leave=not wishes.assign_all, has_giant=components.has_giant):
         stack.add(each, granted(each.draft, wishes))
         choice.add(each)
         # The wanted number is made from the coarsest level that has enough, or else from the search's own.
