@@ -103,6 +103,11 @@ def test_small_components_do_not_use_up_the_count():
     assert not gpucd.detect(graph, communities=3, assign_all=True).unassigned
 
 
+def test_a_partition_keeps_the_small_components():
+    graph = nx.disjoint_union_all([nx.ring_of_cliques(6, 20), *[nx.path_graph(2), nx.path_graph(3)] * 3])
+    assert gpucd.detect(graph, overlap=False) == gpucd.detect(graph)
+
+
 def test_members_of_a_dissolved_community_choose_again():
     graph = nx.disjoint_union_all(map(nx.complete_graph, (12, 12, 5)))
     graph.add_edges_from([(0, 12), *((node, node - 24) for node in range(24, 29))])

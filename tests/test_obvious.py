@@ -34,10 +34,18 @@ def test_two_bridged_cliques(size):
     assert gpucd.check(graph).verdict != "none"
 
 
-@pytest.mark.parametrize(("size", "shared"), [(4, 1), (6, 1), (10, 3), (12, 4), (40, 10)])
+@pytest.mark.parametrize(("size", "shared"), [(3, 1), (4, 1), (6, 1), (10, 3), (12, 4), (40, 10)])
 def test_two_cliques_that_share_members(size, shared):
     cliques = [range(size), range(size - shared, 2 * size - shared)]
     assert as_sets(gpucd.detect(nx.compose_all(map(nx.complete_graph, cliques)))) == as_sets(cliques)
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 8])
+@pytest.mark.parametrize("count", [3, 8, 9, 12, 30])
+def test_every_clique_around_a_hub_is_found(count, size):
+    graph = nx.windmill_graph(count, size)
+    blades = nx.connected_components(graph.subgraph(set(graph) - {0}))
+    assert as_sets(members - {0} for members in gpucd.detect(graph)) == as_sets(blades)
 
 
 def test_check_sees_one_small_group_in_a_large_random_graph():

@@ -3,9 +3,11 @@
 #include "forest.h"
 #include "triangles.h"
 
-// Team per node, lanes over its edges in `graph`. Where a node has a community already, its unexplained edges are mostly
-// noise, so only those in two triangles count; to such a node, those in one.
-KERNEL(join_partners, i64 node, Weighted graph, const i64* common, Slots slots, u64 stream, i32* parents) {
+// Team per node, lanes over its edges in `graph`. Where a node has a community already, its unexplained edges are
+// mostly noise, so only those in two triangles count; to such a node, those in one. A node joins no partner whose
+// degree is less than `least_share` of its own.
+KERNEL(join_partners, i64 node, Weighted graph, const i64* common, Slots slots, f64 least_share, u64 stream,
+       i32* parents) {
   const i32 held = size_of(slots.load(node));
   Best best;
   if (held < SLOTS) FOR_LANES(at, graph.begin(node), graph.end(node)) {
@@ -19,7 +21,7 @@ KERNEL(join_partners, i64 node, Weighted graph, const i64* common, Slots slots, 
     best.offer_positive(likeness * likeness / (f32)graph.size(other) * (f32)((1 << 22) + luck), other);
   }
   const i32 partner = best.agree(team);
-  if (partner >= 0 && team.leads()) join(parents, node, partner);
+  if (partner >= 0 && graph.size(partner) >= least_share * graph.size(node) && team.leads()) join(parents, node, partner);
 }
 
 // Lane per node: marks the root of each tree that has several nodes.

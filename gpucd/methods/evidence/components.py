@@ -2,15 +2,41 @@
 
 import numpy as np
 
-from gpucd.arrays import Array, count_ids, group, renumber, row_sums
+from gpucd.arrays import Array, count_ids, group, renumber, row_sums, to_host
 from gpucd.methods.components import components
-from gpucd.methods.evidence.draft import Draft
+from gpucd.methods.evidence.draft import SLOTS, Draft
 
 _COMPLETE = 0.9
 """The density from which a component is a community whatever else the graph has."""
 _GIANT = 0.25
 _SMALL = 0.25
 """A component with less than this share of an average community's volume does not count towards their number."""
+_FEW_ENDS = 1 << 12
+"""With more, cliques are evidence enough for the score."""
+
+
+def adopt_cliques(draft: Draft) -> None:
+    """If a small graph is nothing but cliques that meet in single nodes, such as a bow tie, make them its communities.
+
+    The score cannot tell a few triangles from chance. A node of more cliques than it has slots joins none.
+    """
+    if draft.graph.length > _FEW_ENDS:
+        return
+    import networkx
+
+    rows = draft.graph.rows
+    graph = networkx.Graph(zip(to_host(rows.owners()).tolist(), to_host(rows.items).tolist(), strict=True))
+    blocks = sorted(map(sorted, networkx.biconnected_components(graph)))
+    sizes = np.array([len(block) for block in blocks])
+    if sizes.min() < 3 or (sizes * (sizes - 1)).sum() != rows.length:
+        return
+    nodes, communities = np.concatenate(blocks), np.repeat(np.arange(len(blocks), dtype=np.int32), sizes)
+    places = group(nodes, draft.nodes)
+    kept = places.spread(places.sizes <= SLOTS)
+    slots = np.arange(places.length) - places.spread(places.offsets[:-1])
+    chosen = nodes[places.items[kept]], slots[kept], len(draft) + communities[places.items[kept]]
+    nodes, slots, communities = map(draft.backend.upload, chosen)
+    draft.assign(nodes, slots, communities, len(draft) + len(blocks))
 
 
 class Components:

@@ -72,10 +72,8 @@ class Draft:
             xp.zeros((nodes, SLOTS), np.float32), self.strengths.copy(), xp.ones(graph.length, np.uint8)
         )
         by_count = xp.zeros((_SHARDS, SLOTS + 1, 3), np.int64)
-        by_count[0, 0, 0], by_count[0, 0, 2] = (
-            xp.count_nonzero(self.volumes),
-            (self.strengths * FIXED).astype(np.int64).sum(),
-        )
+        by_count[0, 0, 0] = xp.count_nonzero(self.volumes)  # all nodes are in none, and all their ends are stray
+        by_count[0, 0, 2] = (self.strengths * FIXED).astype(np.int64).sum()
         self.books, self._ledger = Books(self.empty_slots(), by_count), Ledger(xp.zeros((0, COLUMNS), np.int64))
         self.probes = Probes(xp.zeros(0, np.int64), xp.zeros(0, np.int64))
         self.sweeps, self._counted = 0, True
@@ -236,10 +234,8 @@ class Draft:
         self._renumber(numbers, changed, int(xp.count_nonzero(stays)))
 
     def _renumber(self, numbers: Array, changed: Array, length: int) -> None:
-        renamed, kept = (
-            Ledger(self.xp.zeros((length, COLUMNS), np.int64)),
-            self.xp.flatnonzero(~changed & (numbers >= 0)),
-        )
+        renamed = Ledger(self.xp.zeros((length, COLUMNS), np.int64))
+        kept = self.xp.flatnonzero(~changed & (numbers >= 0))
         self.run("rename_rows", len(self), numbers=numbers, ledger=self.ledger, renamed=renamed)
         probes = Probes(self.xp.zeros(length, np.int64), self.xp.zeros(length, np.int64))
         for after, before in zip(probes, self.probes, strict=True):

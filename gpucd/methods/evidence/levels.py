@@ -24,7 +24,9 @@ _NEGLIGIBLE, _MOST_DROPPED = 0.03, 0.2
 """A component with less than the first share of an average community's volume is left out of a coarse level, unless
 such components have more than the second share of all."""
 _CAUTION = 2
+"""A grouping pays this many times for its names, as it is the best of many and edges fall unevenly."""
 _CLEAR_SUPPORT, _KIN_SHARE = 0.3, 0.4
+"""Below a level with the first support, a further membership needs the second share of the edges of a node's first."""
 _HAS_PARTS = 0.01
 """Communities have parts if the clustering coefficient exceeds their density by this much."""
 
@@ -153,6 +155,5 @@ def _support(finer: Network, coarser: Network, groups: np.ndarray) -> float:
     chance, inside = (math.fsum(joined**2) - own) / (before**2 - own), before - after
     gain = (weighed(inside, inside, before * chance) + weighed(after, after, before * (1 - chance))) / 2
     sizes = np.bincount(groups[strays > 0], minlength=coarser.nodes)
-    # Edges are dealt out to the communities less evenly than the null has it, and the best of many groupings profits.
     cost = _CAUTION * math.fsum(naming(sizes, sizes.sum()))
     return float((gain * (inside > before * chance) - cost) / (before / 2))

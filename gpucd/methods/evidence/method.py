@@ -10,7 +10,7 @@ from gpucd.covers import as_cover, members_among
 from gpucd.errors import SettingError
 from gpucd.memberships import Memberships
 from gpucd.methods.evidence import levels, search
-from gpucd.methods.evidence.components import Components
+from gpucd.methods.evidence.components import Components, adopt_cliques
 from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.layering import Stack, members_of
 from gpucd.methods.evidence.showing import Choice
@@ -106,6 +106,8 @@ def _run(job: Job, start: Memberships | None, level: int | None, wishes: Wishes)
 def _cover(job: Job, found: search.Found, level: int | None, wishes: Wishes) -> tuple[Cover, dict[str, Any]]:
     """The cover to return, with its hierarchy, and its figures."""
     draft = found.draft
+    if not draft.communities and found.triangles.everywhere():
+        adopt_cliques(draft)
     components, noise = Components(draft), draft.census.noise if draft.communities else None
     components.found(draft, draft.volumes > 0 if wishes.assign_all else components.evident(draft))
     stack, choice = Stack(job), Choice(found)

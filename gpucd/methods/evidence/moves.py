@@ -16,6 +16,9 @@ _LEAST_STEPS, _STEPS_PER_DOUBLING, _SMALL = 7, 2, 128
 """A community's own split stands out of a random start by the root of its size, so a larger one diffuses for longer."""
 _TOO_DENSE = 0.8
 """Halves of a denser community could not be told apart."""
+_LEAST_PARTNER = 0.125
+"""A hub that no community has taken would sink a newborn one, so it joins no partner with a smaller share of its
+degree."""
 NO_SPLIT = constant("evidence/splits.cu", "NO_SPLIT")
 """The gain where a half would be too small."""
 LEAST_HALF = 3
@@ -53,6 +56,7 @@ def give_birth(draft: Draft, graph: Weighted, triangles: Triangles) -> int:
         graph=graph,
         common=triangles.common,
         slots=draft.slots,
+        least_share=_LEAST_PARTNER if draft.communities else 0.0,
         stream=draft.stream(),
         parents=parents,
         work=Lengths.of(graph.rows.sizes),

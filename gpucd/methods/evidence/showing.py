@@ -24,7 +24,9 @@ _BLURRED = 0.55
 _EMBEDDED = 1 / 3
 """The share of the unexplained edges that lie in more triangles than chance gives."""
 _COARSE_RESOLUTION = 0.2
+"""Modularity at resolution 1 still cuts a cloud of points into a few patches."""
 _FEW_EDGES = 5
+"""Groups that so few edges join are about as well detached as those that none does."""
 _DETACHED = 0.002
 """The share of the edges between communities that all but do not touch."""
 

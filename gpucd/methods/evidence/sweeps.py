@@ -79,19 +79,18 @@ def sweep(
     )
     priors = census.ln_priors() - _DOUBT * (not young) * (np.arange(SLOTS + 1) - 1).clip(0)
     priors[0] = priors[0] - 2 * _DOUBT if may_leave else _FORBIDDEN
-    uploaded = draft.backend.upload(priors.astype(np.float32))
     rules = Rules(
-        prices,
-        uploaded,
-        most,
-        int(generous),
-        int(only_unassigned),
-        heat,
-        second_share,
-        draft.ends,
-        doubt,
-        hubs.MOST_HEARD,
-        draft.stream(seeded=heat > 0),
+        prices=prices,
+        priors=draft.backend.upload(priors.astype(np.float32)),
+        most=most,
+        generous=int(generous),
+        only_unassigned=int(only_unassigned),
+        heat=heat,
+        second_share=second_share,
+        ends=draft.ends,
+        doubt=doubt,
+        most_heard=hubs.MOST_HEARD,
+        stream=draft.stream(seeded=heat > 0),
     )
     choices, margins = draft.spare[0], xp.empty(nodes, np.float32)
     has_chosen, moved = xp.zeros(nodes, np.uint8), xp.zeros(nodes, np.uint8)

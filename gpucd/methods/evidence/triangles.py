@@ -26,6 +26,10 @@ class Triangles(NamedTuple):
     def _by_node(self) -> Array:
         return row_sums(self.graph.offsets, self.common // ONE_TRIANGLE)
 
+    def everywhere(self) -> bool:
+        """Whether every edge lies in one."""
+        return self.graph.length > 0 and int(self.common.min()) >= ONE_TRIANGLE
+
     def clustering(self) -> float:
         """How often two neighbours of a node are linked, as a mean over the nodes that have two."""
         xp, degrees = namespace(self.common), self.graph.sizes

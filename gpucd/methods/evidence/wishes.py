@@ -16,6 +16,7 @@ _MERGED_AT_ONCE = 0.1
 """The share of the communities that may merge before the nodes choose again."""
 _SETTLING_SWEEPS = 4
 _FRUITLESS_SPLITS = 8
+"""After so many diffusions that part nothing, the nodes are dealt out."""
 
 
 class Wishes(NamedTuple):
@@ -48,7 +49,9 @@ def granted(draft: Draft, wishes: Wishes) -> Draft:
         return draft
     draft = draft.copy()
     if not wishes.overlap:
-        sweep(draft, most=1, everyone=True)
+        draft.activity.changes.fill(0)
+        draft.wake(draft.slots.labels[:, 1] >= 0)
+        sweep(draft, most=1, may_leave=False)
     _dissolve_small(draft, wishes)
     if wishes.assign_all:
         _assign_all(draft, wishes)

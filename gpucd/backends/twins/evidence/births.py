@@ -10,7 +10,7 @@ from gpucd.numbers import below, draw
 
 
 def join_partners(
-    nodes: int, graph: Weighted, common: np.ndarray, slots: Any, stream: int, parents: np.ndarray
+    nodes: int, graph: Weighted, common: np.ndarray, slots: Any, least_share: float, stream: int, parents: np.ndarray
 ) -> None:
     own, others, triangles, number = graph.rows.owners(), graph.items, common // ONE_TRIANGLE, held(slots.labels)
     least = np.where(number[own] > 0, 2, number[others] > 0)
@@ -21,6 +21,7 @@ def join_partners(
     scores = likeness * likeness / graph.rows.sizes[others].astype(np.float32) * ((1 << 22) + luck).astype(np.float32)
     best = Tallies(own, others, scores).best(scores)
     ends = np.array([own[best], others[best]])
+    ends = ends[:, graph.rows.sizes[ends[1]] >= least_share * graph.rows.sizes[ends[0]]]
     while (parents[ends[0]] != parents[ends[1]]).any():
         np.minimum.at(parents, parents[ends], parents[ends[::-1]])
         parents[:] = roots_of(parents)
