@@ -18,9 +18,9 @@ from bench.harness import THREADS, apart, large_cases, print_table
 from gpucd.backends import cuda
 from gpucd.backends.base import Flat
 from gpucd.backends.cpu import CpuBackend
-from gpucd.backends.load import Load, scratch_length
 from gpucd.backends.signatures import Kernel
-from gpucd.diagnosis import differences
+from gpucd.backends.workload import Load, scratch_length
+from gpucd.checks.diagnosis import differences
 
 
 class _Ledger:

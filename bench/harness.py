@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import gpucd
-from gpucd.io.write_edges import write_edges
+from gpucd.io.networks.write_edges import write_edges
 
 DATA = Path(os.environ["GPUCD_DATA"]) if os.environ.get("GPUCD_DATA") else None
 THREADS = int(os.environ.get("GPUCD_BENCH_THREADS", 2))

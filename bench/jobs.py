@@ -44,7 +44,7 @@ def reading() -> None:
     import igraph
     import networkit
 
-    from gpucd.io.write_text import joined, write_lines
+    from gpucd.io.results.write_text import joined, write_lines
 
     networkit.setNumberOfThreads(THREADS)
     graph = gpucd.generate.random_graph(1_000_000, 10_000_000)

@@ -10,12 +10,12 @@ import psutil
 
 import gpucd
 from bench.harness import SCRATCH, THREADS, apart, large_cases, peak_megabytes, print_table, timed
-from gpucd.arrays import Csr
 from gpucd.backends.base import Flat
 from gpucd.backends.cpu import CpuBackend
-from gpucd.backends.load import Load
 from gpucd.backends.signatures import Kernel
-from gpucd.methods.job import Job
+from gpucd.backends.workload import Load
+from gpucd.core.arrays import Csr
+from gpucd.methods.common.job import Job
 
 
 def save_graph(nodes: int) -> tuple[str, float]:
@@ -92,7 +92,10 @@ def kernels() -> None:
     case = large_cases()[-1]
     job = Job("bench", case.edges, 0, "cpu", THREADS)
     values, sums = np.ones(job.nodes, np.int32), np.zeros(job.nodes, np.int64)
-    limit = timed(lambda: job.run("gather_neighbours", job.nodes, job.adjacency, values, sums, work=job.ends), 51)[0]
+    limit = timed(
+        lambda: job.run("gather_neighbours", job.nodes, graph=job.adjacency, values=values, sums=sums, work=job.ends),
+        51,
+    )[0]
 
     def rows() -> Iterator[list[Any]]:
         for method in gpucd.METHODS:

@@ -116,7 +116,7 @@ def speed_up(edges: str, method: str) -> list[float]:
 
 def hard() -> None:
     """Graphs with very large cliques, hubs, or about 18,000 of lz's hubs."""
-    from gpucd.io.write_edges import write_edges
+    from gpucd.io.networks.write_edges import write_edges
 
     write_edges(gpucd.generate.random_graph(195_000, 487_000), flat := SCRATCH / "flat.txt")
     cases = [(Case("random, 195,000 nodes", str(flat)), ["lz"])]

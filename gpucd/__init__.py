@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from gpucd import _former
 from gpucd._version import __version__
 from gpucd.errors import BackendError, GpucdError, GpucdWarning, InputError, OutputError, SettingError, TooLargeError
 from gpucd.methods.registry import METHODS
@@ -10,46 +11,46 @@ from gpucd.methods.registry import METHODS
 if TYPE_CHECKING:
     from gpucd import generate, plots, scores
     from gpucd.batches import batch
-    from gpucd.cover import Cover
-    from gpucd.dendrogram import Dendrogram
+    from gpucd.checks.chance import check
     from gpucd.detection import detect
     from gpucd.graph import Graph
-    from gpucd.hierarchy import Hierarchy
-    from gpucd.io.load import load
-    from gpucd.io.read import read
-    from gpucd.layers import Layers
+    from gpucd.io.networks.read import read
+    from gpucd.io.results.load import load
     from gpucd.methods.evidence import evidence, refine
     from gpucd.methods.hpa import hpa, link_probability
     from gpucd.methods.lz import lz
     from gpucd.methods.mdpa import mdpa
-    from gpucd.methods.monc import consensus, monc
-    from gpucd.methods.natural import natural_community
+    from gpucd.methods.monc import consensus, monc, natural_community
     from gpucd.methods.pcma import pcma, rethreshold
     from gpucd.reports import report
+    from gpucd.results.cover import Cover
+    from gpucd.results.dendrogram import Dendrogram
+    from gpucd.results.hierarchy import Hierarchy
+    from gpucd.results.layers import Layers
     from gpucd.scores import score
-    from gpucd.selfcheck import check
 
 # Each name is imported on first use, so that `import gpucd` and `gpucd --help` do not wait for NumPy.
 _HOMES = {
-    "Cover": "cover",
+    "Cover": "results.cover",
     "Graph": "graph",
-    "Hierarchy": "hierarchy",
+    "Hierarchy": "results.hierarchy",
     "detect": "detection",
-    "load": "io.load",
-    "read": "io.read",
+    "load": "io.results.load",
+    "read": "io.networks.read",
     "score": "scores",
     "rethreshold": "methods.pcma",
     "consensus": "methods.monc",
-    "natural_community": "methods.natural",
-    "Dendrogram": "dendrogram",
-    "Layers": "layers",
+    "natural_community": "methods.monc",
+    "Dendrogram": "results.dendrogram",
+    "Layers": "results.layers",
     "link_probability": "methods.hpa",
     "refine": "methods.evidence",
-    "check": "selfcheck",
+    "check": "checks.chance",
     "batch": "batches",
     "report": "reports",
     **{method: f"methods.{method}" for method in METHODS},
 }
+_former.install()
 _MODULES = ("generate", "plots", "scores")
 
 __all__ = [

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from gpucd import settings
 from gpucd.backends.choose import choose_backend
-from gpucd.cover import Cover
+from gpucd.core import settings
 from gpucd.errors import SettingError
-from gpucd.io.options import READ_KEYWORDS
-from gpucd.io.read import read
+from gpucd.io.networks.options import READ_KEYWORDS
+from gpucd.io.networks.read import read
 from gpucd.methods import evidence
 from gpucd.methods.registry import DEFAULT, METHODS, method_function
+from gpucd.results.cover import Cover
 
 _SHARED = ("graph", "seed", "backend", "threads")
 _WISHES = ("communities", "min_size", "overlap", "assign_all")

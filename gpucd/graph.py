@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gpucd import limits
-from gpucd.arrays import Array, Csr, namespace, pair_keys, rows_from_keys, run_starts, to_host
+from gpucd.core import limits
+from gpucd.core.arrays import Array, Csr, namespace, pair_keys, rows_from_keys, run_starts, to_host
+from gpucd.core.labels import LabelIndex
 from gpucd.errors import InputError
-from gpucd.labels import LabelIndex
 
 
 class Graph:

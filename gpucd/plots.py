@@ -8,11 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Wedge
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from gpucd import exports, palette
-from gpucd.arrays import count_ids
-from gpucd.cover import Cover
+from gpucd.core import palette
+from gpucd.core.arrays import count_ids
 from gpucd.errors import SettingError
-from gpucd.layout import spread_discs, stress_layout
+from gpucd.reports.placement import spread_discs, stress_layout
+from gpucd.results import exports
+from gpucd.results.cover import Cover
 from gpucd.scores.sparse import ones
 
 MOST_NODES = 400

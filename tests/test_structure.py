@@ -5,6 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from gpucd import METHODS
+from gpucd.backends.signatures import SOURCES, kernels
+
 PACKAGE = Path(__file__).parent.parent / "gpucd"
 MODULES = {
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
@@ -29,10 +32,39 @@ def test_imports_have_no_cycle():
     assert set(graphlib.TopologicalSorter(needs).static_order()) == set(MODULES)
 
 
+def method_of(parts):
+    """The method in whose folder a module or a kernel file lies, or None."""
+    return next((part for part in parts[:-1] if part in METHODS), None)
+
+
+def test_only_a_method_imports_its_insides():
+    """Others may import its folder, which exports what is theirs; no other method may even do that."""
+    for name, path in MODULES.items():
+        own = method_of(path.relative_to(PACKAGE).parts)
+        for needed in set(imports(ast.parse(path.read_text()))) & set(MODULES):
+            if (theirs := method_of(MODULES[needed].relative_to(PACKAGE).parts)) not in (None, own):
+                assert needed == f"gpucd.methods.{theirs}" and not name.startswith("gpucd.methods."), (name, needed)
+
+
+def test_a_method_includes_and_launches_only_its_own_kernels_and_the_common():
+    for path in (path for path in SOURCES.rglob("*") if path.is_file()):
+        included = {method_of(Path(each).parts) for each in re.findall(r'#include "(.+)"', path.read_text())}
+        assert included <= {None, method_of(path.relative_to(SOURCES).parts)}, path
+    for path in (PACKAGE / "methods").rglob("*.py"):
+        named = [kernels()[word] for word in re.findall(r'"(\w+)"', path.read_text()) if word in kernels()]
+        owners = {method_of(kernel.path.relative_to(SOURCES).parts) for kernel in named}
+        assert owners <= {None, method_of(path.relative_to(PACKAGE).parts)}, path
+
+
+def test_no_folder_is_crowded():
+    for folder in (PACKAGE, PACKAGE / "io", PACKAGE / "methods", SOURCES):
+        assert sum(path.is_file() and path.suffix != ".so" for path in folder.iterdir()) <= 12, folder
+
+
 def test_no_method_knows_a_backend():
-    for path in (PACKAGE / "methods").glob("*.py"):
+    for path in (PACKAGE / "methods").rglob("*.py"):
         code = path.read_text()
-        assert not re.search(r"cupy|backends\.(cpu|cuda|reference|twins)|backend\.name (==|!=|in) ", code), path
+        assert not re.search(r"cupy|backends\.(cpu|cuda|numpy|twins)|backend\.name (==|!=|in) ", code), path
 
 
 def test_starting_up_loads_no_heavy_library():

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr, to_host
 from gpucd.backends import signatures
-from gpucd.backends.load import Lengths, Load
 from gpucd.backends.signatures import Kernel, Parameter
+from gpucd.backends.workload import Lengths, Load
+from gpucd.core.arrays import Array, Csr, to_host
+from gpucd.core.machine import free_memory, readable_size
 from gpucd.errors import BackendError, TooLargeError
-from gpucd.machine import free_memory, readable_size
 
 Flat = list[tuple[Parameter, Any]]
 
@@ -23,7 +23,7 @@ class Backend(ABC):
 
     @functools.cached_property
     def host(self) -> "Backend":
-        """The backend that runs the sequential steps in kernels/host, on NumPy arrays."""
+        """The backend that runs the sequential steps in kernels/**/*.cpp, on NumPy arrays."""
         return self
 
     def run(
@@ -31,13 +31,13 @@ class Backend(ABC):
         name: str,
         rows: int,
         /,
-        *arguments: Any,
+        *,
         work: int | Lengths = 0,
         effort: int = 1,
         in_order: bool = False,
         **named: Any,
     ) -> None:
-        """Run a kernel on rows 0 .. rows - 1, after checking the arguments against its signature.
+        """Run a kernel on rows 0 .. rows - 1, after checking the named arguments against its signature.
 
         `work` is about how many items the lanes of all rows share, which sizes the teams; without it a row is one
         lane's job. A Scratch parameter takes the number of items that each team needs. Where `work` gives each
@@ -45,7 +45,7 @@ class Backend(ABC):
         `effort` is about how many steps each item takes. `in_order` runs a host step's rows one after another.
         """
         kernel = signatures.kernels(self.sources)[name]
-        arguments = kernel.bind(arguments, named) if named else arguments
+        arguments = kernel.bind(named)
         flat = kernel.flatten(arguments, self.xp.ndarray)
         lengths, total = (work, work.total) if isinstance(work, Lengths) else (None, int(work))
         if lengths is None and any(map(callable, arguments)):
@@ -59,7 +59,7 @@ class Backend(ABC):
         """Run checked arguments."""
 
     def table(self, most: int, keys: int) -> int:
-        """The size of a Table (kernels/tally.h) in which a row meets up to `most` of the keys 0 .. keys - 1."""
+        """The size of a Table (kernels/common/tally.h) in which a row meets up to `most` of the keys 0 .. keys - 1."""
         return 3 * (keys // 2 + 4)
 
     def upload(self, array: Array) -> Array:
@@ -93,5 +93,5 @@ class Backend(ABC):
 
 
 def ego_size(most: int) -> int:
-    """The Scratch<i32> that an Ego (kernels/ego.h) of up to `most` neighbours needs."""
+    """The Scratch<i32> that an Ego (kernels/common/ego.h) of up to `most` neighbours needs."""
     return 512 + 17 * most + 1

@@ -6,12 +6,12 @@ import sys
 
 import numpy as np
 
-from gpucd import machine, settings
-from gpucd.arrays import pair_keys, rows_from_keys, to_host
 from gpucd.backends.base import Backend
 from gpucd.backends.cpu import CpuBackend
 from gpucd.backends.cuda import CudaBackend
-from gpucd.backends.reference import NumpyBackend
+from gpucd.backends.numpy import NumpyBackend
+from gpucd.core import machine, settings
+from gpucd.core.arrays import pair_keys, rows_from_keys, to_host
 from gpucd.errors import BackendError, brief, warn
 
 NAMES = ("auto", "cuda", "cpu", "numpy")
@@ -64,7 +64,11 @@ def _probe(backend: Backend) -> list[np.ndarray]:
     sources, targets = np.tril_indices(70, -1)
     rows = backend.upload_rows(rows_from_keys(np.sort(pair_keys(sources, targets**2 % 23)), 70))
     digests, total = backend.xp.zeros(70, np.int64), backend.xp.zeros(1, np.int64)
-    backend.run("probe_rows", 70, rows, digests, total, backend.table(70, 70), work=len(sources))
+    backend.run(
+        "probe_rows", 70, rows=rows, digests=digests, total=total, table=backend.table(70, 70), work=len(sources)
+    )
     sums = backend.xp.zeros(70, np.int64)
-    backend.run("gather_neighbours", 70, rows, backend.xp.arange(70, dtype=np.int32), sums, work=len(sources))
+    backend.run(
+        "gather_neighbours", 70, graph=rows, values=backend.xp.arange(70, dtype=np.int32), sums=sums, work=len(sources)
+    )
     return [to_host(digests), to_host(total), to_host(sums)]

@@ -11,8 +11,8 @@ import numpy as np
 
 from gpucd.backends import signatures
 from gpucd.backends.base import Backend, Flat
-from gpucd.backends.load import Load, scratch_length
 from gpucd.backends.signatures import Kernel, Parameter
+from gpucd.backends.workload import Load, scratch_length
 from gpucd.errors import BackendError
 
 _REINSTALL = "install a C++17 compiler, then reinstall gpucd with pip's --force-reinstall --no-cache-dir"

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr
 from gpucd.backends import cuda_source, rapids
 from gpucd.backends.base import Backend, Flat
-from gpucd.backends.load import Load, scratch_length
 from gpucd.backends.signatures import Kernel, Parameter
+from gpucd.backends.workload import Load, scratch_length
+from gpucd.core.arrays import Array, Csr
 from gpucd.errors import BackendError
 
 _LANES = 1 << 18

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr
+from gpucd.backends.signatures import constant
+from gpucd.core.arrays import Array, Csr
 from gpucd.errors import BackendError
 
+UNREACHABLE = constant("lz/sequential.cpp", "UNREACHABLE")
 FEW_SOURCES = 32
 """cuGraph searches from one source a call, where our kernel takes 512, so it is the default only up to here."""
 
@@ -18,7 +20,7 @@ def installed(module: str) -> bool:
 
 
 def distances(xp: Any, graph: Csr, nodes: Array) -> Array:
-    """Hop counts among `nodes` as uint16, with 65535 for no path."""
+    """Hop counts among `nodes` as uint16, with UNREACHABLE for no path."""
     if not installed("pylibcugraph"):
         raise BackendError("distances=cugraph needs cuGraph; install gpucd's [rapids] extra, or use distances=kernel")
     import pylibcugraph
@@ -41,5 +43,5 @@ def distances(xp: Any, graph: Csr, nodes: Array) -> Array:
     for row in range(len(nodes)):
         found, _, vertices = pylibcugraph.bfs(handle, copy, nodes[row : row + 1].astype(ids), False, 0, False, False)
         hops[vertices] = found  # in cuGraph's own order, with the type's maximum for unreachable
-        table[row] = xp.minimum(hops[nodes], 65535).astype(np.uint16)
+        table[row] = xp.minimum(hops[nodes], UNREACHABLE).astype(np.uint16)
     return table

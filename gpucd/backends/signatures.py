@@ -21,6 +21,7 @@ _WORDS = {"array": "P", "scratch": "Pq"}
 _KERNEL = re.compile(r"^KERNEL\((\w+),\s*([^)]*)\)", re.MULTILINE)
 _BUNDLE = re.compile(r"^BUNDLE (\w+) \{\n(.*?)\n(?:\n|\};)", re.MULTILINE | re.DOTALL)
 _CONSTANT = r"^constexpr (\w+) {} = ([-\d.e]+)(?:f|ll)?(?: << (\d+))?;"
+_ENUMERATION = re.compile(r"^enum \w+ : \w+ \{ ([\w, ]+) \};", re.MULTILINE)
 _DECLARATION = re.compile(r"(const )?(?:Scratch<(\w+)>|(\w+)(\*)?) (\w+)")
 
 
@@ -56,17 +57,19 @@ class Kernel:
         flat = [field for parameter in self.parameters for field in parameter.fields or [parameter]]
         return struct.Struct("".join(_WORDS.get(each.kind) or each.dtype.char for each in flat))
 
-    def bind(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, ...]:
-        """All arguments in the order of the parameters."""
-        wanted = [parameter.name for parameter in self.parameters[len(arguments) :]]
-        if named.keys() != set(wanted):
-            raise TypeError(f"{self.name} takes {', '.join(wanted)}; it was given {', '.join(named)}")
-        return (*arguments, *(named[name] for name in wanted))
+    @functools.cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset(parameter.name for parameter in self.parameters)
+
+    def bind(self, named: dict[str, Any]) -> tuple[Any, ...]:
+        """The arguments in the order of the parameters."""
+        if named.keys() != self.names:
+            wanted = ", ".join(parameter.name for parameter in self.parameters)
+            raise TypeError(f"{self.name} takes {wanted}; it was given {', '.join(named)}")
+        return tuple([named[parameter.name] for parameter in self.parameters])
 
     def flatten(self, arguments: Sequence[Any], array_type: type) -> list[tuple[Parameter, Any]]:
         """The arguments with bundles opened. Raises TypeError at the first that does not fit its parameter."""
-        if len(arguments) != len(self.parameters):
-            raise TypeError(f"{self.name} takes {len(self.parameters)} arguments, not {len(arguments)}")
         flat = []
         for parameter, value in zip(self.parameters, arguments, strict=True):
             if parameter.fields:
@@ -141,9 +144,17 @@ def kernels(sources: Path = SOURCES) -> dict[str, Kernel]:
 
 
 def constant(file: str, name: str) -> Any:
-    """The value of a `constexpr` number in a file of kernels/, so that Python and the twins need no copy of it."""
-    match = re.search(_CONSTANT.format(name), _texts(SOURCES)[SOURCES / file], re.MULTILINE)
-    if match is None:
-        raise KeyError(f"kernels/{file} has no constant {name}")
-    ctype, value, shift = match.groups()
-    return {"f32": np.float32, "f64": float}[ctype](value) if ctype[0] == "f" else int(value) << int(shift or 0)
+    """A `constexpr` number or an enumerator in a file of kernels/, so that Python and the twins need no copy of it."""
+    text = _texts(SOURCES)[SOURCES / file]
+    if match := re.search(_CONSTANT.format(name), text, re.MULTILINE):
+        ctype, value, shift = match.groups()
+        return {"f32": np.float32, "f64": float}[ctype](value) if ctype[0] == "f" else int(value) << int(shift or 0)
+    for listed in _ENUMERATION.findall(text):
+        if name in (names := listed.split(", ")):
+            return names.index(name)
+    raise KeyError(f"kernels/{file} has no constant {name}")
+
+
+def constants(file: str, names: str) -> list[Any]:
+    """The same for several names, with spaces between them."""
+    return [constant(file, name) for name in names.split()]

@@ -8,18 +8,19 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from gpucd import cluster, settings
+from gpucd.backends import dask_calls
 from gpucd.backends.choose import NAMES
 from gpucd.batches import pool, worker
 from gpucd.batches.folder import SUMMARY, Folder, find_inputs
+from gpucd.core import settings
+from gpucd.core.progress import progress
 from gpucd.detection import check_keywords
 from gpucd.errors import SettingError, brief
 from gpucd.io.atomic import replacing
-from gpucd.io.options import READ_KEYWORDS, ReadOptions
-from gpucd.io.write import WRITERS
-from gpucd.io.write_text import spreadsheet_text
+from gpucd.io.networks.options import READ_KEYWORDS, ReadOptions
+from gpucd.io.results.write import WRITERS
+from gpucd.io.results.write_text import spreadsheet_text
 from gpucd.methods.registry import DEFAULT
-from gpucd.progress import progress
 
 COLUMNS = (
     "input", "result", "status", "nodes", "edges", "communities", "overlapping", "unassigned", "coverage",
@@ -100,8 +101,10 @@ def _run(
     if client is None:
         yield from pool.completed(tasks, jobs, backend)
     elif tasks:
-        with cluster.connected(client) as dask:
-            for task, outcome in cluster.completed(dask, worker.process_on_dask, tasks, cluster.tasks_per_host(dask)):
+        with dask_calls.connected(client) as dask:
+            for task, outcome in dask_calls.completed(
+                dask, worker.process_on_dask, tasks, dask_calls.tasks_per_host(dask)
+            ):
                 yield task, worker.failure(brief(outcome)) if isinstance(outcome, Exception) else outcome
 
 

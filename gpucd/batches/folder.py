@@ -15,7 +15,7 @@ from typing import Any
 from gpucd._version import __version__
 from gpucd.errors import InputError, OutputError
 from gpucd.io.atomic import PARTIAL, replacing
-from gpucd.io.write import WRITERS
+from gpucd.io.results.write import WRITERS
 
 SUMMARY = "summary.csv"
 _STATE = ".gpucd"

@@ -13,9 +13,9 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from gpucd import machine
 from gpucd.backends.choose import choose_backend
 from gpucd.batches.worker import failure
+from gpucd.core import machine
 
 _PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from gpucd.batches.worker import serve; serve()"
 

@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from gpucd import cluster
+from gpucd.backends import dask_calls
 from gpucd.batches.folder import digest
 from gpucd.detection import detect
 from gpucd.errors import GpucdError, GpucdWarning, UnmetWishError, brief
 from gpucd.graph import build_graph
-from gpucd.io.options import READ_KEYWORDS
+from gpucd.io.networks.options import READ_KEYWORDS
 from gpucd.scores.quality import Quality
 
 
@@ -69,7 +69,7 @@ def process(task: dict[str, Any]) -> dict[str, Any]:
 
 
 def process_on_dask(task: dict[str, Any], hosts: dict[str, int]) -> dict[str, Any]:
-    return process(task | {"threads": task["threads"] or cluster.share_of_cores(hosts)})
+    return process(task | {"threads": task["threads"] or dask_calls.share_of_cores(hosts)})
 
 
 def serve() -> None:

@@ -26,15 +26,16 @@ def check(
     **keywords: Any,
 ) -> None:
     """Say whether the communities of the network in FILE are more than a random graph would show."""
-    from gpucd import detection, selfcheck
-    from gpucd.io.options import READ_KEYWORDS
-    from gpucd.io.read import read
+    from gpucd import detection
+    from gpucd.checks import chance
+    from gpucd.io.networks.options import READ_KEYWORDS
+    from gpucd.io.networks.read import read
 
     detection.check_keywords(method, chosen)
     graph = read(file, **{name: keywords.pop(name) for name in READ_KEYWORDS})
     found = cover or detection.detect(graph, method, **keywords | chosen)
     del keywords["refine"]
-    result = selfcheck.check(graph, found, samples=samples, reruns=reruns, **keywords)
+    result = chance.check(graph, found, samples=samples, reruns=reruns, **keywords)
     if as_json:
         shared.print_json(result)
     else:

@@ -87,7 +87,7 @@ def _list_levels(cover: Any) -> None:
 @shared.read_options
 def info(file: str, as_json: bool, **reading: Any) -> None:
     """Count the nodes and edges in FILE, and say how it was read."""
-    from gpucd.io.read import read
+    from gpucd.io.networks.read import read
 
     graph = read(file, **reading)
     facts = {

@@ -12,7 +12,7 @@ def doctor(as_json: bool) -> int:
 
     The exit status is 1 if a backend runs but gives a different answer.
     """
-    from gpucd.diagnosis import diagnose
+    from gpucd.checks.diagnosis import diagnose
 
     findings, sound = diagnose()
     (shared.print_json if as_json else shared.print_fields)(findings)

@@ -32,7 +32,7 @@ def _model(name: str, *options: tuple[str, type, str], truth: bool = True) -> Ca
 def _write(model: str, *given: Any, output: str, truth: str | None = None, **keywords: Any) -> None:
     import gpucd.generate
     from gpucd.io.atomic import check_folder
-    from gpucd.io.write_edges import write_edges
+    from gpucd.io.networks.write_edges import write_edges
 
     if output == truth:
         raise SettingError("the graph and its truth need two files")
@@ -102,7 +102,7 @@ def random(**keywords: Any) -> None:
 )
 def degrees(like: str | None, sequence: str | None, **keywords: Any) -> None:
     """A random graph with given degrees."""
-    from gpucd.io.read import read
+    from gpucd.io.networks.read import read
 
     words = (sequence or "").replace(",", " ").split()
     if (like is None) == (sequence is None) or not all(word.isdecimal() and len(word) < 10 for word in words):

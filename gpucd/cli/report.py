@@ -20,9 +20,9 @@ def report(
 ) -> None:
     """Write a page about the result in FILE, or about the communities of the network in FILE."""
     from gpucd import detection, reports
-    from gpucd.io.load import load
-    from gpucd.io.options import READ_KEYWORDS
-    from gpucd.io.read import read
+    from gpucd.io.networks.options import READ_KEYWORDS
+    from gpucd.io.networks.read import read
+    from gpucd.io.results.load import load
 
     detection.check_keywords(method, chosen)
     shared.check_outputs([output], [file, *filter(None, [graph])], [".html"])

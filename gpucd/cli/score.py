@@ -17,7 +17,7 @@ from gpucd.cli import shared
 def score(found: str, truth: str | None, graph: str | None, nodes: int | None, as_json: bool, **reading: Any) -> None:
     """Score the communities in FOUND against a truth, against their network, or both."""
     from gpucd import scores
-    from gpucd.io.read import read
+    from gpucd.io.networks.read import read
 
     results = scores.score(found, truth, None if graph is None else read(graph, **reading), nodes=nodes)
     if as_json:

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
+from gpucd.core.wording import for_people
 from gpucd.errors import SettingError
 from gpucd.methods.registry import DEFAULT, METHODS
-from gpucd.wording import for_people
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -87,7 +87,7 @@ read_options = _together(
 
 def check_outputs(outputs: Iterable[str], inputs: Iterable[str], known: Any = None) -> None:
     """Refuse, before any work, an output that cannot be written or that would replace an input."""
-    from gpucd.io.write import WRITERS, output_ending
+    from gpucd.io.results.write import WRITERS, output_ending
 
     for output in outputs:
         output_ending(output, known or WRITERS)

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd import limits, settings
-from gpucd.arrays import distinct, offsets_of, pair_keys, rows_from_keys
-from gpucd.cover import Cover
+from gpucd.core import limits, settings
+from gpucd.core.arrays import distinct, offsets_of, pair_keys, rows_from_keys
 from gpucd.generate.random import generator, graph_of_keys, random_keys
 from gpucd.graph import Graph
-from gpucd.memberships import Memberships
+from gpucd.results.cover import Cover
+from gpucd.results.memberships import Memberships
 
 
 class Benchmark(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpucd import limits, settings
-from gpucd.arrays import count_ids, distinct, offsets_of, pair_keys, run_starts
+from gpucd.core import limits, settings
+from gpucd.core.arrays import count_ids, distinct, offsets_of, pair_keys, run_starts
 from gpucd.errors import SettingError, warn
 from gpucd.generate.blocks import Benchmark, benchmark
 from gpucd.generate.random import generator

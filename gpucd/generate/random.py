@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpucd import limits, settings
-from gpucd.arrays import distinct, offsets_of, pair_keys
+from gpucd.core import limits, settings
+from gpucd.core.arrays import distinct, offsets_of, pair_keys
 from gpucd.errors import SettingError, warn
 from gpucd.generate.wiring import edge_keys, wire
 from gpucd.graph import Graph, build_graph

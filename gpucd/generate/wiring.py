@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpucd.arrays import count_ids, offsets_of, pair_keys, run_starts
+from gpucd.core.arrays import count_ids, offsets_of, pair_keys, run_starts
 
 Forbidden = Callable[[np.ndarray, np.ndarray], np.ndarray]
 _TRIES = 6

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gpucd import machine
-from gpucd.arrays import offsets_of
+from gpucd.core import machine
+from gpucd.core.arrays import offsets_of
 
 SPLIT_FROM = 1 << 21
 _BUCKETS = 32

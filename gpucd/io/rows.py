@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gpucd import limits
+from gpucd.core import limits
 from gpucd.errors import InputError
 from gpucd.io.text import Text, shown
 

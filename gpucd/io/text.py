@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from gpucd import limits
+from gpucd.core import limits
 from gpucd.errors import InputError, SettingError, TooLargeError, warn
 from gpucd.io.unpack import Source
 

@@ -11,9 +11,9 @@ import zlib
 from dataclasses import dataclass
 from typing import IO, Any
 
-from gpucd import limits
+from gpucd.core import limits
+from gpucd.core.machine import free_memory, readable_size
 from gpucd.errors import InputError, TooLargeError
-from gpucd.machine import free_memory, readable_size
 
 ARCHIVE_ERRORS = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _MEMORY_PER_BYTE = 4

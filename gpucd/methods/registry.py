@@ -1,4 +1,4 @@
-"""The methods by name. A method called "x" is the function x in gpucd/methods/x.py."""
+"""The methods by name. A method called "x" is the function x in the folder gpucd/methods/x/."""
 
 import importlib
 from collections.abc import Callable

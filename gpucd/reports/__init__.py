@@ -4,12 +4,12 @@ import dataclasses
 import os
 from typing import Any, BinaryIO
 
-from gpucd import selfcheck
-from gpucd.cover import Cover
-from gpucd.covers import as_cover, members_among
-from gpucd.io.read import read
-from gpucd.io.write import open_output, output_ending
+from gpucd.checks import chance
+from gpucd.io.networks.read import read
+from gpucd.io.results.write import open_output, output_ending
 from gpucd.reports.page import render
+from gpucd.results.cover import Cover
+from gpucd.results.imports import as_cover, members_among
 
 _SAMPLES, _RERUNS = 2, 1
 
@@ -42,6 +42,6 @@ def _page(cover: Cover, graph: Any, check: Any, title: str | None) -> bytes:
         members = members_among(cover, graph.labels)
         cover = dataclasses.replace(cover, labels=graph.labels, members=members, graph=graph, edges=graph.edges)
     if check is True:
-        check = cover.graph is not None and selfcheck.check(cover.graph, cover, samples=_SAMPLES, reruns=_RERUNS)
+        check = cover.graph is not None and chance.check(cover.graph, cover, samples=_SAMPLES, reruns=_RERUNS)
     title = os.path.basename(title or (cover.graph is not None and cover.graph.info.get("file")) or "Communities")
     return render(cover, check or None, title).encode(errors="backslashreplace")

@@ -13,10 +13,11 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from gpucd import palette, plots
+from gpucd import plots
 from gpucd._version import __version__
-from gpucd.cover import Cover
-from gpucd.wording import for_people
+from gpucd.core import palette
+from gpucd.core.wording import for_people
+from gpucd.results.cover import Cover
 
 _DATA_BYTES = 3_400_000
 _MOST_MEMBERS = 1000

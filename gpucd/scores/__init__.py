@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gpucd.covers import as_cover, members_among, on_common_nodes
 from gpucd.errors import SettingError, TooLargeError, warn
-from gpucd.io.read import read
+from gpucd.io.networks.read import read
+from gpucd.results.imports import as_cover, members_among, on_common_nodes
 from gpucd.scores import information, pairs
 from gpucd.scores.comparison import Comparison
 from gpucd.scores.quality import Quality

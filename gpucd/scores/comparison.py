@@ -4,10 +4,10 @@ import functools
 
 import numpy as np
 
-from gpucd.arrays import count_ids
+from gpucd.core.arrays import count_ids
+from gpucd.core.machine import free_memory, readable_size
 from gpucd.errors import InputError, TooLargeError
-from gpucd.machine import free_memory, readable_size
-from gpucd.memberships import Memberships
+from gpucd.results.memberships import Memberships
 from gpucd.scores.sparse import ones, products
 
 _MOST_STEPS = 2e10

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import entr
 
-from gpucd.arrays import group
+from gpucd.core.arrays import group
 from gpucd.scores.comparison import Comparison
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from gpucd.arrays import row_sums
-from gpucd.numbers import draw
+from gpucd.core.arrays import row_sums
+from gpucd.core.numbers import draw
 from gpucd.scores.comparison import Comparison
 from gpucd.scores.sparse import lengths, ones, products
 

@@ -4,9 +4,9 @@ import functools
 
 import numpy as np
 
-from gpucd.arrays import count_ids
+from gpucd.core.arrays import count_ids
 from gpucd.graph import Graph
-from gpucd.memberships import Memberships
+from gpucd.results.memberships import Memberships
 from gpucd.scores.sparse import lengths, ones, pieces
 
 

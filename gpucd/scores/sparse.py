@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Csr, offsets_of
+from gpucd.core.arrays import Csr, offsets_of
+from gpucd.core.progress import progress
 from gpucd.errors import TooLargeError
-from gpucd.memberships import sparse_rows
-from gpucd.progress import progress
+from gpucd.results.memberships import sparse_rows
 
 _PIECE = 1 << 22
 

@@ -1,7 +1,11 @@
 // Proposes communities in the unexplained edges: each node joins the neighbour that is most like it.
+#include "common/forest.h"
+#include "common/triangles.h"
 #include "evidence/slots.h"
-#include "forest.h"
-#include "triangles.h"
+
+// Ties between partners are broken by chance, in up to TIE_JITTER parts of TIE_SCALE.
+constexpr i64 TIE_SCALE = 1 << 22;
+constexpr i64 TIE_JITTER = 1 << 12;
 
 // Team per node, lanes over its edges in `graph`. Where a node has a community already, its unexplained edges are
 // mostly noise, so only those in two triangles count; to such a node, those in one. A node joins no partner whose
@@ -15,13 +19,14 @@ KERNEL(join_partners, i64 node, Weighted graph, const i64* common, Slots slots, 
     const i64 triangles = common[at] / ONE_TRIANGLE;
     if (held && triangles < 2) continue;
     if (slots.of(other)[SLOTS - 1] >= 0 || (!triangles && slots.of(other)[0] >= 0)) continue;
-    // Both ends draw the same luck, or the trees in a graph without triangles would grow huge.
-    const i64 luck = below(draw(stream + lesser<i64>(node, other), greater<i64>(node, other)), 1 << 12);
+    // Both ends draw the same jitter, or the trees in a graph without triangles would grow huge.
+    const i64 jitter = below(draw(stream + lesser<i64>(node, other), greater<i64>(node, other)), TIE_JITTER);
     const f32 likeness = (f32)((triangles + 1) * graph.weight(at));
-    best.offer_positive(likeness * likeness / (f32)graph.size(other) * (f32)((1 << 22) + luck), other);
+    best.offer_positive(likeness * likeness / (f32)graph.size(other) * (f32)(TIE_SCALE + jitter), other);
   }
   const i32 partner = best.agree(team);
-  if (partner >= 0 && graph.size(partner) >= least_share * graph.size(node) && team.leads()) join(parents, node, partner);
+  if (partner >= 0 && graph.size(partner) >= least_share * graph.size(node) && team.leads())
+    join(parents, node, partner);
 }
 
 // Lane per node: marks the root of each tree that has several nodes.
@@ -33,5 +38,5 @@ KERNEL(mark_trees, i64 node, i32* parents, i32* roots, u8* is_tree) {
 // Lane per node: joins the community that its root has been given, if any.
 KERNEL(found_communities, i64 node, const i32* roots, const u8* is_tree, const i32* numbers, i64 first, Slots slots,
        Activity activity) {
-  if (is_tree[roots[node]]) slots.add(node, first + numbers[roots[node]]), activity.wake(node);
+  if (is_tree[roots[node]]) slots.add(node, first + numbers[roots[node]]), activity.activate(node);
 }

@@ -10,7 +10,7 @@ constexpr i32 GONE = -2;
 // The sums of all nodes' counts, which follow each change.
 BUNDLE Books {
   i32* labels;    // each node's memberships when it was last counted; GONE for a community that is no more
-  i64* by_count;  // in each shard, for each number of memberships: the linked nodes, their explained and their stray ends
+  i64* by_count;  // by shard and number of memberships: the linked nodes, their explained and their stray ends
 
   DEVICE i64* row(i64 node, i32 held) const { return by_count + (node / 1024 % SHARDS * (SLOTS + 1) + held) * 3; }
 };
@@ -31,7 +31,8 @@ DEVICE void add_if_any(i64* at, i64 amount) {
 }
 
 // Replaces a node's counts, and corrects the sums by the difference.
-DEVICE void book(i64 node, const f32 (&inside)[SLOTS], f32 stray, f32 strength, Slots slots, Counts counts, Books books, Ledger ledger) {
+DEVICE void book(i64 node, const f32 (&inside)[SLOTS], f32 stray, f32 strength, Slots slots, Counts counts, Books books,
+                 Ledger ledger) {
   i32 *before = books.labels + node * SLOTS, held_before = 0;
   const i32 *after = slots.of(node), held = size_of(slots.load(node));
   while (held_before < SLOTS && before[held_before] != -1) ++held_before;
@@ -48,7 +49,8 @@ DEVICE void book(i64 node, const f32 (&inside)[SLOTS], f32 stray, f32 strength, 
     }
     before[slot] = after[slot], counts.inside[node * SLOTS + slot] = inside[slot];
   }
-  const i64 was[] = {strength > 0, explained_before, fixed(counts.stray[node])}, is[] = {strength > 0, explained, fixed(stray)};
+  const i64 was[] = {strength > 0, explained_before, fixed(counts.stray[node])};
+  const i64 is[] = {strength > 0, explained, fixed(stray)};
   UNROLL for (i32 at = 0; at < 3; ++at) {
     if (held != held_before) add_if_any(books.row(node, held_before) + at, -was[at]);
     add_if_any(books.row(node, held) + at, is[at] - (held == held_before) * was[at]);
@@ -57,8 +59,8 @@ DEVICE void book(i64 node, const f32 (&inside)[SLOTS], f32 stray, f32 strength, 
 }
 
 // Team per stale node, lanes over its edges. An edge inside several of its communities counts for each in equal parts.
-KERNEL(count_edges, i64 node, Weighted graph, const f32* strengths, Slots slots, Activity activity, Counts counts, Books books,
-       Ledger ledger) {
+KERNEL(count_edges, i64 node, Weighted graph, const f32* strengths, Slots slots, Activity activity, Counts counts,
+       Books books, Ledger ledger) {
   if (!team.any(activity.stale[node])) return;
   slots.fetch_next(graph.rows(), node, team.rows, [&](i64 next) { return activity.stale[next]; }, [&](i64 next) {
     prefetch(books.labels + next * SLOTS), prefetch(counts.inside + next * SLOTS);
@@ -82,7 +84,9 @@ KERNEL(count_edges, i64 node, Weighted graph, const f32* strengths, Slots slots,
     stray += weight * !common;
   }
   f32 inside[SLOTS] = {};
-  UNROLL for (i32 slot = 0; slot < SLOTS; ++slot) if (slot < held) inside[slot] = (f32)((f64)team.sum(sums[slot]) / (WAYS * graph.unit));
+  UNROLL for (i32 slot = 0; slot < SLOTS; ++slot) {
+    if (slot < held) inside[slot] = (f32)((f64)team.sum(sums[slot]) / (WAYS * graph.unit));
+  }
   stray = team.sum(stray);
   if (!team.leads()) return;
   book(node, inside, (f32)((f64)stray / graph.unit), strengths[node], slots, counts, books, ledger);
@@ -107,16 +111,16 @@ KERNEL(rename_rows, i64 community, const i32* numbers, Ledger ledger, Ledger ren
   UNROLL for (i32 at = 0; at < COLUMNS; ++at) add_if_any(renamed.of(numbers[community]) + at, ledger.of(community)[at]);
 }
 
-// Lane per node that has just been counted: gives each community its new number, or drops it for -1. Members of `changed`
-// ones choose again, unless their one community has only grown and explains all their edges.
-KERNEL(rename_communities, i64 node, const i32* numbers, const u8* changed, Slots slots, Counts counts, Books books,
-       Activity activity) {
+// Lane per node that has just been counted: gives each community its new number, or drops it for -1. Members of
+// `changed` ones choose again, unless their one community has only grown and explains all their edges.
+KERNEL(rename_communities, i64 node, const i32* numbers, const u8* changed, Slots slots, Counts counts,
+       Books books, Activity activity) {
   i32* labels = slots.of(node);
   const bool content = labels[1] < 0 && !counts.stray[node];
   i32 kept = 0, held = 0;
   for (; held < SLOTS && labels[held] >= 0; ++held) {
     const i32 number = numbers[labels[held]];
-    if (changed[labels[held]] && (number < 0 || !content)) activity.wake(node);
+    if (changed[labels[held]] && (number < 0 || !content)) activity.activate(node);
     books.labels[node * SLOTS + held] = number < 0 ? GONE : number;
     bool fresh = number >= 0;
     for (i32 slot = 0; slot < kept; ++slot) fresh &= labels[slot] != number;
@@ -126,7 +130,9 @@ KERNEL(rename_communities, i64 node, const i32* numbers, const u8* changed, Slot
 }
 
 // Lane per node of the user's graph, which has that number here.
-KERNEL(count_memberships, i64 node, const i32* numbers, Slots slots, u8* counted) { counted[node] = size_of(slots.load(numbers[node])); }
+KERNEL(count_memberships, i64 node, const i32* numbers, Slots slots, u8* counted) {
+  counted[node] = size_of(slots.load(numbers[node]));
+}
 
 // Team per node: lists its communities at `places[node]`, with the share of its weight that leads into each.
 KERNEL(list_memberships, i64 node, Weighted graph, Slots slots, Counts counts, const i64* places, i32* communities,
@@ -141,6 +147,7 @@ KERNEL(list_memberships, i64 node, Weighted graph, Slots slots, Counts counts, c
     }
     inside = team.sum(inside), all = team.sum(all);
     const f64 share = counted ? counts.inside[node * SLOTS] / (f64)graph.size(node) : (f64)inside / (f64)all;
-    if (team.leads()) communities[places[node] + slot] = community, strengths[places[node] + slot] = (f32)greater(share, 1e-30);
+    if (!team.leads()) continue;
+    communities[places[node] + slot] = community, strengths[places[node] + slot] = (f32)greater(share, 1e-30);
   }
 }

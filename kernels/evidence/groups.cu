@@ -1,7 +1,7 @@
 // Louvain's moves and contraction, which propose the coarser levels and test the weights. A row may list a neighbour
 // several times, and in any order.
-#include "graph.h"
-#include "tally.h"
+#include "common/graph.h"
+#include "common/tally.h"
 
 BUNDLE Grouping {
   const i64* volumes;  // of each node
@@ -21,7 +21,8 @@ KERNEL(find_affinities, i64 node, Weighted graph, const i64* volumes, f32* affin
   Tally ties(table, lesser(graph.size(node), team.rows));
   tally_groups(team, graph, node, [](i32 other) { return other; }, ties);
   Best best;
-  FOR_LANES(entry, 0, ties.done(team)) best.offer_positive((f32)ties.sum(entry) / (f32)volumes[ties.key(entry)], ties.key(entry));
+  FOR_LANES(entry, 0, ties.done(team))
+    best.offer_positive((f32)ties.sum(entry) / (f32)volumes[ties.key(entry)], ties.key(entry));
   const i32 partner = best.agree(team);
   if (team.leads()) {
     partners[node] = partner;
@@ -32,7 +33,8 @@ KERNEL(find_affinities, i64 node, Weighted graph, const i64* volumes, f32* affin
 
 // Team per node of this half, lanes over its edges: the group in which it adds most to the modularity. `resolution`
 // is divided by the whole volume already.
-KERNEL(choose_groups, i64 node, Weighted graph, Grouping grouping, f64 resolution, u64 stream, i64 half, i32* choices, Table table) {
+KERNEL(choose_groups, i64 node, Weighted graph, Grouping grouping, f64 resolution, u64 stream, i64 half, i32* choices,
+       Table table) {
   const i32 own = grouping.groups[node];
   if (team.leads()) choices[node] = own;
   if (below(draw(stream, node), 2) != half) return;
@@ -66,8 +68,8 @@ KERNEL(commit_groups, i64 node, const i32* choices, Grouping grouping) {
 // Team per run of `members`, which lists the nodes group by group: sums the edges from each group's part of the run to
 // every other group. Without `filling` it writes their number to `places`, at the part's start; with it, the edges from
 // that place on. So a large group is shared among teams.
-KERNEL(contract_groups, i64 row, i64 run, Weighted graph, const i32* groups, const i32* members, i64 count, i64 most, i64 filling,
-       i64* places, i32* items, i32* weights, Table table) {
+KERNEL(contract_groups, i64 row, i64 run, Weighted graph, const i32* groups, const i32* members, i64 count, i64 most,
+       i64 filling, i64* places, i32* items, i32* weights, Table table) {
   const i64 end = lesser(row * run + run, count);
   for (i64 first = row * run, at = first; first < end; first = at) {
     const i32 own = groups[members[first]];
@@ -76,11 +78,13 @@ KERNEL(contract_groups, i64 row, i64 run, Weighted graph, const i32* groups, con
     Tally ties(table, lesser(length, most));
     for (i64 each = first; each < at; ++each) {
       look_ahead(graph.rows(), members, each, count);
-      tally_groups(team, graph, members[each], [&](i32 other) { return groups[other] == own ? -1 : groups[other]; }, ties);
+      tally_groups(
+          team, graph, members[each], [&](i32 other) { return groups[other] == own ? -1 : groups[other]; }, ties);
     }
     const i64 entries = ties.done(team);
-    if (filling) FOR_LANES(entry, 0, entries) {
-      items[places[first] + entry] = ties.key(entry), weights[places[first] + entry] = lesser(ties.sum(entry), 0x7FFFFFFFll);
+    FOR_LANES(entry, 0, filling ? entries : 0) {
+      items[places[first] + entry] = ties.key(entry);
+      weights[places[first] + entry] = lesser(ties.sum(entry), 0x7FFFFFFFll);
     }
     if (!filling && team.leads()) places[first] = entries;
     ties.clear(team);

@@ -1,39 +1,48 @@
 // For each community around a node, the weight of its edges into it that are not yet explained.
 #pragma once
+#include "common/tally.h"
 #include "evidence/slots.h"
-#include "tally.h"
 
 struct Links {
   const Weighted graph;
   const Slots slots;
-  const Sample heard;
+  const Sample sampled;
   const bool as_bits;  // few edges of equal weight: the tally holds a bit for each, and needs no updates
   Tally tally;
   i32* open;           // else: the unexplained edges
   i64 unexplained;     // their bits, or their number
   i64 weight;
 
-  DEVICE Links(const Team team, Weighted graph, Slots slots, Sample heard, Table table, i32* space)
-      : graph(graph), slots(slots), heard(heard), as_bits(!graph.step && heard.degree == heard.count && heard.count < 64),
-        tally(table, heard.count * SLOTS), open(space), unexplained(as_bits ? -1 : heard.count), weight(heard.count) {
-    const i32* row = graph.items + heard.first;
+  DEVICE Links(const Team team, Weighted graph, Slots slots, Sample sampled, Table table, i32* space)
+      : graph(graph),
+        slots(slots),
+        sampled(sampled),
+        as_bits(!graph.step && sampled.degree == sampled.count && sampled.count < 64),
+        tally(table, sampled.count * SLOTS),
+        open(space),
+        unexplained(as_bits ? -1 : sampled.count),
+        weight(sampled.count) {
+    const i32* row = graph.items + sampled.first;
     const auto all = [](i64) { return true; };
     if (as_bits) {
-      slots.each_of(team, heard.count, [&](i64 i) { return row[i]; }, all,
+      slots.each_of(team, sampled.count, [&](i64 i) { return row[i]; }, all,
                     [&](i64 i, i32 community) { tally.add(team, community, 1ll << i); }, &tally);
       return;
     }
     weight = 0;
-    FOR_LANES(i, 0, heard.count) {
-      prefetch(slots.of(row[open[i] = heard[i] - heard.first]));
-      weight += graph.weight(heard.first + open[i]);
+    FOR_LANES(i, 0, sampled.count) {
+      prefetch(slots.of(row[open[i] = sampled[i] - sampled.first]));
+      weight += graph.weight(sampled.first + open[i]);
     }
     weight = team.sum(weight);
-    slots.each_of(team, heard.count, [&](i64 i) { return row[open[i]]; }, all,
-                  [&](i64 i, i32 community) { tally.add(team, community, graph.weight(heard.first + open[i])); }, &tally);
+    slots.each_of(
+        team, sampled.count, [&](i64 i) { return row[open[i]]; }, all,
+        [&](i64 i, i32 community) { tally.add(team, community, graph.weight(sampled.first + open[i])); }, &tally);
   }
 
-  DEVICE i64 into(i32 community) const { return as_bits ? count_bits(tally[community] & unexplained) : tally[community]; }
+  DEVICE i64 into(i32 community) const {
+    return as_bits ? count_bits(tally[community] & unexplained) : tally[community];
+  }
 
   // Writes the communities that have at least this weight, and counts them.
   DEVICE i64 list(const Team team, i64 least, i32* communities) {
@@ -51,10 +60,10 @@ struct Links {
       unexplained &= ~tally[community];
       return;
     }
-    const auto other = [&](i64 i) { return graph.items[heard.first + open[i]]; };
+    const auto other = [&](i64 i) { return graph.items[sampled.first + open[i]]; };
     team.sync();
     slots.each_of(team, unexplained, other, [&](i64 i) { return slots.has(other(i), community); },
-                  [&](i64 i, i32 its) { team.add(&tally[its], -graph.weight(heard.first + open[i])); });
+                  [&](i64 i, i32 its) { team.add(&tally[its], -graph.weight(sampled.first + open[i])); });
     i64 left = 0;
     FOR_TURNS(i, 0, unexplained) {
       const i64 place = lesser(i, unexplained - 1);

@@ -5,23 +5,26 @@
 // A large community asks a sample of its members, with about this many ends and at least this many nodes.
 constexpr f64 ASKED_ENDS = 2048;
 constexpr f64 ASKED_NODES = 32;
+constexpr i64 DRAW_STEPS = 1 << 24;  // of a draw between 0 and 1
 
 // Lane per node: lists it among the asked members of its `due` communities, in any order, and adds up their `lengths`.
-KERNEL(ask_members, i64 node, Csr graph, Slots slots, Ledger ledger, const u8* due, i64 most_heard, u64 stream,
+KERNEL(ask_members, i64 node, Csr graph, Slots slots, Ledger ledger, const u8* due, i64 most_sampled, u64 stream,
        const i64* starts, i64* asked, i64* lengths, i32* members) {
   slots.each(node, [&](i32 community) {
     if (!due[community]) return;
-    const f64 luck = (f64)below(draw(stream, node), 1 << 24) / (1 << 24);
-    if (luck * ledger.get(community, STRENGTH) >= ASKED_ENDS && luck * ledger.get(community, SIZE) >= ASKED_NODES) return;
+    const f64 jitter = (f64)below(draw(stream, node), DRAW_STEPS) / DRAW_STEPS;
+    if (jitter * ledger.get(community, STRENGTH) >= ASKED_ENDS && jitter * ledger.get(community, SIZE) >= ASKED_NODES)
+      return;
     members[starts[community] + atomic_add(asked + community, 1ll)] = node;
-    atomic_add(lengths + community, lesser(graph.size(node), most_heard) + 1);
+    atomic_add(lengths + community, lesser(graph.size(node), most_sampled) + 1);
   });
 }
 
 // Team per community, lanes over each asked member's edges. A tie is an unexplained edge, or half the ends that the two
 // explain of a common member.
-KERNEL(propose_merges, i64 community, Weighted graph, Slots slots, Counts counts, Ledger ledger, i64 most_heard, u64 stream,
-       const i64* starts, const i64* asked, const i64* lengths, const i32* members, i32* partners, Table table) {
+KERNEL(propose_merges, i64 community, Weighted graph, Slots slots, Counts counts, Ledger ledger, i64 most_sampled,
+       u64 stream, const i64* starts, const i64* asked, const i64* lengths, const i32* members, i32* partners,
+       Table table) {
   Tally ties(table, lesser(lengths[community] * SLOTS, team.rows));
   const i32* own = members + starts[community];
   for (i64 at = 0; at < asked[community]; ++at) {
@@ -34,9 +37,11 @@ KERNEL(propose_merges, i64 community, Weighted graph, Slots slots, Counts counts
       ties.add(team, slots.of(node)[slot], 1 + (i64)((f64)(inside[here] + inside[slot]) * graph.unit));
     }
     if (!counts.stray[node]) continue;
-    const Sample heard(graph.offsets, node, most_heard, stream);
-    slots.each_of(team, heard.count, [&](i64 i) { return graph.items[heard[i]]; }, [&](i64 i) { return counts.unexplained[heard[i]]; },
-                  [&](i64 i, i32 other) { ties.add(team, other, 2 * graph.weight(heard[i])); });
+    const Sample sampled(graph.offsets, node, most_sampled, stream);
+    slots.each_of(
+        team, sampled.count, [&](i64 i) { return graph.items[sampled[i]]; },
+        [&](i64 i) { return counts.unexplained[sampled[i]]; },
+        [&](i64 i, i32 other) { ties.add(team, other, 2 * graph.weight(sampled[i])); });
   }
   Best best;
   FOR_LANES(entry, 0, ties.done(team)) {
@@ -49,7 +54,8 @@ KERNEL(propose_merges, i64 community, Weighted graph, Slots slots, Counts counts
   ties.clear(team);
 }
 
-// Team per node, lanes over its edges: adds its part of the Border between each of its communities and that one's partner.
+// Team per node, lanes over its edges: adds its part of the Border between each of its communities and that one's
+// partner.
 KERNEL(measure_borders, i64 node, Weighted graph, Slots slots, Counts counts, const i32* partners, i64* borders) {
   const Labels labels = slots.load(node);
   for (i32 slot = 0; slot < size_of(labels); ++slot) {
@@ -58,7 +64,8 @@ KERNEL(measure_borders, i64 node, Weighted graph, Slots slots, Counts counts, co
     i64* border = borders + 3 * (i64)community;
     if (const u32 there = labels.equal_to(partner)) {
       const f32* inside = counts.inside + node * SLOTS;
-      if (team.leads()) atomic_add(border + 1, 1ll), atomic_add(border + 2, fixed(inside[slot] + inside[lowest_bit(there)]));
+      if (team.leads())
+        atomic_add(border + 1, 1ll), atomic_add(border + 2, fixed(inside[slot] + inside[lowest_bit(there)]));
     } else if (counts.stray[node]) {
       i64 cut = 0;
       FOR_LANES(at, graph.begin(node), graph.end(node)) {
@@ -72,8 +79,8 @@ KERNEL(measure_borders, i64 node, Weighted graph, Slots slots, Counts counts, co
 
 // Lane per community: if the merge that it proposes scores better, it bids for both sides with the strength of their
 // tie, and stays due in case it loses.
-KERNEL(judge_merges, i64 community, Ledger ledger, Totals totals, const i32* partners, const i64* borders, f64 unit, i64* matched,
-       i64* bids) {
+KERNEL(judge_merges, i64 community, Ledger ledger, Totals totals, const i32* partners, const i64* borders, f64 unit,
+       i64* matched, i64* bids) {
   const i32 partner = partners[community];
   if (partner < 0) return;
   const Group a = ledger.group(community), b = ledger.group(partner);
@@ -82,7 +89,8 @@ KERNEL(judge_merges, i64 community, Ledger ledger, Totals totals, const i32* par
   if (gain_apart(a, b, border, totals) >= 0 || distinct(a, b, border)) return;
   matched[community] = 0;
   const f64 tie = border.cut + border.overlap / 2;
-  const i64 bid = (i64)bits_of((f32)greater(tie * tie / greater(a.volume() * b.volume(), TINY), 1e-30)) << 32 | community;
+  const i64 bid =
+      (i64)bits_of((f32)greater(tie * tie / greater(a.volume() * b.volume(), TINY), 1e-30)) << 32 | community;
   atomic_max(bids + community, bid), atomic_max(bids + partner, bid);
 }
 

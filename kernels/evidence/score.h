@@ -1,7 +1,7 @@
 // The score of a cover: the nats that it saves in describing the graph. docs/methods/evidence.md derives it, and
-// gpucd/significance.py is the twin. Amounts are in edge ends.
+// gpucd/methods/evidence/terms.py is the twin. Amounts are in edge ends.
 #pragma once
-#include "numbers.h"
+#include "common/numbers.h"
 
 constexpr f64 TINY = 1e-9;
 constexpr f64 FIXED = 4096;        // sums across teams are whole multiples of one over this
@@ -11,7 +11,9 @@ constexpr f64 LN_2 = 0.6931471805599453;
 DEVICE i64 fixed(f64 amount) { return (i64)(amount * FIXED); }
 
 // count * ln(above / beneath)
-DEVICE f64 weighed(f64 count, f64 above, f64 beneath) { return count * ln(greater(above, TINY) / greater(beneath, TINY)); }
+DEVICE f64 weighed(f64 count, f64 above, f64 beneath) {
+  return count * ln(greater(above, TINY) / greater(beneath, TINY));
+}
 
 // The cost of saying that these are the ones among all.
 DEVICE f64 naming(f64 count, f64 all) { return weighed(count, all, count); }
@@ -55,7 +57,8 @@ DEVICE f64 denseness(f64 inside, f64 volume, f64 breadth, f64 ends) {
 // The gain on the edges inside a community, less the cost of saying which of its members' ends those are.
 DEVICE f64 fit(f64 inside, f64 stray, f64 breadth, f64 ends) {
   const f64 volume = inside + stray;
-  return naming(inside, ends) / 2 - naming(inside, volume) - naming(stray, volume) + denseness(inside, volume, breadth, ends);
+  return naming(inside, ends) / 2 - naming(inside, volume) - naming(stray, volume) +
+         denseness(inside, volume, breadth, ends);
 }
 
 // The gain on the unexplained edges, which join any two stray ends that are not of one community.
@@ -109,8 +112,10 @@ DEVICE f64 gain_apart(Group a, Group b, Border border, Totals totals) {
 // The same in the graph of these two alone. In a large graph the whole
 // score would join small groups along a few edges, and this keeps them apart.
 DEVICE bool distinct(Group a, Group b, Border border) {
-  const f64 cut = border.cut, ends = greater(a.inside + b.inside + 2 * cut, TINY), size = a.size + b.size - border.shared;
-  const f64 names = naming(a.size - border.shared, size) + naming(b.size - border.shared, size) + naming(border.shared, size);
+  const f64 cut = border.cut, ends = greater(a.inside + b.inside + 2 * cut, TINY),
+            size = a.size + b.size - border.shared;
+  const f64 names =
+      naming(a.size - border.shared, size) + naming(b.size - border.shared, size) + naming(border.shared, size);
   const f64 gain = fit(a.inside, cut, a.breadth(), ends) + fit(b.inside, cut, b.breadth(), ends) +
                    background(2 * cut, 2 * cut * cut, ends) - border.overlap * LN_2 - names;
   const f64 between = (cut + border.overlap / 4) / MOST_MIXING;

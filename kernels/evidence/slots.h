@@ -1,8 +1,8 @@
 // The memberships of the evidence method: up to SLOTS communities a node, best first, padded with -1.
 #pragma once
-#include "graph.h"
-#include "pack.h"
-#include "tally.h"
+#include "common/graph.h"
+#include "common/pack.h"
+#include "common/tally.h"
 
 constexpr i32 SLOTS = 8;
 typedef Pack<i32, SLOTS> Labels;
@@ -11,7 +11,7 @@ DEVICE i32 size_of(const Labels& labels) { return SLOTS - count_bits(labels.less
 
 // A node chooses again once one neighbour in this many has changed.
 constexpr i32 PATIENCE = 6;
-constexpr i32 AWAKE = 1 << 28;  // changes enough for any node
+constexpr i32 ACTIVE = 1 << 28;  // changes enough for any node
 
 // Which nodes have work to do.
 BUNDLE Activity {
@@ -19,7 +19,7 @@ BUNDLE Activity {
   f32* margins;  // by how many nats its last choice beat the next best
   u8* stale;     // whether its edges have to be counted again
 
-  DEVICE void wake(i64 node) const { changes[node] = AWAKE, stale[node] = 1; }
+  DEVICE void activate(i64 node) const { changes[node] = ACTIVE, stale[node] = 1; }
 };
 
 // What the cover explains of each node's edges, in edges of full weight.
@@ -52,7 +52,8 @@ BUNDLE Slots {
   // Lanes over i below `count`: visit(i, community) for each membership of node(i), if wanted(i). A tally
   // that the visits add to is told of the communities beforehand.
   template <class Node, class Wanted, class Visit>
-  DEVICE void each_of(const Team team, i64 count, Node node, Wanted wanted, Visit visit, const Tally* tally = nullptr) const {
+  DEVICE void each_of(const Team team, i64 count, Node node, Wanted wanted, Visit visit,
+                      const Tally* tally = nullptr) const {
     if constexpr (Team::ALONE) {
       // A CPU cannot predict how many a node has. So it copies whole packs, each over the padding of the last.
       constexpr i32 BLOCK = 64;

@@ -7,13 +7,16 @@ constexpr i32 AMPLITUDE = 1 << 26;  // times a community's weight, this must fit
 constexpr f64 NO_SPLIT = -1e300;
 constexpr i32 SHARP_STEPS = 2;
 
-// A value for each membership, slot by slot, and for each community the sums of its members' weights and weighted values.
+// A value for each membership, slot by slot, and for each community the sums of its members' weights and weighted
+// values.
 BUNDLE Field {
   i32* values;
   i64* sums;
   i64 nodes;
 
-  DEVICE i32 mean(i64 community) const { return (i32)((f64)sums[2 * community + 1] / (f64)greater(sums[2 * community], 1ll)); }
+  DEVICE i32 mean(i64 community) const {
+    return (i32)((f64)sums[2 * community + 1] / (f64)greater(sums[2 * community], 1ll));
+  }
   DEVICE i32& of(i64 node, i32 slot) const { return values[slot * nodes + node]; }
   DEVICE i32 at(i64 node, u32 slot_bits) const { return of(node, lowest_bit(slot_bits | !slot_bits)); }
 };
@@ -27,7 +30,9 @@ KERNEL(diffuse, i64 node, Weighted graph, Slots slots, const u8* steps, i64 left
     const i32 community = slots.of(node)[slot];
     if (steps[community] < left) continue;
     const i32 mean = last.mean(community);
-    const auto seen = [&](i32 value) -> i64 { return left > SHARP_STEPS ? value : value > mean ? AMPLITUDE : -AMPLITUDE; };
+    const auto seen = [&](i32 value) -> i64 {
+      return left > SHARP_STEPS ? value : value > mean ? AMPLITUDE : -AMPLITUDE;
+    };
     i64 value = below(draw(stream + node, community), 2 * AMPLITUDE) - AMPLITUDE, sum = 0, weight = 0;
     if (steps[community] > left) {
       FOR_LANES(at, graph.begin(node), graph.end(node)) {
@@ -42,13 +47,15 @@ KERNEL(diffuse, i64 node, Weighted graph, Slots slots, const u8* steps, i64 left
     if (!team.leads()) continue;
     following.of(node, slot) = (i32)value;
     if (left > SHARP_STEPS + 1) continue;  // nothing reads the mean yet
-    atomic_add(following.sums + 2 * (i64)community, weight), atomic_add(following.sums + 2 * (i64)community + 1, weight * value);
+    atomic_add(following.sums + 2 * (i64)community, weight);
+    atomic_add(following.sums + 2 * (i64)community + 1, weight * value);
   }
 }
 
 // Team per node, lanes over its edges: adds each membership to the ledger's row of its half, 2 * community + side. The
 // column STRENGTH takes its edges to the other half.
-KERNEL(measure_halves, i64 node, Weighted graph, Slots slots, Counts counts, const u8* steps, Field field, Ledger halves) {
+KERNEL(measure_halves, i64 node, Weighted graph, Slots slots, Counts counts, const u8* steps, Field field,
+       Ledger halves) {
   for (i32 slot = 0, held = size_of(slots.load(node)); slot < held; ++slot) {
     const i32 community = slots.of(node)[slot];
     if (!steps[community]) continue;
@@ -64,12 +71,13 @@ KERNEL(measure_halves, i64 node, Weighted graph, Slots slots, Counts counts, con
     if (!team.leads()) continue;
     const f64 inside = counts.inside[node * SLOTS + slot], share = (f64)counts.stray[node] / held;
     const f64 cut = inside * (f64)across / (f64)greater(weight, 1ll);
-    const i64 amounts[] = {fixed(inside - cut), fixed(share + cut), fixed(1), fixed((inside + share) * (inside + share)), fixed(cut)};
+    const i64 amounts[] = {fixed(inside - cut), fixed(share + cut), fixed(1),
+                           fixed((inside + share) * (inside + share)), fixed(cut)};
     UNROLL for (i32 at = 0; at < COLUMNS; ++at) atomic_add(halves.of(2 * (i64)community + side) + at, amounts[at]);
   }
 }
 
-// Lane per community: what its halves would gain, and whether they are to part. Neither may have fewer than `least` members.
+// Lane per community: what its halves would gain, and whether they are to part. Each needs `least` members.
 KERNEL(judge_splits, i64 community, Ledger ledger, Ledger halves, Totals totals, f64 least, f64* gains, u8* parts) {
   const Group a = halves.group(2 * community), b = halves.group(2 * community + 1);
   gains[community] = NO_SPLIT, parts[community] = 0;
@@ -89,7 +97,7 @@ KERNEL(part_halves, i64 node, Field field, const u8* parts, const i32* numbers, 
   for (i32 slot = 0, held = size_of(slots.load(node)); slot < held; ++slot) {
     const i32 community = slots.of(node)[slot];
     if (!parts[community]) continue;
-    activity.wake(node);
+    activity.activate(node);
     if (field.of(node, slot) > field.mean(community)) slots.of(node)[slot] = numbers[community];
   }
 }

@@ -9,6 +9,7 @@ constexpr f32 FIRM_SHARE = 0.6f;     // of an average member's edges: a node wit
 constexpr f32 FIRM_LEAST = 2.5f;
 constexpr f32 LOOSE_SHARE = 0.3f;    // a member with more of its edges outside may be too loose for a dense community
 constexpr f32 SURE = 40;             // a margin that nothing overturns
+constexpr i32 JITTER_STEPS = 1024;   // between no chance and the temperature
 
 // The columns of a community's prices.
 constexpr i32 PER_EDGE = 0;   // the gain on an edge into it, but for the chance that an edge is no noise
@@ -41,11 +42,11 @@ BUNDLE Rules {
   i64 most;           // memberships of one node
   i64 generous;       // whether a node also joins wherever it is tied about as firmly as the members
   i64 only_unassigned;
-  f64 heat;           // how much chance is added to the gains, to shake loose ties
+  f64 temperature;           // how much chance is added to the gains, to shake loose ties
   f64 second_share;   // a further membership must be firm, or have this share of the first's edges
   f64 ends;
   f64 doubt;          // nodes whose margin is less choose again, whatever has changed
-  i64 most_heard;
+  i64 most_sampled;
   u64 stream;
 };
 
@@ -60,28 +61,34 @@ DEVICE f32 gain_of(const f32* prices, f32 links, f32 strength, bool member) {
 // What a community's denseness gains by a member with so many edges inside and such a part of its volume.
 DEVICE f32 denseness_gain(Group others, f64 links, f64 part, f64 ends) {
   const Group with = {others.inside + 2 * links, others.stray + part - 2 * links, 0, others.squares + part * part};
-  return (f32)(denseness(with.inside, with.volume(), with.breadth(), ends) - denseness(others.inside, others.volume(), others.breadth(), ends));
+  return (f32)(denseness(with.inside, with.volume(), with.breadth(), ends) -
+               denseness(others.inside, others.volume(), others.breadth(), ends));
 }
 
 // Team per node of this half whose surroundings have changed, lanes over its edges. The node takes the best community,
 // counts the edges into it as explained, and repeats. Then it keeps as many of those as score best.
-KERNEL(choose_memberships, i64 node, Weighted graph, const f32* strengths, Slots slots, Counts counts, Ledger ledger, Activity activity,
-       Rules rules, i64 half, i32* choices, f32* margins, u8* has_chosen, Table table, Scratch<i32> space) {
+KERNEL(choose_memberships, i64 node, Weighted graph, const f32* strengths, Slots slots, Counts counts, Ledger ledger,
+       Activity activity, Rules rules, i64 half, i32* choices, f32* margins, u8* has_chosen, Table table,
+       Scratch<i32> space) {
   const auto due = [&](i64 each) {
     const i64 degree = graph.size(each);
-    const bool stirred = ((i64)activity.changes[each] * PATIENCE >= degree) | (activity.margins[each] < (f32)rules.doubt);
-    return stirred && degree && below(draw(~rules.stream, each), 2) == half && !(rules.only_unassigned && slots.of(each)[0] >= 0);
+    const bool active =
+        ((i64)activity.changes[each] * PATIENCE >= degree) | (activity.margins[each] < (f32)rules.doubt);
+    return active && degree && below(draw(~rules.stream, each), 2) == half &&
+           !(rules.only_unassigned && slots.of(each)[0] >= 0);
   };
   if (!team.any(due(node))) return;
   slots.fetch_next(graph.rows(), node, team.rows, due, [&](i64 next) { prefetch(choices + next * SLOTS); });
-  const Sample heard(graph.offsets, node, rules.most_heard, rules.stream);
-  Links around(team, graph, slots, heard, table, space.data);
-  const f32 degree = strengths[node], scale = degree / (f32)around.weight, heat = (f32)rules.heat / 1024;
-  i32* candidates = space.data + heard.count + 1;
-  i64 entries = heat || graph.step ? 0 : around.list(team, 2, candidates);  // any of these beats a single edge
+  const Sample sampled(graph.offsets, node, rules.most_sampled, rules.stream);
+  Links around(team, graph, slots, sampled, table, space.data);
+  const f32 degree = strengths[node], scale = degree / (f32)around.weight,
+            temperature = (f32)rules.temperature / JITTER_STEPS;
+  i32* candidates = space.data + sampled.count + 1;
+  i64 entries = temperature || graph.step ? 0 : around.list(team, 2, candidates);  // any of these beats a single edge
   if (!entries) entries = around.list(team, 1, candidates);
 
-  if (Team::ALONE) for (i64 entry = 0; entry < entries; ++entry) prefetch(rules.prices + (i64)candidates[entry] * PRICES);
+  if (Team::ALONE)
+    for (i64 entry = 0; entry < entries; ++entry) prefetch(rules.prices + (i64)candidates[entry] * PRICES);
   const Labels own = slots.load(node);
   i32* chosen = choices + node * SLOTS;
   if (team.leads()) (Labels{} + -1).store(chosen);
@@ -95,12 +102,14 @@ KERNEL(choose_memberships, i64 node, Weighted graph, const f32* strengths, Slots
     FOR_TURNS(entry, 0, entries) {
       const i32 candidate = candidates[lesser(entry, entries - 1)];
       const f32 links = (f32)around.into(candidate) * scale, *prices = rules.prices + (i64)candidate * PRICES;
-      const f32 luck = heat ? heat * (f32)(i32)below(draw(rules.stream + node, candidate), 1024) : 0;
+      const f32 jitter =
+          temperature ? temperature * (f32)(i32)below(draw(rules.stream + node, candidate), JITTER_STEPS) : 0;
       if (links >= least) {
         Best offer;
         offer.offer(gain_of(prices, links, degree, own.holds(candidate)) + links * (prices[LN_KEPT] - ln_count) +
-                    (rest - links) * prices[LN_STRAY] * part + luck, candidate);
-        next.packed = greater(next.packed, lesser(best.packed, offer.packed)), best.packed = greater(best.packed, offer.packed);
+                    (rest - links) * prices[LN_STRAY] * part + jitter, candidate);
+        next.packed = greater(next.packed, lesser(best.packed, offer.packed));
+        best.packed = greater(best.packed, offer.packed);
       }
       team.append((entry < entries) & (links >= SECOND_LEAST), candidate, candidates, left);
     }
@@ -120,14 +129,16 @@ KERNEL(choose_memberships, i64 node, Weighted graph, const f32* strengths, Slots
     gains += gain_of(prices, links, degree, own.holds(community));
     noises += prices[NOISE], elsewhere += prices[ELSEWHERE], rest = greater(rest - links, 0.f);
     const f32 usual = noises / count, noise = (rest + NODE_PRIOR * usual) / (degree + NODE_PRIOR);
-    const f32 terms[] = {(1 - noise) / count, noise * elsewhere / count, noise / usual, (1 - noise) / (1 - usual), 1, 1, 1, 1};
+    const f32 terms[] = {
+        (1 - noise) / count, noise * elsewhere / count, noise / usual, (1 - noise) / (1 - usual), 1, 1, 1, 1};
     const auto logs = rough_ln(Pack<f32, 8>::of([&](i32 at) { return terms[at]; }));
     const f32 score = rules.priors[picked] + gains + (degree - rest) * logs[0] + rest * logs[1] +
                       NODE_PRIOR * (usual * logs[2] + (1 - usual) * logs[3]);
     const bool firm = rules.generous && kept == picked - 1 && links >= FIRM_LEAST && is_firm();
     if (score > best_score) fair = picked;
     next_score = greater(next_score, lesser(score, best_score));
-    if (firm || score > best_score) kept = picked, best_score = greater(score, best_score), kept_rest = rest, kept_lead = lead;
+    if (firm || score > best_score)
+      kept = picked, best_score = greater(score, best_score), kept_rest = rest, kept_lead = lead;
     if (picked == rules.most || entries <= (links >= SECOND_LEAST) || rest < SECOND_LEAST) break;
     around.explain(team, community);
   }
@@ -135,11 +146,14 @@ KERNEL(choose_memberships, i64 node, Weighted graph, const f32* strengths, Slots
   if (!team.leads()) return;
   // A node that would thin out a dense community may do better in none.
   if (kept == 1 && !rules.generous && kept_rest > LOOSE_SHARE * degree && rules.priors[0] > best_score - SURE &&
-      (degree - kept_rest) * rules.prices[(i64)chosen[0] * PRICES + MEMBERS] < FIRM_SHARE * (f32)ledger.get(chosen[0], INSIDE)) {
+      (degree - kept_rest) * rules.prices[(i64)chosen[0] * PRICES + MEMBERS] <
+          FIRM_SHARE * (f32)ledger.get(chosen[0], INSIDE)) {
     Group others = ledger.group(chosen[0]);
     if (const u32 there = own.equal_to(chosen[0])) {
-      const f64 inside = counts.inside[node * SLOTS + lowest_bit(there)], part = inside + (f64)counts.stray[node] / size_of(own);
-      others = {greater(others.inside - 2 * inside, 0.0), others.stray - part + 2 * inside, 0, others.squares - part * part};
+      const f64 inside = counts.inside[node * SLOTS + lowest_bit(there)],
+                part = inside + (f64)counts.stray[node] / size_of(own);
+      others = {greater(others.inside - 2 * inside, 0.0), others.stray - part + 2 * inside, 0,
+                others.squares - part * part};
     }
     kept = best_score + denseness_gain(others, degree - kept_rest, degree, rules.ends) > rules.priors[0];
   }
@@ -156,13 +170,18 @@ KERNEL(note_choices, i64 node, const i32* choices, const f32* margins, u8* has_c
 }
 
 // Team per node: takes on a new choice, and tells its neighbours unless only the order is new.
-KERNEL(commit_memberships, i64 node, Csr graph, const i32* choices, u8* has_chosen, Slots slots, Activity activity, u8* moved) {
+KERNEL(commit_memberships, i64 node, Csr graph, const i32* choices, u8* has_chosen, Slots slots, Activity activity,
+       u8* moved) {
   if (!team.any(has_chosen[node])) return;
   const Labels before = slots.load(node), after = Labels::load(choices + node * SLOTS);
   bool differs = size_of(after) != size_of(before);
   UNROLL for (i32 slot = 0; slot < SLOTS; ++slot) differs |= !before.holds(after[slot]);
   team.sync();
-  if (team.leads()) after.store(slots.of(node)), has_chosen[node] = 0, moved[node] = differs, shared_store(activity.stale + node, (u8)1);
+  if (team.leads()) {
+    after.store(slots.of(node));
+    has_chosen[node] = 0, moved[node] = differs;
+    shared_store(activity.stale + node, (u8)1);
+  }
   if (differs) FOR_LANES(at, graph.begin(node), graph.end(node)) {
     atomic_add(activity.changes + graph.items[at], 1);
     shared_store(activity.stale + graph.items[at], (u8)1);

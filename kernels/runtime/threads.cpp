@@ -8,7 +8,7 @@
 #include <thread>
 #include <vector>
 
-#include "team.h"
+#include "common/team.h"
 
 #define EXPORT extern "C" __attribute__((visibility("default")))
 

@@ -8,7 +8,8 @@ import networkx as nx
 
 import gpucd
 from gpucd.backends import cuda
-from gpucd.methods import growth, hubs, locality
+from gpucd.methods.common import hubs, locality
+from gpucd.methods.monc import growth
 from support.graphs import mixed, paired_cliques, weighted
 
 JOBS = {
@@ -43,7 +44,7 @@ JOBS = {
 _AS_IF_LARGE = [
     (locality, "FROM_NODES", 0),
     (locality, "_SORTED_IN_PLACE", 12),
-    (hubs, "MOST_HEARD", 14),
+    (hubs, "MOST_SAMPLED", 14),
     (growth, "_USUAL_DEGREES", 1),
     (cuda, "_CLASSES_FROM", 30),
 ]

@@ -1,5 +1,6 @@
 """The default method: the cover that saves most in describing the graph. docs/methods/evidence.md has the model."""
 
+from gpucd.methods.evidence.judging import judged
 from gpucd.methods.evidence.method import evidence, refine
 
-__all__ = ["evidence", "refine"]
+__all__ = ["evidence", "judged", "refine"]

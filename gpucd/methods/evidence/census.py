@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd.backends.signatures import constant
-from gpucd.numbers import ln
-from gpucd.significance import FIXED, PARAMETER_COST, background, naming
+from gpucd.core.numbers import ln
+from gpucd.methods.evidence.terms import FIXED, PARAMETER_COST, background, naming
 
 SLOTS = constant("evidence/slots.h", "SLOTS")
 _COUNTS = np.arange(SLOTS + 1)

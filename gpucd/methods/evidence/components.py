@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpucd.arrays import Array, count_ids, group, renumber, row_sums, to_host
-from gpucd.methods.components import components
+from gpucd.core.arrays import Array, count_ids, group, renumber, row_sums, to_host
+from gpucd.methods.common.components import components
 from gpucd.methods.evidence.draft import SLOTS, Draft
 
 _COMPLETE = 0.9

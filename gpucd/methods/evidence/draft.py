@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, Weighted, count_ids, places_among, to_host
 from gpucd.backends.base import Backend
-from gpucd.backends.load import Lengths
 from gpucd.backends.signatures import constant
+from gpucd.backends.workload import Lengths
+from gpucd.core.arrays import Array, Weighted, count_ids, places_among, to_host
+from gpucd.core.numbers import stream
 from gpucd.methods.evidence.census import SLOTS, Census, census_of, score_of
-from gpucd.numbers import stream
-from gpucd.significance import COLUMNS, FIXED, SIZE, STRENGTH, Group
+from gpucd.methods.evidence.terms import COLUMNS, FIXED, SIZE, STRENGTH, Group
 
-AWAKE = constant("evidence/slots.h", "AWAKE")
+ACTIVE = constant("evidence/slots.h", "ACTIVE")
 _SHARDS = constant("evidence/census.cu", "SHARDS")
 _FIXED_BITS = int(FIXED).bit_length() - 1
 _RUN = 128
@@ -129,10 +129,10 @@ class Draft:
         probed[:] = self.xp.where(due, strengths, probed)
         return due
 
-    def wake(self, nodes: Array | None = None) -> None:
+    def activate(self, nodes: Array | None = None) -> None:
         """Make the nodes of a mask, or all, choose again in the next sweep."""
         changes = self.activity.changes
-        changes[:] = AWAKE if nodes is None else self.xp.where(nodes, AWAKE, changes)
+        changes[:] = ACTIVE if nodes is None else self.xp.where(nodes, ACTIVE, changes)
 
     def assign(self, nodes: Array, slots: Array | int, communities: Array | int, length: int) -> None:
         """Write memberships into slots, which must leave no gaps."""

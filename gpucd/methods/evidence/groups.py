@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, Weighted, group, offsets_of, renumber, row_sums
 from gpucd.backends.base import Backend
-from gpucd.backends.load import Lengths
-from gpucd.numbers import stream
+from gpucd.backends.workload import Lengths
+from gpucd.core.arrays import Array, Weighted, group, offsets_of, renumber, row_sums
+from gpucd.core.numbers import stream
 
 _RUN = 64
 _ROUNDS = 3

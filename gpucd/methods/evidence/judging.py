@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Csr, to_host
+from gpucd.core.arrays import Csr, to_host
 from gpucd.graph import Graph
-from gpucd.memberships import Memberships, sparse_rows
+from gpucd.methods.common.job import Job
 from gpucd.methods.evidence.start import adopted, blank_draft
-from gpucd.methods.job import Job
+from gpucd.methods.evidence.terms import Group, alone
+from gpucd.results.memberships import Memberships, sparse_rows
 from gpucd.scores.sparse import ones, pieces
-from gpucd.significance import Group, alone
 
 
 def judged(graph: Graph, members: Memberships, backend: Any, threads: int | None) -> tuple[float, np.ndarray]:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gpucd.arrays import Csr, offsets_of, to_host
-from gpucd.layers import Layers
-from gpucd.memberships import Memberships
+from gpucd.core.arrays import Csr, offsets_of, to_host
+from gpucd.methods.common.job import Job
+from gpucd.methods.common.nesting import branches
 from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.levels import Level
-from gpucd.methods.job import Job
-from gpucd.methods.nesting import branches
+from gpucd.results.layers import Layers
+from gpucd.results.memberships import Memberships
 
 
 def choices_of(job: Job, draft: Draft) -> Memberships:

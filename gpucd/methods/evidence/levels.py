@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, pair_keys, run_starts, to_host
+from gpucd.core.arrays import Array, pair_keys, run_starts, to_host
+from gpucd.core.numbers import exponential, ln
 from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.groups import Network
 from gpucd.methods.evidence.search import Found
 from gpucd.methods.evidence.sweeps import sweep
-from gpucd.numbers import exponential, ln
-from gpucd.significance import naming, weighed
+from gpucd.methods.evidence.terms import naming, weighed
 
 MOST_LEVELS = 12
 _MOST_KEPT = 0.7
@@ -75,7 +75,7 @@ def levels(found: Found, may_leave: bool, has_giant: bool) -> Iterator[Level]:
         if may_leave and has_giant:
             _drop_small_components(draft, step.network)
         if draft.thorough or step.support > 0:
-            draft.wake(draft.firsts < 0)
+            draft.activate(draft.firsts < 0)
             sweep(draft, may_leave=may_leave)
         network, left = step.network, left - 1
         if draft.thorough:
@@ -99,7 +99,7 @@ def _discount_kin(draft: Draft, above: Step | None, may_leave: bool) -> None:
     """Where communities clearly form groups, noise gathers between those of a group, and a few edges are no overlap."""
     if above and above.support > _CLEAR_SUPPORT:
         for _ in range(2):
-            draft.wake(draft.slots.labels[:, 1] >= 0)
+            draft.activate(draft.slots.labels[:, 1] >= 0)
             sweep(draft, second_share=_KIN_SHARE, may_leave=may_leave)
 
 

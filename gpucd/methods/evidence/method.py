@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from gpucd import settings
-from gpucd.cover import Cover
-from gpucd.covers import as_cover, members_among
+from gpucd.core import settings
 from gpucd.errors import SettingError
-from gpucd.memberships import Memberships
+from gpucd.methods.common.job import Job
 from gpucd.methods.evidence import levels, search
 from gpucd.methods.evidence.components import Components, adopt_cliques
 from gpucd.methods.evidence.draft import Draft
@@ -17,7 +15,9 @@ from gpucd.methods.evidence.showing import Choice
 from gpucd.methods.evidence.start import adopted, blank_draft
 from gpucd.methods.evidence.triangles import Triangles
 from gpucd.methods.evidence.wishes import Wishes, exactly, granted, has_exactly, usable
-from gpucd.methods.job import Job
+from gpucd.results.cover import Cover
+from gpucd.results.imports import as_cover, members_among
+from gpucd.results.memberships import Memberships
 
 _ADVICE = "assign_all=True gives every linked node one, communities=K forces K, and gpucd.check tests for chance"
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, Weighted, offsets_of, places_among
-from gpucd.backends.load import Lengths
 from gpucd.backends.signatures import constant
-from gpucd.methods import hubs
+from gpucd.backends.workload import Lengths
+from gpucd.core.arrays import Array, Weighted, offsets_of, places_among
+from gpucd.methods.common import hubs
 from gpucd.methods.evidence.draft import SLOTS, Draft, Ledger
+from gpucd.methods.evidence.terms import COLUMNS, INSIDE, SIZE
 from gpucd.methods.evidence.triangles import Triangles
-from gpucd.significance import COLUMNS, INSIDE, SIZE
 
 _LEAST_STEPS, _STEPS_PER_DOUBLING, _SMALL = 7, 2, 128
 """A community's own split stands out of a random start by the root of its size, so a larger one diffuses for longer."""
@@ -90,7 +90,7 @@ def _propose_merges(draft: Draft, due: Array) -> Array:
         slots=draft.slots,
         ledger=ledger,
         due=due.view(np.uint8),
-        most_heard=hubs.MOST_HEARD,
+        most_sampled=hubs.MOST_SAMPLED,
         stream=key,
         starts=starts,
         asked=asked,
@@ -105,7 +105,7 @@ def _propose_merges(draft: Draft, due: Array) -> Array:
         slots=draft.slots,
         counts=draft.counts,
         ledger=ledger,
-        most_heard=hubs.MOST_HEARD,
+        most_sampled=hubs.MOST_SAMPLED,
         stream=key,
         starts=starts,
         asked=asked,

@@ -3,24 +3,24 @@
 from typing import NamedTuple
 
 from gpucd.backends.signatures import constant
-from gpucd.methods.components import induced
+from gpucd.core.progress import Report
+from gpucd.methods.common.components import induced
 from gpucd.methods.evidence import moves
 from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.sweeps import sweep
+from gpucd.methods.evidence.terms import TINY
 from gpucd.methods.evidence.triangles import Triangles
-from gpucd.progress import Report
-from gpucd.significance import TINY
 
 _FIRM_LEAST, _SECOND_LEAST = (float(constant("evidence/sweeps.cu", name)) for name in ("FIRM_LEAST", "SECOND_LEAST"))
 _FEW = 0.05
 """A move is repeated until it changes no more than this share of the communities."""
 _WORTHWHILE = 0.02
 """A trial is kept, and repeated, if it adds this share to the score."""
-_MOST_MERGES, _MOST_SPLITS, _MOST_EPOCHS, _MOST_SHAKES = 30, 3, 4, 12
-_HEATS = (4.0, 4.0, 4.0, 2.0, 0.0)
+_MOST_MERGES, _MOST_SPLITS, _MOST_EPOCHS, _MOST_ANNEALINGS = 30, 3, 4, 12
+_TEMPERATURES = (4.0, 4.0, 4.0, 2.0, 0.0)
 """Even chance of up to 4 nats spreads about as widely as drawing each choice by its likelihood would."""
 _LONGER = 4
-"""Where shaking has paid once, it goes on at full heat for this many more sweeps."""
+"""Where shaking has paid once, it goes on at full temperature for this many more sweeps."""
 _YOUNG_PRICE = 0.5
 """Beside grown communities a newborn pair would lose its members at once, so at first its name costs this share."""
 
@@ -103,7 +103,7 @@ def _mature(draft: Draft, may_leave: bool = True) -> None:
         if not changed or not _is_gain(draft.score, before, _WORTHWHILE / 2):
             break
     _prune(draft)
-    sweep(draft, everyone=draft.thorough, doubt=max(_HEATS))
+    sweep(draft, everyone=draft.thorough, doubt=max(_TEMPERATURES))
     sweep(draft)
 
 
@@ -121,7 +121,7 @@ def _keep_if_better(draft: Draft, trial: Draft) -> bool:
 def _widen(draft: Draft) -> bool:
     """Where many nodes belong to two communities, their edges pass for noise until all of them join at once."""
     trial = draft.copy()
-    trial.wake(trial.counts.stray >= _FIRM_LEAST)
+    trial.activate(trial.counts.stray >= _FIRM_LEAST)
     if not sweep(trial, generous=True):
         return False
     sweep(trial, doubt=TINY)
@@ -137,7 +137,7 @@ def _add_missing(draft: Draft) -> bool:
     newborn = trial.census.totals.memberships - draft.census.totals.memberships
     if newborn <= (0 if draft.thorough else _WORTHWHILE * draft.census.totals.memberships):
         return False
-    trial.wake(trial.counts.stray >= _SECOND_LEAST)
+    trial.activate(trial.counts.stray >= _SECOND_LEAST)
     for _ in range(2):
         sweep(trial, young=True, name_price=_YOUNG_PRICE)
     moves.merge(trial)
@@ -158,17 +158,17 @@ def _split_again(draft: Draft) -> None:
 
 def _anneal(draft: Draft, may_leave: bool = True) -> None:
     """Loosely tied nodes can hold each other in a wrong community. Chance lets one of them go first."""
-    heats = _HEATS if draft.thorough else (_HEATS[0], 0.0)
-    for _ in range(_MOST_SHAKES):
+    temperatures: tuple[float, ...] = _TEMPERATURES if draft.thorough else (_TEMPERATURES[0], 0.0)
+    for _ in range(_MOST_ANNEALINGS):
         before, trial = draft.score, draft.copy()
-        for heat in heats:
-            sweep(trial, heat=heat, doubt=max(_HEATS), may_leave=may_leave)
+        for temperature in temperatures:
+            sweep(trial, temperature=temperature, doubt=max(_TEMPERATURES), may_leave=may_leave)
         if not _is_gain(trial.score, before, -_WORTHWHILE):
             break
         draft.become(trial)
         if not _is_gain(draft.score, before):
             break
-        heats = _HEATS[:1] * _LONGER + _HEATS
+        temperatures = _TEMPERATURES[:1] * _LONGER + _TEMPERATURES
         draft.probes.matched.fill(0)
         _merge(draft, may_leave)
         moves.split(draft)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import to_host
+from gpucd.core.arrays import to_host
+from gpucd.core.numbers import ln
 from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.levels import Level
 from gpucd.methods.evidence.search import Found
-from gpucd.numbers import ln
-from gpucd.significance import TINY
+from gpucd.methods.evidence.terms import TINY
 
 _SMALL_COMPONENT, _WHOLE_SCORE = 0.05, 0.7
 """Components with at most the first share of the edges are shown whole, if that keeps the second of the score."""

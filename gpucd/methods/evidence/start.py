@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gpucd.arrays import count_ids, offsets_of, renumber
-from gpucd.memberships import Memberships
+from gpucd.core.arrays import count_ids, offsets_of, renumber
+from gpucd.core.numbers import stream
+from gpucd.methods.common.job import Job
 from gpucd.methods.evidence import weights
 from gpucd.methods.evidence.draft import SLOTS, Draft
-from gpucd.methods.job import Job
-from gpucd.numbers import stream
+from gpucd.results.memberships import Memberships
 
 
 def blank_draft(job: Job) -> Draft:

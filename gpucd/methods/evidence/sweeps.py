@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array
 from gpucd.backends.signatures import constant
-from gpucd.methods import hubs
+from gpucd.core.arrays import Array
+from gpucd.methods.common import hubs
 from gpucd.methods.evidence.draft import SLOTS, Draft
 
 _PRICES = constant("evidence/sweeps.cu", "PRICES")
@@ -23,11 +23,11 @@ class Rules(NamedTuple):
     most: int
     generous: int
     only_unassigned: int
-    heat: float
+    temperature: float
     second_share: float
     ends: float
     doubt: float
-    most_heard: int
+    most_sampled: int
     stream: int
 
 
@@ -38,7 +38,7 @@ def sweep(
     may_leave: bool = True,
     name_price: float = 1.0,
     generous: bool = False,
-    heat: float = 0.0,
+    temperature: float = 0.0,
     second_share: float = 0.0,
     most: int = SLOTS,
     doubt: float = -math.inf,
@@ -53,7 +53,7 @@ def sweep(
         may_leave: Whether a node may choose no community.
         name_price: What naming a community costs, as a share of the true cost.
         generous: Whether a node also joins wherever it is tied about as firmly as the members.
-        heat: The most nats of chance that are added to a gain.
+        temperature: The most nats of chance that are added to a gain.
         second_share: A further membership must be firm, or have this share of the first's edges.
         most: The most memberships of a node.
         doubt: Nodes whose last choice won by fewer nats than this choose too.
@@ -63,7 +63,7 @@ def sweep(
     if not len(draft):
         return 0
     if everyone:
-        draft.wake()
+        draft.activate()
     xp, census, nodes = draft.xp, draft.census, draft.nodes
     counts, ledger = draft.counts, draft.ledger
     prices = draft.backend.aligned_zeros(len(draft) * _PRICES, np.float32).reshape(-1, _PRICES)
@@ -85,12 +85,12 @@ def sweep(
         most=most,
         generous=int(generous),
         only_unassigned=int(only_unassigned),
-        heat=heat,
+        temperature=temperature,
         second_share=second_share,
         ends=draft.ends,
         doubt=doubt,
-        most_heard=hubs.MOST_HEARD,
-        stream=draft.stream(seeded=heat > 0),
+        most_sampled=hubs.MOST_SAMPLED,
+        stream=draft.stream(seeded=temperature > 0),
     )
     choices, margins = draft.spare[0], xp.empty(nodes, np.float32)
     has_chosen, moved = xp.zeros(nodes, np.uint8), xp.zeros(nodes, np.uint8)
@@ -109,8 +109,8 @@ def sweep(
             choices=choices,
             margins=margins,
             has_chosen=has_chosen,
-            table=lambda degree: draft.table(hubs.heard(degree) * SLOTS),
-            space=lambda degree: hubs.heard(degree) * (SLOTS + 1) + 2,
+            table=lambda degree: draft.table(hubs.sampled(degree) * SLOTS),
+            space=lambda degree: hubs.sampled(degree) * (SLOTS + 1) + 2,
             work=draft.degrees,
             effort=2,
         )

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, Csr, namespace, row_sums
 from gpucd.backends.base import Backend
-from gpucd.methods.propagation import ONE_TRIANGLE, common_neighbours
+from gpucd.core.arrays import Array, Csr, namespace, row_sums
+from gpucd.methods.common.triangles import ONE_TRIANGLE, common_neighbours
 
 _BEYOND_CHANCE = 2
 """Triangles count as more than chance from this many times their expected number on."""

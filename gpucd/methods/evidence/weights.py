@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from gpucd.arrays import Array, Weighted, count_ids, renumber, to_host
 from gpucd.backends.base import Backend
+from gpucd.core.arrays import Array, Weighted, count_ids, renumber, to_host
 from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.groups import Network
-from gpucd.significance import PARAMETER_COST, naming
+from gpucd.methods.evidence.terms import PARAMETER_COST, naming
 
 _FULL = 256
 """The integer weight of the heaviest class. The lightest counts for 1."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Array, count_ids, to_host
+from gpucd.core.arrays import Array, count_ids, to_host
 from gpucd.errors import UnmetWishError
 from gpucd.methods.evidence import moves
 from gpucd.methods.evidence.components import Components
@@ -50,7 +50,7 @@ def granted(draft: Draft, wishes: Wishes) -> Draft:
     draft = draft.copy()
     if not wishes.overlap:
         draft.activity.changes.fill(0)
-        draft.wake(draft.slots.labels[:, 1] >= 0)
+        draft.activate(draft.slots.labels[:, 1] >= 0)
         sweep(draft, most=1, may_leave=False)
     _dissolve_small(draft, wishes)
     if wishes.assign_all:
@@ -119,7 +119,7 @@ def _deal_out(draft: Draft, wishes: Wishes, counted: Array) -> None:
 def _spread(draft: Draft, wishes: Wishes) -> None:
     """Communities grow outwards until they hold every node that they can reach."""
     while True:
-        draft.wake(draft.firsts < 0)
+        draft.activate(draft.firsts < 0)
         if not sweep(draft, may_leave=False, most=wishes.most, only_unassigned=True):
             break
 

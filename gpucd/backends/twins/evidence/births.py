@@ -2,11 +2,14 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Weighted, roots_of
-from gpucd.backends.twins.evidence.slots import SLOTS, held, wake
-from gpucd.backends.twins.graph import Tallies
-from gpucd.backends.twins.triangles import ONE_TRIANGLE
-from gpucd.numbers import below, draw
+from gpucd.backends.signatures import constants
+from gpucd.backends.twins.common.graph import Tallies
+from gpucd.backends.twins.common.triangles import ONE_TRIANGLE
+from gpucd.backends.twins.evidence.slots import SLOTS, activate, held
+from gpucd.core.arrays import Weighted, roots_of
+from gpucd.core.numbers import below, draw
+
+TIE_SCALE, TIE_JITTER = constants("evidence/births.cu", "TIE_SCALE TIE_JITTER")
 
 
 def join_partners(
@@ -16,9 +19,11 @@ def join_partners(
     least = np.where(number[own] > 0, 2, number[others] > 0)
     at = np.flatnonzero((triangles >= least) & (number[own] < SLOTS) & (number[others] < SLOTS))
     own, others = own[at], others[at]
-    luck = below(draw(np.uint64(stream) + np.minimum(own, others).astype(np.uint64), np.maximum(own, others)), 1 << 12)
+    jitter = below(
+        draw(np.uint64(stream) + np.minimum(own, others).astype(np.uint64), np.maximum(own, others)), TIE_JITTER
+    )
     likeness = ((triangles[at] + 1) * graph.weights_at(at)).astype(np.float32)
-    scores = likeness * likeness / graph.rows.sizes[others].astype(np.float32) * ((1 << 22) + luck).astype(np.float32)
+    scores = likeness * likeness / graph.rows.sizes[others].astype(np.float32) * (TIE_SCALE + jitter).astype(np.float32)
     best = Tallies(own, others, scores).best(scores)
     ends = np.array([own[best], others[best]])
     ends = ends[:, graph.rows.sizes[ends[1]] >= least_share * graph.rows.sizes[ends[0]]]
@@ -37,4 +42,4 @@ def found_communities(
 ) -> None:
     members = np.flatnonzero(is_tree[roots])
     slots.labels[members, held(slots.labels)[members]] = first + numbers[roots[members]]
-    wake(activity, members)
+    activate(activity, members)

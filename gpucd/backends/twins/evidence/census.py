@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Weighted, row_sums
 from gpucd.backends.signatures import constant
-from gpucd.backends.twins.evidence.slots import Members, fixed, held, wake
-from gpucd.significance import Group, fit, naming
+from gpucd.backends.twins.evidence.slots import Members, activate, fixed, held
+from gpucd.core.arrays import Weighted, row_sums
+from gpucd.methods.evidence.terms import Group, fit, naming
 
 WAYS = constant("evidence/census.cu", "WAYS")
 
@@ -46,7 +46,7 @@ def rename_communities(
     nodes: int, numbers: np.ndarray, changed: np.ndarray, slots: Any, counts: Any, books: Any, activity: Any
 ) -> None:
     renamed, content = np.append(numbers, -1)[slots.labels], (held(slots.labels) < 2) & (counts.stray == 0)
-    wake(activity, ((np.append(changed, 0)[slots.labels] > 0) & ((renamed < 0) | ~content[:, None])).any(axis=1))
+    activate(activity, ((np.append(changed, 0)[slots.labels] > 0) & ((renamed < 0) | ~content[:, None])).any(axis=1))
     renamed[np.tril(renamed[:, :, None] == renamed[:, None, :], -1).any(axis=2)] = -1
     slots.labels[:] = np.take_along_axis(renamed, np.argsort(renamed < 0, axis=1, kind="stable"), axis=1)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpucd.backends.signatures import constant
 from gpucd.backends.twins.evidence.score import background_change, one_more, term
-from gpucd.significance import Group, denseness, fit, naming, weighed
+from gpucd.methods.evidence.terms import Group, denseness, fit, naming, weighed
 
 LEAST_COHESION = constant("evidence/deaths.cu", "LEAST_COHESION")
 

@@ -2,9 +2,9 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Weighted, run_starts
-from gpucd.backends.twins.graph import Tallies
-from gpucd.numbers import below, draw
+from gpucd.backends.twins.common.graph import Tallies
+from gpucd.core.arrays import Weighted, run_starts
+from gpucd.core.numbers import below, draw
 
 
 def _ties(graph: Weighted, groups: np.ndarray) -> Tallies:

@@ -2,15 +2,15 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Csr, Weighted, gathered
-from gpucd.backends.signatures import constant
+from gpucd.backends.signatures import constants
+from gpucd.backends.twins.common.graph import Tallies, sample
 from gpucd.backends.twins.evidence.score import Border, distinct, gain_apart
 from gpucd.backends.twins.evidence.slots import Members, each, fixed, has, slot_of
-from gpucd.backends.twins.graph import Tallies, sample
-from gpucd.numbers import below, draw
-from gpucd.significance import FIXED, INSIDE, SIZE, STRAY, STRENGTH, TINY, Group
+from gpucd.core.arrays import Csr, Weighted, gathered
+from gpucd.core.numbers import below, draw
+from gpucd.methods.evidence.terms import FIXED, INSIDE, SIZE, STRAY, STRENGTH, TINY, Group
 
-ASKED_ENDS, ASKED_NODES = (constant("evidence/merges.cu", name) for name in ("ASKED_ENDS", "ASKED_NODES"))
+ASKED_ENDS, ASKED_NODES, DRAW_STEPS = constants("evidence/merges.cu", "ASKED_ENDS ASKED_NODES DRAW_STEPS")
 
 
 def ask_members(
@@ -19,7 +19,7 @@ def ask_members(
     slots: Any,
     ledger: Any,
     due: np.ndarray,
-    most_heard: int,
+    most_sampled: int,
     stream: int,
     starts: np.ndarray,
     asked: np.ndarray,
@@ -27,12 +27,14 @@ def ask_members(
     members: np.ndarray,
 ) -> None:
     nodes, communities = each(slots.labels, np.arange(count))
-    luck, sums = below(draw(stream, nodes), 1 << 24) / (1 << 24), ledger.sums[communities] / FIXED
-    wanted = (due[communities] > 0) & ((luck * sums[:, STRENGTH] < ASKED_ENDS) | (luck * sums[:, SIZE] < ASKED_NODES))
+    jitter, sums = below(draw(stream, nodes), DRAW_STEPS) / DRAW_STEPS, ledger.sums[communities] / FIXED
+    wanted = (due[communities] > 0) & (
+        (jitter * sums[:, STRENGTH] < ASKED_ENDS) | (jitter * sums[:, SIZE] < ASKED_NODES)
+    )
     nodes, communities = nodes[wanted], communities[wanted]
     asked[:] = np.bincount(communities, minlength=len(asked))
     members[gathered(members, starts[:-1], asked)[1]] = nodes[np.argsort(communities)]
-    np.add.at(lengths, communities, np.minimum(graph.sizes[nodes], most_heard) + 1)
+    np.add.at(lengths, communities, np.minimum(graph.sizes[nodes], most_sampled) + 1)
 
 
 def propose_merges(
@@ -41,7 +43,7 @@ def propose_merges(
     slots: Any,
     counts: Any,
     ledger: Any,
-    most_heard: int,
+    most_sampled: int,
     stream: int,
     starts: np.ndarray,
     asked: np.ndarray,
@@ -54,10 +56,10 @@ def propose_merges(
     which, seconds = np.nonzero((labels[nodes] >= 0) & (labels[nodes] != own[:, None]))
     both = counts.inside[nodes, slot_of(labels, nodes, own)][which] + counts.inside[nodes[which], seconds]
     overlaps = own[which], labels[nodes[which], seconds], 1 + (both.astype(np.float64) * graph.unit).astype(np.int64)
-    heard = sample(graph.offsets, most_heard, stream, nodes)
-    heard = heard.where(counts.unexplained[heard.items] > 0)
-    edges, others = each(labels, graph.items[heard.items])
-    cuts = heard.spread(own)[edges], others, 2 * graph.weights_at(heard.items[edges])
+    sampled = sample(graph.offsets, most_sampled, stream, nodes)
+    sampled = sampled.where(counts.unexplained[sampled.items] > 0)
+    edges, others = each(labels, graph.items[sampled.items])
+    cuts = sampled.spread(own)[edges], others, 2 * graph.weights_at(sampled.items[edges])
     ties = Tallies.of(*map(np.concatenate, zip(overlaps, cuts, strict=True)))
     tie, sums = ties.sums.astype(np.float32), ledger.sums[ties.keys]
     best = ties.best(tie * tie / (sums[:, INSIDE] + sums[:, STRAY] + 1).astype(np.float32))

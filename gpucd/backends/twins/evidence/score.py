@@ -1,14 +1,14 @@
-"""The twin of the verdicts in kernels/evidence/score.h. gpucd/significance.py has the score's terms."""
+"""The twin of the verdicts in kernels/evidence/score.h. gpucd/methods/evidence/terms.py has the score's terms."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.backends.signatures import constant
-from gpucd.numbers import ln
-from gpucd.significance import PARAMETER_COST, TINY, Group, background, fit, naming
+from gpucd.backends.signatures import constants
+from gpucd.core.numbers import ln
+from gpucd.methods.evidence.terms import PARAMETER_COST, TINY, Group, background, fit, naming
 
-LN_2, MOST_MIXING = (constant("evidence/score.h", name) for name in ("LN_2", "MOST_MIXING"))
+LN_2, MOST_MIXING = constants("evidence/score.h", "LN_ MOST_MIXING")
 
 
 class Border(NamedTuple):

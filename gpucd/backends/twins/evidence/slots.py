@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.arrays import Weighted, row_sums
-from gpucd.backends.signatures import constant
+from gpucd.backends.signatures import constant, constants
+from gpucd.core.arrays import Weighted, row_sums
 
-SLOTS, PATIENCE, AWAKE = (constant("evidence/slots.h", name) for name in ("SLOTS", "PATIENCE", "AWAKE"))
+SLOTS, PATIENCE, ACTIVE = constants("evidence/slots.h", "SLOTS PATIENCE ACTIVE")
 
 
 def has(labels: np.ndarray, nodes: np.ndarray, communities: np.ndarray) -> np.ndarray:
@@ -29,8 +29,8 @@ def held(labels: np.ndarray) -> np.ndarray:
     return (labels >= 0).sum(axis=1)
 
 
-def wake(activity: Any, nodes: np.ndarray) -> None:
-    activity.changes[nodes], activity.stale[nodes] = AWAKE, 1
+def activate(activity: Any, nodes: np.ndarray) -> None:
+    activity.changes[nodes], activity.stale[nodes] = ACTIVE, 1
 
 
 def fixed(amounts: Any) -> np.ndarray:

@@ -2,16 +2,14 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Weighted
-from gpucd.backends.signatures import constant
+from gpucd.backends.signatures import constants
 from gpucd.backends.twins.evidence.score import Border, distinct, gain_apart
-from gpucd.backends.twins.evidence.slots import Members, fixed, held, slot_of, wake
-from gpucd.numbers import below, draw
-from gpucd.significance import FIXED, STRAY, STRENGTH, Group
+from gpucd.backends.twins.evidence.slots import Members, activate, fixed, held, slot_of
+from gpucd.core.arrays import Weighted
+from gpucd.core.numbers import below, draw
+from gpucd.methods.evidence.terms import FIXED, STRAY, STRENGTH, Group
 
-AMPLITUDE, SHARP_STEPS, NO_SPLIT = (
-    constant("evidence/splits.cu", name) for name in ("AMPLITUDE", "SHARP_STEPS", "NO_SPLIT")
-)
+AMPLITUDE, SHARP_STEPS, NO_SPLIT = constants("evidence/splits.cu", "AMPLITUDE SHARP_STEPS NO_SPLIT")
 
 
 def _values(field: Any) -> np.ndarray:
@@ -85,6 +83,6 @@ def judge_splits(
 
 def part_halves(count: int, field: Any, parts: np.ndarray, numbers: np.ndarray, slots: Any, activity: Any) -> None:
     parting = np.append(parts, 0)[slots.labels] > 0
-    wake(activity, parting.any(axis=1))
+    activate(activity, parting.any(axis=1))
     going = parting & (_values(field) > _means(field)[slots.labels])
     slots.labels[going] = numbers[slots.labels[going]]

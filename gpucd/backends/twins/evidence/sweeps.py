@@ -2,22 +2,20 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.arrays import Csr, Weighted, pair_keys, row_sums
-from gpucd.backends.signatures import constant
+from gpucd.backends.signatures import constants
+from gpucd.backends.twins.common.graph import Tallies, sample
 from gpucd.backends.twins.evidence.slots import PATIENCE, SLOTS, each, has, held, slot_of
-from gpucd.backends.twins.graph import Tallies, sample
-from gpucd.numbers import below, draw, rough_ln
-from gpucd.significance import FIXED, INSIDE, STRENGTH, TINY, Group, denseness
+from gpucd.core.arrays import Csr, Weighted, pair_keys, row_sums
+from gpucd.core.numbers import below, draw, rough_ln
+from gpucd.methods.evidence.terms import FIXED, INSIDE, STRENGTH, TINY, Group, denseness
 
 F = np.float32
-COMMUNITY_PRIOR, NODE_PRIOR, SECOND_LEAST, FIRM_SHARE, FIRM_LEAST, SURE = (
-    constant("evidence/sweeps.cu", name)
-    for name in ("COMMUNITY_PRIOR", "NODE_PRIOR", "SECOND_LEAST", "FIRM_SHARE", "FIRM_LEAST", "SURE")
+COMMUNITY_PRIOR, NODE_PRIOR, SECOND_LEAST, FIRM_SHARE, FIRM_LEAST, SURE = constants(
+    "evidence/sweeps.cu", "COMMUNITY_PRIOR NODE_PRIOR SECOND_LEAST FIRM_SHARE FIRM_LEAST SURE"
 )
-LOOSE_SHARE = constant("evidence/sweeps.cu", "LOOSE_SHARE")
-PER_EDGE, NAME_COST, NOISE, ELSEWHERE, LN_KEPT, LN_STRAY, VOLUME, MEMBERS = (
-    constant("evidence/sweeps.cu", name)
-    for name in ("PER_EDGE", "NAME_COST", "NOISE", "ELSEWHERE", "LN_KEPT", "LN_STRAY", "VOLUME", "MEMBERS")
+LOOSE_SHARE, JITTER_STEPS = constants("evidence/sweeps.cu", "LOOSE_SHARE JITTER_STEPS")
+PER_EDGE, NAME_COST, NOISE, ELSEWHERE, LN_KEPT, LN_STRAY, VOLUME, MEMBERS = constants(
+    "evidence/sweeps.cu", "PER_EDGE NAME_COST NOISE ELSEWHERE LN_KEPT LN_STRAY VOLUME MEMBERS"
 )
 
 
@@ -88,10 +86,10 @@ def choose_memberships(
     due = (activity.changes.astype(np.int64) * PATIENCE >= degrees) | (activity.margins < F(rules.doubt))
     due &= (degrees > 0) & (below(draw(rules.stream ^ (2**64 - 1), np.arange(count)), 2) == half)
     nodes = np.flatnonzero(due & ~((labels[:, 0] >= 0) & bool(rules.only_unassigned)))
-    heard = sample(graph.offsets, rules.most_heard, rules.stream, nodes)
-    rows, others, weights = heard.owners(), graph.items[heard.items], graph.weights_at(heard.items)
+    sampled = sample(graph.offsets, rules.most_sampled, rules.stream, nodes)
+    rows, others, weights = sampled.owners(), graph.items[sampled.items], graph.weights_at(sampled.items)
     degree = strengths[nodes]
-    scale, rest, kept_rest = degree / row_sums(heard.offsets, weights).astype(F), degree.copy(), degree.copy()
+    scale, rest, kept_rest = degree / row_sums(sampled.offsets, weights).astype(F), degree.copy(), degree.copy()
     chosen, (kept, fair) = np.full((len(nodes), SLOTS), -1, np.int32), np.zeros((2, len(nodes)), np.int64)
     gains, noises, elsewhere, first_links = np.zeros((4, len(nodes)), F)
     best_score, next_score, kept_lead = (np.full(len(nodes), each, F) for each in (rules.priors[0], -1e30, SURE))
@@ -101,17 +99,23 @@ def choose_memberships(
         edges, communities = each(labels, others)
         ties, number = Tallies.of(rows[edges], communities, weights[edges]), np.full(1, picked, F)
         open_ = ties.sums.astype(F) * scale[ties.rows] >= (SECOND_LEAST if picked > 1 else 0)
-        if picked == 1 and not rules.heat and not graph.step:
+        if picked == 1 and not rules.temperature and not graph.step:
             open_ = (ties.sums > 1) | ~np.isin(ties.rows, ties.rows[ties.sums > 1])
             several = np.sort(pair_keys(ties.rows, ties.keys)[open_])
-        elif not rules.heat and not graph.step:
+        elif not rules.temperature and not graph.step:
             open_ &= np.isin(pair_keys(ties.rows, ties.keys), several)
         ties = Tallies(*(column[open_] for column in ties))
         links, prices = ties.sums.astype(F) * scale[ties.rows], rules.prices[ties.keys]
         gain = _gain(prices, links, degree[ties.rows], has(labels, nodes[ties.rows], ties.keys))
-        luck = below(draw(np.uint64(rules.stream) + nodes[ties.rows].astype(np.uint64), ties.keys), 1024).astype(F)
+        jitter = below(
+            draw(np.uint64(rules.stream) + nodes[ties.rows].astype(np.uint64), ties.keys), JITTER_STEPS
+        ).astype(F)
         offers = gain + links * (prices[:, LN_KEPT] - (rough_ln(number) if picked > 1 else 0))
-        offers = offers + (rest[ties.rows] - links) * prices[:, LN_STRAY] * (1 / number) + F(rules.heat) / 1024 * luck
+        offers = (
+            offers
+            + (rest[ties.rows] - links) * prices[:, LN_STRAY] * (1 / number)
+            + F(rules.temperature) / JITTER_STEPS * jitter
+        )
         best, runners_up = ties.best(offers), np.full(len(nodes), -np.inf, F)
         np.maximum.at(runners_up, np.delete(ties.rows, best), np.delete(offers, best))
         if picked == 1:

@@ -1,0 +1,17 @@
+import numpy as np
+
+from gpucd.core.arrays import Csr, row_sums
+from gpucd.core.numbers import draw, exponential, ln
+
+
+def probe_rows(count: int, rows: Csr, digests: np.ndarray, total: np.ndarray) -> None:
+    for row, items in enumerate(np.split(rows.items, rows.offsets[1:-1])):
+        tally = np.bincount(items)
+        squares = int(tally @ tally)
+        commonest = int(tally.argmax()) if len(items) else -1
+        digests[row] = exponential(ln(squares + 1.5)).view(np.int64) ^ draw(row, commonest).view(np.int64)
+        total += squares
+
+
+def gather_neighbours(nodes: int, graph: Csr, values: np.ndarray, sums: np.ndarray) -> None:
+    sums[:] = row_sums(graph.offsets, values[graph.items])

@@ -1,9 +1,0 @@
-"""The twin of kernels/fitness.h."""
-
-from typing import Any
-
-from gpucd.numbers import ln1p
-
-
-def level(fitness: Any, inner: Any, total: Any, links: Any, strength: Any) -> Any:
-    return ln1p(strength / total) / ln1p(2 * links / (inner + fitness.one))

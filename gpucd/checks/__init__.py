@@ -1,0 +1,1 @@
+"""Whether to trust a result, and whether to trust an installation."""

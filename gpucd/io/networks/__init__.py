@@ -1,0 +1,1 @@
+"""Files and objects to a `Graph`: a module for each format."""

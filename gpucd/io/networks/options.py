@@ -1,0 +1,44 @@
+"""The keywords that steer reading."""
+
+import dataclasses
+from dataclasses import dataclass
+
+from gpucd.core import settings
+from gpucd.errors import SettingError
+
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass
+class ReadOptions:
+    """See `gpucd.read`."""
+
+    format: str | None = None
+    source: str | int | None = None
+    target: str | int | None = None
+    weight: str | int | None = "auto"
+    order: str = "sorted"
+    delimiter: str | None = None
+    header: bool | None = None
+    comments: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    device: bool = False
+
+    def __post_init__(self) -> None:
+        settings.one_of("order", self.order, ("sorted", "appearance"))
+        if self.weight is True:
+            self.weight = "auto"
+        elif self.weight is False or self.weight == "none":
+            self.weight = None
+        if self.header is not None:
+            settings.switch("header", self.header)
+        if self.decimal not in (None, ".", ","):
+            raise SettingError(f"decimal must be '.' or ',', not {self.decimal!r}")
+        if self.delimiter is not None:
+            self.delimiter = str(_DELIMITERS.get(self.delimiter, self.delimiter))
+            if len(self.delimiter.encode()) != 1 or self.delimiter in '"\n\r':
+                raise SettingError(f"delimiter must be one character, 'tab' or 'space', not {self.delimiter!r}")
+
+
+READ_KEYWORDS = tuple(field.name for field in dataclasses.fields(ReadOptions) if field.name != "device")

@@ -1,0 +1,87 @@
+"""Reads Pajek files."""
+
+import numpy as np
+import pyarrow.compute as pc
+
+from gpucd.core import limits
+from gpucd.errors import InputError, warn
+from gpucd.graph import Graph, build_graph
+from gpucd.io.networks.numbering import number_declared, typed_labels
+from gpucd.io.networks.one_based import all_words, header_numbers, node_numbers, uses_weights
+from gpucd.io.networks.options import ReadOptions
+from gpucd.io.rows import WHITESPACE, Rows, split_rows
+from gpucd.io.text import Text, shown
+from gpucd.io.values import matches, parse_weights
+
+
+def read_pajek(text: Text, options: ReadOptions) -> Graph:
+    """The first network of a .net or .paj file."""
+    rows = split_rows(text, WHITESPACE, "%")
+    starts = np.flatnonzero(matches(rows.column(0), r"^\*"))
+    sections = [rows.select(slice(start, end)) for start, end in zip(starts, [*starts[1:], len(rows)], strict=False)]
+    kinds = [section.row(0)[0].lower() for section in sections]
+    if "*vertices" not in kinds:
+        raise InputError(f"{text.name}: there is no *Vertices line")
+    vertices = sections[first := kinds.index("*vertices")]
+    count, mode, *_ = [*header_numbers(vertices, vertices.row(0)[1:3], 1, "the number of vertices"), 0]
+    limits.check_size(count, 0, vertices.locate(0)[:-2])
+    parts = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64))]
+    for kind, section in zip(kinds[first + 1 :], sections[first + 1 :], strict=True):
+        if kind in ("*network", "*vertices", "*partition", "*vector", "*permutation", "*cluster", "*hierarchy"):
+            break
+        parts.append(_pajek_links(kind, section, count, mode, options))
+    sources, targets, weights, lines = map(np.concatenate, zip(*parts, strict=True))
+    if len(parts) == 1:
+        warn(f"{text.name} lists vertices but no edges; it may be cut off")
+
+    named, labels = vertices.select(slice(1, None)), np.arange(1, count + 1)
+    names = dict(
+        zip(node_numbers(named.column(0), count, named.locate).tolist(), named.column(1).to_pylist(), strict=True)
+    )
+    by_name = len(set(filter(None, names.values()))) == count > 0
+    used = uses_weights(text, options) and bool((weights != 1).any())
+    info = text.info | {
+        "format": "pajek",
+        "labels": "label" if by_name else "id",
+        "weights": "values" if used else None,
+    }
+    if by_name:
+        labels, sources, targets = number_declared(
+            typed_labels([names[n] for n in range(count)]), sources, targets, options.order
+        )
+    return build_graph(labels, sources, targets, weights if used else None, info, lambda edge: text.at(lines[edge]))
+
+
+def _pajek_links(
+    kind: str, section: Rows, count: int, mode: int, options: ReadOptions
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The ends, weights and lines of one section's links."""
+    rows = section.select(slice(1, None))
+    if kind in ("*edges", "*arcs"):
+        rows.refuse(rows.widths < 2, "a link needs two vertices")
+        values = rows.column(2)
+        values = pc.if_else(matches(values, r"^$|^[A-Za-z\[]"), "1", values)  # none, or a drawing option
+        weights = parse_weights(values, rows.locate, options.decimal)
+        return (
+            node_numbers(rows.column(0), count, rows.locate),
+            node_numbers(rows.column(1), count, rows.locate),
+            weights,
+            rows.lines,
+        )
+    words, owners, places = all_words(rows)
+
+    def locate(word: int) -> str:
+        return rows.locate(owners[word])
+
+    if kind in ("*edgeslist", "*arcslist"):
+        nodes, later = node_numbers(pc.utf8_ltrim(words, "-"), count, locate), places > 0
+        return nodes[places == 0][owners[later]], nodes[later], np.ones(later.sum()), rows.lines[owners[later]]
+    if kind != "*matrix":
+        raise InputError(f"{section.locate(0)}unknown section {shown(kind)}")
+    if len(owners) != (mode or count) * (count - mode):
+        raise InputError(
+            f"{section.locate(0)}the matrix has {len(owners):,} entries, not {mode or count} x {count - mode}"
+        )
+    values = parse_weights(words, locate, options.decimal)
+    sources, targets = np.divmod(filled := np.flatnonzero(values), max(count - mode, 1))
+    return sources, targets + mode, values[filled], rows.lines[owners[filled]]

@@ -1,0 +1,58 @@
+"""`gpucd.read`."""
+
+from typing import Any
+
+from gpucd.core.progress import progress
+from gpucd.graph import Graph
+from gpucd.io.networks.objects import read_object
+from gpucd.io.networks.options import ReadOptions
+from gpucd.io.unpack import is_file, open_source
+
+
+def read(
+    data: Any,
+    *,
+    format: str | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | None = "auto",
+    order: str = "sorted",
+    delimiter: str | None = None,
+    header: bool | None = None,
+    comments: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    device: bool = False,
+) -> Graph:
+    """Read a graph from a file or from another library's object. What is not given is worked out from the data.
+
+    Args:
+        data: A path, "-" for standard input, an open file; a NetworkX, igraph or cuGraph graph; a SciPy or CuPy
+            sparse matrix; a pandas, Polars, Arrow or cuDF frame; or an array or list of edges. A `Graph` is
+            returned as it is.
+        format: Where a file's content and name mislead: "edgelist", "mtx", "metis", "pajek", "sif", "gml",
+            "graphml", "gexf", "parquet" or "npz".
+        source: The column of one end of each edge, by name or by number from 0.
+        target: The column of the other end.
+        weight: The column or attribute of the weights; None for no weights; "auto" to look for one.
+        order: Number the nodes by "sorted" label, so that results do not depend on the order of rows, or in
+            order of "appearance".
+        delimiter: The character between columns; "space" for any run of spaces and tabs.
+        header: Whether the first row names the columns.
+        comments: The characters that start a comment line; "" for none.
+        decimal: The decimal mark of the weights, "." or ",".
+        encoding: The text's encoding.
+        device: Let cuDF, where it is installed, read a clean table into GPU memory. `detect` does on `cuda`.
+
+    Raises:
+        InputError: With the file, the line and the cause.
+    """
+    options = ReadOptions(format, source, target, weight, order, delimiter, header, comments, decimal, encoding, device)
+    if isinstance(data, Graph):
+        return data
+    if not is_file(data):
+        return read_object(data, options)
+    from gpucd.io.networks.formats import read_file
+
+    with progress("reading"):
+        return read_file(open_source(data), options)

@@ -1,0 +1,1 @@
+"""Edge lists, from text and from data frames."""

@@ -1,0 +1,1 @@
+"""A `Cover` to files and back."""

@@ -1,0 +1,172 @@
+"""`gpucd.load`: reads a cover from any format that has one."""
+
+import csv
+import io
+import json
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gpucd.core import limits
+from gpucd.core.arrays import Csr, offsets_of
+from gpucd.core.labels import LabelIndex, label_array
+from gpucd.errors import InputError, brief
+from gpucd.io.networks.numbering import number_column, typed_labels
+from gpucd.io.networks.tables.columns import plain_name
+from gpucd.io.networks.tables.frames import parquet_table
+from gpucd.io.networks.xml_graphs import node_attributes
+from gpucd.io.npz import is_npz
+from gpucd.io.results.label_json import decode_label
+from gpucd.io.results.load_npz import DAMAGE, check_version, read_npz
+from gpucd.io.results.write_npz import RECORD
+from gpucd.io.results.write_text import FORMULA, JSON_FORMAT
+from gpucd.io.rows import WHITESPACE, Rows, split_rows
+from gpucd.io.text import Text, check_line_lengths, decode
+from gpucd.io.unpack import Source, open_source
+from gpucd.io.values import mask, parse_weights
+from gpucd.results.cover import Cover
+from gpucd.results.memberships import Memberships
+
+_NODE_NAMES = ("node", "nodeid", "vertex", "id", "name", "label", "member", "gene", "protein", "user")
+_COMMUNITY_NAMES = ("community", "communityid", "cluster", "clusterid", "group", "module", "partition", "class")
+_STRENGTH_NAMES = ("strength", "weight", "membership")
+
+
+def load(path: Any, *, encoding: str | None = None) -> Cover:
+    """Read a cover from a file, which may be compressed.
+
+    A .npz file gives back the whole result, and a .json file all but its hierarchy and the method's arrays. A table
+    with a header that names a node and a community column, a file with one community a line, and our GraphML and
+    GEXF give the communities alone. Loading never runs code.
+    """
+    source = open_source(path)
+    if is_npz(source):
+        return read_npz(source)
+    if source.ending == ".npz":
+        raise InputError(f"{source.name}: this is not a result that gpucd saved")
+    if (source.data.startswith(b"PAR1") and source.data.endswith(b"PAR1")) or source.ending == ".parquet":
+        return _from_parquet(source)
+    if source.ending in (".graphml", ".gexf") or source.data.startswith(b"<?xml "):
+        return _from_xml(decode(source, encoding))
+    if source.ending == ".json" or source.data.startswith(b'{"format": "%s"' % JSON_FORMAT.encode()):
+        return _from_json(decode(source, encoding))
+    # A quoted label may hold a carriage return or a zero of its own.
+    text = decode(source, encoding, verbatim=b'"' in source.data)
+    check_line_lengths(text)
+    if source.ending != ".cmty" and (table := _from_table(text)) is not None:
+        return table
+    if source.ending == ".csv":
+        raise text.error(1, "a table of communities needs a header with the columns node and community")
+    return _from_lines(text)
+
+
+def _from_json(text: Text) -> Cover:
+    try:
+        saved = json.loads(text.data)
+        if not isinstance(saved, dict) or saved.get("format") != JSON_FORMAT:
+            raise InputError(f"{text.name}: this is not a result that gpucd saved")
+        check_version(text.name, saved["version"])
+        labels = label_array([decode_label(label) for label in saved["nodes"]])
+        rows = np.repeat(np.arange(len(saved["communities"])), [len(members) for members in saved["communities"]])
+        items = LabelIndex(labels).require([decode_label(node) for each in saved["communities"] for node in each])
+        strengths = np.array([strength for each in saved["strengths"] for strength in each], np.float32)
+        members = Memberships.from_pairs(rows, items, strengths, len(saved["communities"]))
+        return Cover(labels, members, **{name: saved["summary"][name] for name in RECORD})
+    except InputError:
+        raise
+    except DAMAGE as error:
+        raise InputError(f"{text.name}: the result is damaged ({brief(error)})") from None
+
+
+def _from_parquet(source: Source) -> Cover:
+    table = parquet_table(source)
+    columns = table_columns(table.column_names)
+    if columns is None or any(table.column(place).null_count for place in columns if place is not None):
+        raise InputError(f"{source.name}: a table of communities needs the columns node and community, without gaps")
+    try:
+        names, ids = (table.column(place).cast(pa.large_string()) for place in columns[:2])
+        strengths = None if columns[2] is None else table.column(columns[2]).cast(pa.float32()).to_numpy()
+    except pa.ArrowException as error:
+        raise InputError(f"{source.name}: {brief(error)}") from None
+    labels, nodes = number_column(names, as_text=not pa.types.is_integer(table.column(columns[0]).type))
+    groups, communities = number_column(ids)
+    return Cover(labels, Memberships.from_pairs(communities, nodes, strengths, len(groups))).ordered()
+
+
+def _from_xml(text: Text) -> Cover:
+    """The memberships that `Cover.save` wrote into GraphML or GEXF."""
+    names, lists = node_attributes(text, ("communities", "strengths"))
+    try:
+        labels = label_array(names if b"<!-- gpucd: text labels -->" in text.data[:1000] else typed_labels(names))
+        ids, strengths = ([value.split() for value in column] for column in lists)
+        nodes = np.repeat(np.arange(len(labels)), [len(each) for each in ids])
+        groups, communities = np.unique(np.array([i for each in ids for i in each], np.int64), return_inverse=True)
+        values = np.array([value for each in strengths for value in each], np.float32).reshape(len(nodes))
+    except DAMAGE as error:
+        raise InputError(f"{text.name}: its nodes have no communities that gpucd wrote ({brief(error)})") from None
+    return Cover(labels, Memberships.from_pairs(communities, nodes, values, len(groups))).ordered()
+
+
+def _split(text: Text, delimiter: str, first_line: int = 1) -> Rows:
+    """Unlike an edge list's fields, quoted ones here are kept exactly."""
+    if b'"' not in text.data or (delimiter == WHITESPACE and not re.search(rb'(?m)^"', text.data)):
+        return split_rows(text, delimiter, "#" if first_line == 1 else "", first_line)
+    found, lines = [], []
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
+    source = io.StringIO(text.data.decode(), newline="").readlines()
+    reader = csv.reader(source, delimiter=delimiter, strict=True)
+    try:
+        while (line := reader.line_num) < len(source):
+            fields = next(reader)
+            if line + 1 >= first_line and fields and not (first_line == 1 and source[line].startswith("#")):
+                found.append(fields)
+                lines.append(line + 1)
+    except csv.Error as error:
+        raise text.error(line + 1, f"a quotation mark is not closed, or stands inside a field ({error})") from None
+    return Rows(text, pa.array(found, pa.large_list(pa.large_string())), np.array(lines, np.int64))
+
+
+def _from_lines(text: Text) -> Cover:
+    rows = _split(text, "\t" if b"\t" in text.data else WHITESPACE)
+    names, owners = rows.fields.flatten(), Csr(offsets_of(rows.widths), None).owners()
+    if not re.search(rb'(?m)(?:^|\t)""(?:\t|$)', text.data):  # an empty field is a label only where it is quoted
+        filled = mask(pc.not_equal(names, ""))
+        names, owners = names.filter(filled), owners[filled]
+    labels, nodes = number_column(names, as_text=text.data.startswith(b'"'))
+    return Cover(labels, Memberships.from_pairs(owners, nodes, None, len(rows))).ordered()
+
+
+def table_columns(names: list[Any]) -> tuple[int, int, int | None] | None:
+    """Where a header has its node, community and strength columns."""
+    plain = [plain_name(name) for name in names]
+    node, community, strength = (
+        next((plain.index(name) for name in known if name in plain), None)
+        for known in (_NODE_NAMES, _COMMUNITY_NAMES, _STRENGTH_NAMES)
+    )
+    return None if node is None or community is None else (node, community, strength)
+
+
+def _from_table(text: Text) -> Cover | None:
+    header, _, rest = text.data[: 1 << 16].partition(b"\n")
+    for delimiter in ",\t; ":
+        if columns := table_columns(header.decode(errors="replace").split(delimiter)):
+            break
+    else:
+        return None
+    node, community, strength = columns
+    rows = _split(text, delimiter, first_line=2)
+    rows.refuse(rows.widths <= max(node, community), "a row needs a node and a community")
+    names = pc.list_element(rows.fields, node) if b'"' in text.data and len(rows) else rows.column(node)
+    names = pc.replace_substring_regex(names, f"^'({FORMULA})", r"\1")
+    labels, nodes = number_column(names, as_text=node == 0 and rest.startswith(b'"'))
+    assigned = mask(pc.not_equal(rows.column(community), ""))
+    rows = rows.select(assigned)
+    strengths = None
+    if strength is not None:
+        strengths = parse_weights(rows.column(strength), rows.locate, delimiter=delimiter)
+        rows.refuse(~((strengths > 0) & (strengths <= 1)), "a strength must be above 0 and at most 1")
+    ids, communities = number_column(rows.column(community))
+    return Cover(labels, Memberships.from_pairs(communities, nodes[assigned], strengths, len(ids))).ordered()

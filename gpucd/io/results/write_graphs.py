@@ -1,0 +1,109 @@
+"""Writes the network with its communities as node attributes, for Gephi and Cytoscape, and the cover as Parquet."""
+
+import re
+from typing import TYPE_CHECKING, Any, BinaryIO
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gpucd.core.palette import colours
+from gpucd.errors import OutputError
+from gpucd.io.results.write_text import joined, label_texts, write_lines
+from gpucd.results import exports
+
+if TYPE_CHECKING:
+    from gpucd.results.cover import Cover
+
+_ATTRIBUTES = {"community": "int", "memberships": "int", "communities": "string", "strengths": "string"}
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_CHUNK = 1 << 20
+
+
+def _names(cover: "Cover") -> Any:
+    """The labels as quoted XML attribute values."""
+    texts = label_texts(cover.labels).to_pylist()
+    if bad := next(filter(_NOT_XML.search, texts), None):
+        raise OutputError(f"XML cannot hold the control character in the label {bad[:40]!r}; save as .csv or .npz")
+    return pa.array(map(quoteattr, texts), pa.large_string())
+
+
+def _values(cover: "Cover") -> dict[str, Any]:
+    """`community` is the strongest, to colour by; `communities` and `strengths` list all, separated by spaces."""
+    rows, strengths = cover.by_node
+    space = pa.scalar(" ", pa.large_string())
+    lists = (
+        pc.binary_join(pa.LargeListArray.from_arrays(rows.offsets, joined("", each)), space)
+        for each in (rows.items, strengths)
+    )
+    return dict(zip(_ATTRIBUTES, (exports.strongest(cover), rows.sizes, *lists), strict=True))
+
+
+def _write_edges(
+    cover: "Cover", file: BinaryIO, names: Any, before_weight: str, after_weight: str, ending: str
+) -> None:
+    sources, targets, weights = exports.source_graph(cover, "this format").edge_list()
+    for first in range(0, len(sources), _CHUNK):
+        piece = slice(first, first + _CHUNK)
+        ends = (
+            '<edge id="',
+            np.arange(len(sources))[piece],
+            '" source=',
+            names.take(sources[piece]),
+            " target=",
+            names.take(targets[piece]),
+        )
+        write_lines(
+            file, joined("", *ends, *((ending,) if weights is None else (before_weight, weights[piece], after_weight)))
+        )
+
+
+def _integer_labels(cover: "Cover") -> str:
+    return "integer" if cover.labels.dtype != object else "text"
+
+
+def write_graphml(cover: "Cover", file: BinaryIO) -> None:
+    names, values = _names(cover), _values(cover)
+    keys = [
+        f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n' for name, kind in _ATTRIBUTES.items()
+    ]
+    file.write(
+        '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+        f"<!-- gpucd: {_integer_labels(cover)} labels -->\n{''.join(keys)}"
+        '<key id="weight" for="edge" attr.name="weight" attr.type="double"/>\n'
+        '<graph edgedefault="undirected">\n'.encode()
+    )
+    data = [part for name, column in values.items() for part in (f'<data key="{name}">', column, "</data>")]
+    write_lines(file, joined("", "<node id=", names, ">", *data, "</node>"))
+    _write_edges(cover, file, names, '><data key="weight">', "</data></edge>", "/>")
+    file.write(b"</graph>\n</graphml>\n")
+
+
+def write_gexf(cover: "Cover", file: BinaryIO) -> None:
+    names, values = _names(cover), _values(cover)
+    kinds = [
+        f'<attribute id="{name}" title="{name}" type="{kind.replace("int", "integer")}"/>\n'
+        for name, kind in _ATTRIBUTES.items()
+    ]
+    file.write(
+        '<?xml version="1.0" encoding="UTF-8"?>\n'
+        '<gexf xmlns="http://www.gexf.net/1.2draft" '
+        'xmlns:viz="http://www.gexf.net/1.2draft/viz" version="1.2">\n'
+        f"<!-- gpucd: {_integer_labels(cover)} labels -->\n"
+        '<graph defaultedgetype="undirected" mode="static">\n'
+        f'<attributes class="node">\n{"".join(kinds)}</attributes>\n<nodes>\n'.encode()
+    )
+    data = [part for name, column in values.items() for part in (f'<attvalue for="{name}" value="', column, '"/>')]
+    red, green, blue = np.ascontiguousarray(colours(values["community"]).T)
+    colour = '</attvalues><viz:color r="', red, '" g="', green, '" b="', blue, '"/></node>'
+    write_lines(file, joined("", "<node id=", names, " label=", names, "><attvalues>", *data, *colour))
+    file.write(b"</nodes>\n<edges>\n")
+    _write_edges(cover, file, names, ' weight="', '"/>', "/>")
+    file.write(b"</edges>\n</graph>\n</gexf>\n")
+
+
+def write_parquet(cover: "Cover", file: BinaryIO) -> None:
+    import pyarrow.parquet
+
+    pyarrow.parquet.write_table(exports.to_arrow(cover), file)

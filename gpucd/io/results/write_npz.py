@@ -1,0 +1,61 @@
+"""Writes the whole result as .npz, without pickle. docs/input-output.md describes the format."""
+
+import json
+import zipfile
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+import numpy as np
+
+from gpucd._version import __version__
+from gpucd.io.results.label_json import encode_label
+from gpucd.results.memberships import Memberships
+
+if TYPE_CHECKING:
+    from gpucd.results.cover import Cover
+
+FORMAT_VERSION = 2
+RECORD = ("method", "backend", "seed", "edges", "settings", "stats", "seconds")
+COVER_TABLES = ("community_data", "node_data", "state")
+HIERARCHY_ARRAYS = ("parents", "heights", "levels")
+HIERARCHY_TABLES = ("curves", "branch_data")
+
+
+def write_npz(cover: "Cover", file: BinaryIO) -> None:
+    record = {name: getattr(cover, name) for name in RECORD} | {"written_by": __version__}
+    arrays = {"format_version": np.array(FORMAT_VERSION), **_memberships("members", cover.members)}
+    if cover.labels.dtype == object:
+        arrays["labels_json"] = _as_json([encode_label(label) for label in cover.labels.tolist()])
+    else:
+        arrays["labels"] = cover.labels
+    arrays |= _tables(cover, COVER_TABLES)
+    if (tree := cover.hierarchy) is not None:
+        record["suggested"] = tree.suggested
+        arrays |= {f"hierarchy/{name}": getattr(tree, name) for name in HIERARCHY_ARRAYS}
+        arrays |= _tables(tree, HIERARCHY_TABLES)
+        if paths := getattr(tree, "paths", None):
+            growth = vars(tree)["entries"], np.array(vars(tree)["limit"]), *paths
+            arrays |= dict(
+                zip((f"paths/{name}" for name in ("entries", "limit", "offsets", "nodes")), growth, strict=True)
+            )
+        if choices := getattr(tree, "choices", None):
+            arrays |= _memberships("choices", choices, "leaves")
+        if tree.leaves is not cover.members:
+            arrays |= _memberships("leaves", tree.leaves)
+    arrays["record_json"] = _as_json(record)
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def _memberships(name: str, members: Memberships, items: str = "nodes") -> dict[str, np.ndarray]:
+    parts = {"offsets": members.rows.offsets, items: members.rows.items, "strengths": members.strengths}
+    return {f"{name}/{part}": array for part, array in parts.items()}
+
+
+def _tables(owner: Any, tables: tuple[str, ...]) -> dict[str, np.ndarray]:
+    return {f"{table}/{name}": array for table in tables for name, array in getattr(owner, table).items()}
+
+
+def _as_json(value: Any) -> np.ndarray:
+    return np.frombuffer(json.dumps(value).encode(), np.uint8)

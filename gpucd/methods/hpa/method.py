@@ -1,0 +1,95 @@
+"""`gpucd.hpa` and `gpucd.link_probability`."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from gpucd.core import settings
+from gpucd.core.arrays import Array, Csr, distinct, pair_keys, renumber, rows_from_keys, to_host
+from gpucd.core.numbers import stream
+from gpucd.errors import InputError, SettingError
+from gpucd.methods.common.job import Job
+from gpucd.methods.hpa.likelihood import NAT, hierarchy_of, log_likelihoods, meeting_branches
+from gpucd.methods.hpa.refinement import refined
+from gpucd.results.cover import Cover
+
+_SMALL, _SMALL_BALANCE, _LARGE_BALANCE = 10_000, 2.0, 0.25
+"""The paper's values."""
+
+
+def hpa(
+    graph: Any,
+    *,
+    balance: float | str = "auto",
+    rounds: int = 30,
+    level: int = 0,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+) -> Cover:
+    """Find a hierarchy of communities and modules: groups that are linked inside, and groups that link alike.
+
+    Args:
+        graph: A `Graph`, or anything that `gpucd.read` takes. Weights are not used.
+        balance: How far a node's place in the random order is made up for (η). Higher is more stable and slower.
+            "auto" takes the paper's values: 2, and 0.25 from 10,000 nodes on.
+        rounds: The most rounds of one propagation.
+        level: The level of the hierarchy to return; 0 gives its finest groups.
+        seed: The same seed gives the same cover.
+        backend: "auto", "cuda", "cpu" or "numpy".
+        threads: How many threads the cpu backend uses; all allowed cores by default.
+
+    Returns:
+        A partition, whose ``community_data["kind"]`` says "community" or "module". `stats` has the hierarchy's
+        `log_likelihood`, and `gpucd.link_probability` predicts links from it.
+    """
+    chosen: dict[str, Any] = {
+        "balance": balance if balance == "auto" else settings.number("balance", balance, 0, 16),
+        "rounds": settings.whole("rounds", rounds, 1),
+        "level": settings.whole("level", level),
+    }
+    job = Job("hpa", graph, seed, backend, threads, weighted=False)
+    job.backend.require(60 * job.ends + 150 * job.nodes, "hpa", "method mdpa needs a third of that")
+    job.localise()
+    eta = (_SMALL_BALANCE if job.nodes < _SMALL else _LARGE_BALANCE) if balance == "auto" else chosen["balance"]
+    partitions: list[Array] = []
+    network, tops = job.adjacency, job.xp.arange(job.nodes)
+    while len(network.items):
+        with job.stage("agglomeration" if partitions else "refinement"):
+            found = refined(job, network, eta, rounds, stream(job.seed, len(partitions)), sceptical=not partitions)
+            partitions += [partition[tops] for partition in found]
+            groups, kept = renumber(found[-1], int(found[-1].max()) + 1)
+            if len(kept) == network.rows:
+                break
+            network, tops = _between(network, groups, len(kept)), groups[tops]
+    with job.stage("likelihood"):
+        tree = hierarchy_of(job, [to_host(partition[job.numbers]) for partition in partitions])
+        cover = tree.cut(chosen["level"])
+    stats = {
+        "modules": (cover.community_data["kind"] == "module").sum(),
+        "max_level": len(tree.levels) - 1,
+        "log_likelihood": log_likelihoods(tree.branch_data["links"], tree.branch_data["pairs"]).sum() / NAT,
+    }
+    return job.finish(cover, chosen, stats)
+
+
+def _between(network: Csr, groups: Array, count: int) -> Csr:
+    """The network of groups: two are linked where any of their nodes are."""
+    sources, targets = network.spread(groups), groups[network.items]
+    return rows_from_keys(distinct(pair_keys(sources, targets)[sources != targets]), count)
+
+
+def link_probability(cover: Cover, pairs: Iterable[tuple[Hashable, Hashable]]) -> np.ndarray:
+    """For each pair of labels, the chance of a link under an `hpa` result, fresh or loaded from .npz.
+
+    It is the share of linked pairs (θ) among those that first meet in the same branch of the hierarchy.
+    """
+    tree = getattr(cover, "hierarchy", None)
+    if tree is None or "density" not in tree.branch_data:
+        raise SettingError("link_probability needs a result of hpa, fresh or loaded from .npz")
+    try:
+        ends = cover.label_index.require([end for first, second in pairs for end in (first, second)])
+    except (KeyError, ValueError, TypeError) as error:
+        raise InputError(f"link_probability needs pairs of the graph's labels: {error.args[0]}") from None
+    return np.append(tree.branch_data["density"], 0)[meeting_branches(tree, ends[::2], ends[1::2])]

@@ -1,0 +1,164 @@
+"""`gpucd.lz`."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from gpucd.core import settings
+from gpucd.core.arrays import Csr, count_ids, to_host
+from gpucd.generate.random import random_graph
+from gpucd.methods.common.job import Job
+from gpucd.methods.lz import waves
+from gpucd.methods.lz.linkage import ROOT, Merges, check_merges, merge_by_distance
+from gpucd.methods.lz.roles import HUB, INNER, ISOLATED, LEAF, NO_EDGES, ROLES, SINK, find_roles
+from gpucd.results.cover import Cover
+from gpucd.results.hierarchy import Hierarchy
+from gpucd.results.memberships import Memberships
+
+
+def lz(
+    graph: Any,
+    *,
+    centrality: str = "degree",
+    max_steps: int | None = None,
+    level: int = 0,
+    distances: str = "auto",
+    compare: bool = False,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+) -> Cover:
+    """Find the communities that spread downhill from the peaks of centrality, and merge them by distance.
+
+    Args:
+        graph: A `Graph`, or anything that `gpucd.read` takes. Weights are not used.
+        centrality: "degree" or "eigenvector".
+        max_steps: Stop the labels after this many steps (the paper's t_max), which trims the communities.
+        level: The level (ε) of the hierarchy to return; 0 gives the end-communities, one per hub.
+        distances: Find hub distances with our "kernel", with "cugraph", or with whichever suits ("auto").
+        compare: Also run on a random graph of the same size, and add the paper's verdict to `stats`.
+        seed: Picks that random graph. Nothing else is random.
+        backend: "auto", "cuda", "cpu" or "numpy".
+        threads: How many threads the cpu backend uses; all allowed cores by default.
+
+    Returns:
+        A cover whose strengths are 1 / (1 + the step at which the label arrived).
+    """
+    chosen: dict[str, Any] = {
+        "centrality": settings.one_of("centrality", centrality, ("degree", "eigenvector")),
+        "max_steps": None if max_steps is None else settings.whole("max_steps", max_steps, 1),
+        "level": settings.whole("level", level),
+        "distances": settings.one_of("distances", distances, ("auto", "kernel", "cugraph")),
+        "compare": settings.switch("compare", compare),
+    }
+    job = Job("lz", graph, seed, backend, threads, weighted=False)
+    cover = _detect(job, chosen)
+    if compare:
+        with job.stage("random graph"):
+            null = random_graph(int(np.count_nonzero(job.graph.degrees)), job.graph.edges, seed=seed)
+            cover.stats |= _verdict(cover.stats, _detect(Job("lz", null, seed, job.backend, None), chosen).stats)
+    return cover
+
+
+def _detect(job: Job, chosen: dict[str, Any]) -> Cover:
+    with job.stage("roles"):
+        roles = find_roles(job, chosen["centrality"])
+    hubs = len(roles.hubs)
+    for memory in (job.backend, job.backend.host):
+        needed = 9 * hubs**2 // 4 + waves.BYTES_PER_NODE * job.nodes
+        cure = "centrality=eigenvector finds fewer hubs, and other methods need no table of hub distances"
+        memory.require(needed, f"lz, with {hubs:,} hubs,", cure)
+    with job.stage("propagation") as report:
+        reach = waves.spread_labels(job, roles, chosen["max_steps"], report)
+    with job.stage("distances") as report:
+        distances = to_host(waves.hub_distances(job, roles.hubs, chosen["distances"], report))
+    with job.stage("hierarchy"):
+        merges = merge_by_distance(job, distances)
+        del distances
+        by_node = Memberships(Csr(*map(to_host, reach.memberships)), to_host(reach.strengths))
+        leaves = by_node.transposed(hubs)
+    with job.stage("jaccard"):
+        jaccard, consistent = check_merges(job, reach.memberships, leaves.rows.sizes, merges)
+    with job.stage("cover"):
+        stats = _stats(roles.of_nodes, by_node.rows.sizes, reach.steps, merges.levels, consistent)
+        del reach, by_node
+        tree = _hierarchy(job.graph.labels, leaves, to_host(roles.hubs), merges, jaccard, consistent)
+        cover = dataclasses.replace(tree.cut(chosen["level"]), node_data={"role": np.array(ROLES)[roles.of_nodes]})
+    return job.finish(cover, chosen, stats | {"suggested_levels": tree.suggested})
+
+
+def _hierarchy(
+    labels: np.ndarray,
+    leaves: Memberships,
+    hubs: np.ndarray,
+    merges: Merges,
+    jaccard: np.ndarray,
+    consistent: np.ndarray,
+) -> Hierarchy:
+    order, count = leaves.largest_first(), int(merges.levels.max(initial=0)) + 1
+    parents = np.where(merges.parents == ROOT, -1, merges.parents)
+    parents[: len(order)] = parents[order]
+    merged = count_ids(merges.levels, count)
+    phi = np.where(merged > 0, count_ids(merges.levels[consistent], count) / np.maximum(merged, 1), np.nan)
+    return Hierarchy(
+        labels,
+        leaves.take(order),
+        parents,
+        heights=np.concatenate((np.zeros(len(hubs)), merges.levels)),
+        levels=np.arange(count),
+        curves={"communities": len(hubs) - merged.cumsum(), "merges": merged, "phi": phi},
+        suggested=suggest_levels(merged, phi),
+        branch_data={
+            "hub": np.concatenate((hubs[order], np.full(len(jaccard), -1))),
+            "jaccard": np.concatenate((np.full(len(hubs), np.nan), jaccard)),
+            "consistent": np.concatenate((np.ones(len(hubs), bool), consistent)),
+        },
+    )
+
+
+def suggest_levels(merged: np.ndarray, phi: np.ndarray) -> list[float]:
+    """Levels below the top that show the paper's signs: a lull in merging after them, or a peak of Φ.
+
+    Those with both signs come first. Level 1 only joins hubs that are neighbours, so its Φ is no peak.
+    """
+    top = len(merged) - 1
+    signs: dict[float, tuple[int, float]] = {}
+    phi = np.nan_to_num(np.append(phi[:top], 0))
+    for level in np.flatnonzero(merged[:top]).tolist():
+        lull = merged[level] > merged[level + 1] and (level + 2 > top or merged[level + 1] <= merged[level + 2])
+        peak = level > 1 and phi[level - 1] <= phi[level] > phi[level + 1]
+        if lull or peak:
+            signs[level] = int(lull) + int(peak), phi[level]
+    return sorted(signs, key=signs.__getitem__, reverse=True)
+
+
+def _stats(
+    roles: np.ndarray, memberships: np.ndarray, steps: int, levels: np.ndarray, consistent: np.ndarray
+) -> dict[str, Any]:
+    """The columns of the paper's table 1, which leaves out nodes without edges."""
+    counts, memberships = count_ids(roles, len(ROLES)), memberships[roles != NO_EDGES]
+    top = levels.max(initial=0)
+    judged = consistent[levels < top]
+    return {
+        "hubs": counts[HUB],
+        "sinks": counts[SINK],
+        "isolated": counts[ISOLATED],
+        "leaves": counts[LEAF],
+        "inner": counts[INNER],
+        "crossovers": (memberships > 1).sum(),
+        "unassigned": (memberships == 0).sum(),
+        "steps": steps,
+        "mean_memberships": memberships.sum() / max(len(memberships), 1),
+        "mean_size": memberships.sum() / max(counts[HUB], 1),
+        "max_level": top,
+        "phi": judged.mean() if len(judged) else None,
+        "hub_share": counts[HUB] / max(len(memberships), 1),
+    }
+
+
+def _verdict(real: dict[str, Any], random: dict[str, Any]) -> dict[str, Any]:
+    """A network suits the method if it has a smaller share of hubs and a larger Φ than a random graph."""
+    more_consistent = real["phi"] is None or random["phi"] is None or real["phi"] > random["phi"]
+    suitable = real["hub_share"] < random["hub_share"] and more_consistent
+    return {"random_hub_share": random["hub_share"], "random_phi": random["phi"], "suitable": suitable}

@@ -1,0 +1,1 @@
+"""Covers and hierarchies, and their conversion from and to other libraries."""

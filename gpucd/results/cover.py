@@ -1,0 +1,220 @@
+"""The result of every method."""
+
+import dataclasses
+import functools
+import operator
+import os
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from gpucd.core.arrays import count_ids
+from gpucd.core.labels import LabelIndex
+from gpucd.core.wording import html_table
+from gpucd.errors import SettingError
+from gpucd.results import exports
+from gpucd.results.memberships import Memberships
+
+if TYPE_CHECKING:
+    from gpucd.graph import Graph
+    from gpucd.results.hierarchy import Hierarchy
+
+
+@dataclass(eq=False, repr=False)
+class Cover(Sequence[set[Hashable]]):
+    """Communities that may overlap, and need not hold every node.
+
+    A cover is a sequence of sets of the user's labels, largest first; a community's id is its place in it.
+    """
+
+    labels: np.ndarray
+    """Every node's label, in the graph's order."""
+    members: Memberships
+    """Each community's node numbers and their strengths."""
+    method: str = ""
+    backend: str = ""
+    """The backend that ran."""
+    seed: int = 0
+    edges: int | None = None
+    """The number of edges of the graph, where it is known."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    stats: dict[str, Any] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)
+    """The time that each stage took."""
+    community_data: dict[str, np.ndarray] = field(default_factory=dict)
+    """What the method says of each community."""
+    node_data: dict[str, np.ndarray] = field(default_factory=dict)
+    """What the method says of each node, in the order of `labels`."""
+    state: dict[str, np.ndarray] = field(default_factory=dict)
+    """Arrays from which the method can answer later questions without running again."""
+    hierarchy: "Hierarchy | None" = None
+    graph: "Graph | None" = None
+    """The graph that the cover was found in. It is not saved with the result."""
+
+    def ordered(self) -> "Cover":
+        """This cover with empty communities dropped and the rest largest first."""
+        return self._taken(self.members.largest_first())
+
+    def tidied(self) -> "Cover":
+        """The same, and without repeats of a community, or communities of one node that is in another too."""
+        order = self.members.largest_first()
+        return self._taken(order[~self.members.redundant(self.nodes)[order]])
+
+    def _taken(self, order: np.ndarray) -> "Cover":
+        data = {name: values[order] for name, values in self.community_data.items()}
+        return dataclasses.replace(self, members=self.members.take(order), community_data=data)
+
+    def __len__(self) -> int:
+        return self.members.rows.rows
+
+    @overload
+    def __getitem__(self, community: int) -> set[Hashable]: ...
+    @overload
+    def __getitem__(self, community: slice) -> list[set[Hashable]]: ...
+    def __getitem__(self, community: int | slice) -> set[Hashable] | list[set[Hashable]]:
+        if isinstance(community, slice):
+            return [self[each] for each in range(len(self))[community]]
+        return set(self.labels[self.members.rows.items[self._span(community)]].tolist())
+
+    def strengths(self, community: int) -> dict[Hashable, float]:
+        """A community's members, each with its strength in (0, 1]."""
+        span = self._span(community)
+        members = self.labels[self.members.rows.items[span]]
+        return dict(zip(members.tolist(), self.members.strengths[span].tolist(), strict=True))
+
+    def _span(self, community: int) -> slice:
+        if not -len(self) <= operator.index(community) < len(self):
+            raise IndexError(f"there is no community {community}; the cover has {len(self)}")
+        community %= len(self)
+        return slice(*self.members.rows.offsets[community : community + 2])
+
+    def of(self, label: Hashable) -> dict[int, float]:
+        """A node's communities, as {id: strength in (0, 1]}. Raises KeyError where there is no such node."""
+        node = self.label_index.require([label])[0]
+        rows, strengths = self.by_node
+        span = slice(*rows.offsets[node : node + 2])
+        return dict(zip(rows.items[span].tolist(), strengths[span].tolist(), strict=True))
+
+    @functools.cached_property
+    def label_index(self) -> LabelIndex:
+        return LabelIndex(self.labels)
+
+    @functools.cached_property
+    def by_node(self) -> Memberships:
+        """Each node's community ids and strengths."""
+        return self.members.transposed(self.nodes)
+
+    @functools.cached_property
+    def membership_counts(self) -> np.ndarray:
+        """How many communities each node is in."""
+        return count_ids(self.members.rows.items, self.nodes)
+
+    @property
+    def nodes(self) -> int:
+        """The number of nodes, assigned or not."""
+        return len(self.labels)
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return self.members.rows.sizes
+
+    @property
+    def unassigned(self) -> set[Hashable]:
+        """The nodes in no community."""
+        return set(self.labels[self.membership_counts == 0].tolist())
+
+    @property
+    def overlapping(self) -> set[Hashable]:
+        """The nodes in several communities."""
+        return set(self.labels[self.membership_counts > 1].tolist())
+
+    def at(self, level: float | None = None, *, communities: int | None = None) -> "Cover":
+        """This result, cut at another level of its hierarchy, or at the one with nearest to so many communities."""
+        if (level is None) == (communities is None):
+            raise SettingError("give either a level or communities=")
+        if self.hierarchy is None:
+            raise SettingError(f"this {self.method} result has no hierarchy to cut".replace("  ", " "))
+        cut = self.hierarchy.cut(self.hierarchy.level_with(communities or 0) if level is None else level)
+        settings = {name: value for name, value in self.settings.items() if name != "communities"} | cut.settings
+        return dataclasses.replace(self, members=cut.members, community_data=cut.community_data, settings=settings)
+
+    def summary(self) -> dict[str, Any]:
+        """The figures that `gpucd detect --json` prints."""
+        return {
+            "nodes": self.nodes,
+            "edges": self.edges,
+            "communities": len(self),
+            "overlapping": int((self.membership_counts > 1).sum()),
+            "unassigned": int((self.membership_counts == 0).sum()),
+            "method": self.method,
+            "backend": self.backend,
+            "seed": self.seed,
+            "settings": self.settings,
+            "seconds": self.seconds,
+            "stats": self.stats,
+        }
+
+    def partition(self) -> dict[Hashable, int]:
+        """Each assigned node's strongest community; among equally strong ones, the larger."""
+        best = exports.strongest(self)
+        return dict(zip(self.labels[best >= 0].tolist(), best[best >= 0].tolist(), strict=True))
+
+    def to_frame(self, library: str = "pandas") -> Any:
+        """A "pandas", "polars" or "cudf" frame with a row per membership: node, community and strength."""
+        return exports.to_frame(self, library)
+
+    def to_arrow(self) -> Any:
+        """The same as an Arrow table."""
+        return exports.to_arrow(self)
+
+    def to_sparse(self) -> Any:
+        """A SciPy CSR array of the strengths, with a row for each of `labels` and a column per community."""
+        return self.by_node.matrix(len(self)).copy()
+
+    def to_networkx(self, graph: Any = None) -> Any:
+        """Give the nodes of a NetworkX graph, or of a new one, `community` (or -1), `communities` and `strengths`."""
+        return exports.to_networkx(self, graph)
+
+    def to_igraph(self, graph: Any = None) -> Any:
+        """An igraph `VertexCover` of an igraph graph, or of a new one."""
+        return exports.to_igraph(self, graph)
+
+    def to_cdlib(self, graph: Any = None) -> Any:
+        """A CDlib `NodeClustering` of a NetworkX or igraph graph, or of a new one."""
+        return exports.to_cdlib(self, graph)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result, whole or not at all, in the format that the path's ending names."""
+        from gpucd.io.results.write import write_cover
+
+        write_cover(self, path)
+
+    def __eq__(self, other: object) -> bool:
+        """Whether both have the same nodes, communities and strengths, in the same order."""
+        if not isinstance(other, Cover):
+            return NotImplemented
+        mine, theirs = ((c.labels, *c.members.rows, c.members.strengths) for c in (self, other))
+        return all(map(np.array_equal, mine, theirs))
+
+    def glimpse(self, communities: int) -> list[tuple[str, str]]:
+        """The names of the largest communities, each with its strongest few members."""
+        rows = []
+        for community, size in enumerate(self.sizes[:communities]):
+            span = self._span(community)
+            strongest = self.members.rows.items[span][np.argsort(-self.members.strengths[span], kind="stable")[:6]]
+            members = ", ".join(str(label)[:30] for label in self.labels[strongest]) + (", ..." if size > 6 else "")
+            rows.append((f"community {community} ({size:,} nodes)", members))
+        return rows
+
+    def _repr_html_(self) -> str:
+        summary = self.summary()
+        facts = [
+            (name, summary[name]) for name in ("nodes", "edges", "communities", "overlapping", "unassigned", "stats")
+        ]
+        return html_table(repr(self)[1:-1], [fact for fact in facts if fact[1] not in (None, {})] + self.glimpse(8))
+
+    def __repr__(self) -> str:
+        origin = f" by {self.method} on {self.backend}" if self.method else ""
+        return f"<Cover: {len(self):,} communities of {self.nodes:,} nodes{origin}>"

@@ -1,0 +1,34 @@
+"""The hierarchy of `evidence`, whose nodes choose their communities again at each level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpucd.core.arrays import Csr
+from gpucd.results.hierarchy import Hierarchy
+from gpucd.results.memberships import Memberships
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Layers(Hierarchy):
+    """A branch holds about the members of its children, and each level has its own overlaps and strengths.
+
+    For each level, `curves` has the number of `communities`, the `score` of the cover in nats per edge, and its
+    `support`: what the level explains of the edges that the one below left over, in nats per such edge. A level with no
+    positive support was forced, not found.
+    """
+
+    choices: Memberships
+    """A row for each node at level 1, then for each at level 2, and so on. A community goes by one of its leaves."""
+
+    def _members_at(self, level: float, communities: np.ndarray, branches: np.ndarray) -> Memberships:
+        if not (above := min(int(level), len(self.levels) - 1)):
+            return self.leaves
+        nodes, (rows, strengths) = len(self.labels), self.choices
+        offsets = rows.offsets[(above - 1) * nodes : above * nodes + 1]
+        span = slice(offsets[0], offsets[-1])
+        owners = Csr(offsets, None).owners()
+        return Memberships.from_pairs(communities[rows.items[span]], owners, strengths[span], len(branches))
+
+    def _counts(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.levels, self.curves["communities"]

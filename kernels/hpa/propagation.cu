@@ -1,0 +1,164 @@
+// The general propagation of Subelj and Bajec: labels travel through neighbours, which finds communities, and
+// through common neighbours, which finds modules.
+#include "common/graph.h"
+#include "common/tally.h"
+#include "common/triangles.h"
+
+constexpr i64 MOST_RELAYED = 32;          // labels through one middle node, which bounds the work beside a hub
+constexpr i32 COMMUNITY = 2;              // the `halves` of a label that travels through neighbours alone
+constexpr i64 MOST_PREFERENCE = 1 << 26;  // keeps the sums of votes within 63 bits
+constexpr i64 TIE_SCALE = 1 << 20;        // ties between labels are broken in parts of this:
+constexpr i64 TIE_JITTER = 512;           // by chance up to so many, and by twice as many for the node's own
+constexpr i64 PLACES = 1 << 24;           // in a round's order
+
+BUNDLE Labels {
+  i32* of;
+  const u8* halves;  // for each label, twice the paper's nu: 2 for a community, 0 for a module, 1 for either
+  f32* balancers;
+  i32* others;       // the label that a node is about to take, or has just left; else its own
+  i32* inside;       // how many of its neighbours have its label
+  const i64* near;   // its preference f, in units of 2^-16
+  const i64* far;    // and f'
+
+  DEVICE bool moved(i32 node) const { return of[node] != others[node]; }
+  DEVICE i64 vote(i32 node, const i64* preferences) const {
+    return (i64)((f64)balancers[node] * (f64)preferences[node]);
+  }
+};
+
+// For each middle node, its neighbours' votes by label, stored in the places of its own row.
+BUNDLE Relays {
+  i32* counts;
+  i32* labels;
+  i64* votes;
+};
+
+// Team per middle node. Where there are many labels, only those with a fair share of the votes are relayed.
+KERNEL(relay_votes, i64 row, const i32* nodes, Csr graph, Labels labels, Relays relays, Table table) {
+  const i32 node = nodes[row];
+  look_ahead(graph, nodes, row, team.rows, [&](i32 other) { prefetch(labels.of + other); });
+  Tally tally(table, graph.size(node));
+  i64 total = 0, count = 0, same = 0;
+  FOR_LANES(at, graph.begin(node), graph.end(node)) {
+    const i32 other = graph.items[at];
+    if (labels.halves[labels.of[other]] == COMMUNITY) continue;
+    const i64 vote = labels.vote(other, labels.far) + 1;
+    tally.add(team, labels.of[other], vote);
+    total += vote;
+  }
+  const i32 entries = tally.done(team);
+  const i64 least = entries > MOST_RELAYED ? team.sum(total) / MOST_RELAYED : 0;
+  FOR_TURNS(entry, 0, entries) {
+    const i64 at = lesser<i64>(entry, entries - 1);
+    const bool wanted = entry < entries && tally.sum(at) > least;
+    team.append(wanted, tally.key(at), relays.labels + graph.begin(node), count);
+    team.append(wanted, tally.sum(at), relays.votes + graph.begin(node), same);
+  }
+  tally.clear(team);
+  if (team.leads()) relays.counts[node] = count;
+}
+
+// Team per node of a batch: equation 5. What the middle nodes relay includes the node itself and its own
+// neighbours, so their votes are taken out again.
+KERNEL(choose_labels, i64 row, const i32* nodes, Csr graph, const i64* common, Labels labels, Relays relays,
+       i64 relayed, u64 stream, Table table) {
+  const i32 node = nodes[row], own = labels.of[node];
+  look_ahead(graph, nodes, row, team.rows, [&](i32 other) {
+    prefetch(labels.of + other), prefetch(labels.balancers + other), prefetch(labels.near + other);
+    if (relayed) prefetch(labels.far + other), prefetch(graph.offsets + other), prefetch(relays.counts + other);
+  });
+  const i64 own_vote = labels.vote(node, labels.far) + 1;
+  Tally tally(table, graph.size(node) * (1 + relayed * MOST_RELAYED) + 1);
+  if (team.leads()) tally.add(team, own, 1);
+  FOR_LANES(at, graph.begin(node), graph.end(node)) {
+    const i32 other = graph.items[at], label = labels.of[other];
+    tally.add(team, label, labels.halves[label] * labels.vote(other, labels.near) * WHOLE + 1);
+    if (!relayed) continue;
+    const i32 share = (i32)WHOLE / (i32)graph.size(other);
+    for (i64 held = graph.begin(other), end = held + relays.counts[other]; held < end; ++held) {
+      const i32 heard = relays.labels[held];
+      const i64 votes = relays.votes[held] - (heard == own) * own_vote;
+      tally.add(team, heard, (COMMUNITY - labels.halves[heard]) * votes * share + 1);
+    }
+  }
+  tally.done(team);
+  FOR_LANES(at, graph.begin(node), relayed ? graph.end(node) : 0) {
+    const i32 other = graph.items[at], label = labels.of[other];
+    const i64 votes = (COMMUNITY - labels.halves[label]) * (labels.vote(other, labels.far) + 1);
+    team.add(&tally[label], -votes * (common[at] % ONE_TRIANGLE));
+  }
+  team.sync();
+  // Among nearly equal labels the node keeps its own, and otherwise chance decides.
+  Best best;
+  FOR_LANES(entry, 0, tally.count) {
+    const i32 label = tally.key(entry);
+    const i64 jitter = label == own ? 2 * TIE_JITTER : below(draw(~stream + node, label), TIE_JITTER);
+    best.offer((f32)(tally.sum(entry) / WHOLE) * (f32)(i32)(TIE_SCALE + jitter) + (f32)(label == own), label);
+  }
+  const i32 label = best.agree(team);
+  tally.clear(team);
+  if (team.leads()) labels.others[node] = label;
+}
+
+// Lane per node of a batch. Balancers make up for the head start of the nodes that come first in a round's order.
+KERNEL(adopt_labels, i64 row, const i32* nodes, u64 stream, f64 balance, Labels labels, u8* changed) {
+  const i32 node = nodes[row], left = labels.of[node];
+  labels.of[node] = labels.others[node];
+  labels.others[node] = left;
+  changed[node] = labels.moved(node);
+  const f64 place = (f64)(below(draw(stream, node), PLACES) + 1) / PLACES;
+  labels.balancers[node] = (f32)(1 / (1 + exponential(-balance * (place - 0.5))));
+}
+
+// Team per node of a batch: brings `inside` up to date around those that have moved.
+KERNEL(recount_inside, i64 row, const i32* nodes, Csr graph, Labels labels) {
+  const i32 node = nodes[row];
+  if (!labels.moved(node)) return;
+  i32 inside = 0;
+  FOR_LANES(at, graph.begin(node), graph.end(node)) {
+    const i32 other = graph.items[at], joined = labels.of[other] == labels.of[node];
+    const i32 change = joined - (labels.of[other] == labels.others[node]);
+    if (change && !labels.moved(other)) atomic_add(labels.inside + other, change);
+    inside += joined;
+  }
+  inside = team.sum(inside);
+  if (team.leads()) labels.inside[node] = inside;
+}
+
+// Team per node of a batch: line 9, a step of a random walk inside its group. Newcomers bring nothing, so a label
+// weakens as it spreads from a hub.
+KERNEL(gather_preferences, i64 row, const i32* nodes, Csr graph, Labels labels, i64* gathered) {
+  const i32 node = nodes[row];
+  look_ahead(graph, nodes, row, team.rows, [&](i32 other) { prefetch(labels.of + other); });
+  i64 sum = 0;
+  FOR_LANES(at, graph.begin(node), graph.end(node)) {
+    const i32 other = graph.items[at];
+    if (labels.of[other] == labels.of[node] && !labels.moved(other))
+      sum += (i32)labels.near[other] / labels.inside[other];
+  }
+  sum = team.sum(sum);
+  if (team.leads()) gathered[row] = lesser<i64>(sum + 1, MOST_PREFERENCE);
+}
+
+// Team per middle node: adds up `values` over the paths of two steps between nodes that have the same label and
+// are not neighbours.
+KERNEL(sum_over_two_steps, i64 row, const i32* nodes, Csr graph, const i64* common, Labels labels, const i64* values,
+       i64* sums, Table table) {
+  const i32 node = nodes[row];
+  look_ahead(graph, nodes, row, team.rows, [&](i32 other) { prefetch(labels.of + other); });
+  Tally tally(table, graph.size(node));
+  i64 short_cuts = 0;
+  FOR_LANES(at, graph.begin(node), graph.end(node)) {
+    const i32 other = graph.items[at], label = labels.of[other];
+    if (labels.halves[label] == COMMUNITY) continue;
+    tally.add(team, label, values[other]);
+    short_cuts += (label == labels.of[node]) * values[other] * (common[at] / ONE_TRIANGLE);
+  }
+  FOR_LANES(at, graph.begin(node), tally.done(team) ? graph.end(node) : 0) {
+    const i32 other = graph.items[at];
+    const i64 through = tally[labels.of[other]] - values[other];
+    if (through > 0) atomic_add(sums + other, through);
+  }
+  tally.clear(team);
+  if (short_cuts) atomic_add(sums + node, -short_cuts);
+}

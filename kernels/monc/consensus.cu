@@ -1,0 +1,58 @@
+// Consensus modules: near-duplicate communities, the bridges among them, and what their groups agree on.
+#include "common/tally.h"
+
+// Lists that are written wherever a pool has room. `used` goes on counting when it is full.
+BUNDLE Pool {
+  i64* starts;
+  i32* sizes;
+  i32* items;
+  i64* used;
+  i64 room;
+};
+
+// Lanes over nodes: counts the modules that hold them.
+TIGHT Tally count_holders(const Team team, Tally tally, const i32* nodes, i64 count, Csr holders) {
+  FOR_LANES(i, 0, count) prefetch(holders.row(nodes[i]));
+  FOR_LANES(i, 0, count) {
+    for (i64 at = holders.begin(nodes[i]), end = holders.end(nodes[i]); at < end; ++at)
+      tally.add(team, holders.items[at], 1);
+  }
+  return tally;
+}
+
+// Team per module, taken in `order`, lanes over its members: those within `distance` of it (equation 9), in any order.
+KERNEL(find_near_modules, i64 row, const i64* order, Csr modules, Csr holders, f64 distance, Pool near,
+       Table table, Scratch<i32> found) {
+  const i64 module = order[row];
+  Tally tally = count_holders(team, Tally(table, team.rows), modules.row(module), modules.size(module), holders);
+  i64 count = 0;
+  const i32 entries = tally.done(team);
+  FOR_TURNS(entry, 0, entries) {
+    const i32 other = entry < entries ? tally.key(entry) : module;
+    const i64 smaller = lesser(modules.size(module), modules.size(other));
+    team.append(other != module && (f64)(smaller - tally[other]) <= distance * (f64)smaller, other, found.data, count);
+  }
+  tally.clear(team);
+  const i64 start = team.broadcast(team.leads() ? atomic_add(near.used, count) : 0);
+  if (team.leads()) near.starts[module] = start, near.sizes[module] = count;
+  if (start + count <= near.room) FOR_LANES(at, 0, count) near.items[start + at] = found.data[at];
+}
+
+// Team per module: whether two of its smaller near modules are not near each other.
+KERNEL(find_bridges, i64 module, Csr modules, Csr near, u8* bridges, Table table) {
+  Tally smaller(table, near.size(module));
+  FOR_LANES(at, near.begin(module), near.end(module)) {
+    if (modules.size(near.items[at]) < modules.size(module)) smaller.add(team, near.items[at], 1);
+  }
+  const i32 count = smaller.done(team);
+  bool bridge = false;
+  FOR_LANES(entry, 0, count) bridge |= near.size(smaller.key(entry)) < count;
+  bridge = team.any(bridge);
+  for (i32 entry = 0; entry < count && !bridge; ++entry) {
+    i64 known = 0;
+    FOR_LANES(at, near.begin(smaller.key(entry)), near.end(smaller.key(entry))) known += smaller[near.items[at]];
+    bridge = team.sum(known) < count - 1;
+  }
+  smaller.clear(team);
+  if (team.leads()) bridges[module] = bridge;
+}

@@ -1,0 +1,158 @@
+"""Batches on this machine, and on a real Dask scheduler with two worker processes on loopback."""
+
+import csv
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import distributed
+import psutil
+import pytest
+
+import gpucd
+from gpucd.batches import pool
+from gpucd.checks.diagnosis import differences
+from gpucd.io.networks.write_edges import write_edges
+
+
+@pytest.fixture
+def networks(tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    for number in range(4):
+        write_edges(gpucd.generate.lfr(400 + number, seed=number).graph, folder / f"g{number}.txt.gz")
+    return folder
+
+
+def assert_equal_to_single_runs(rows, output, **keywords):
+    assert rows and all(row["status"] == "ok" for row in rows)
+    for row in rows:
+        assert differences(gpucd.load(output / row["result"]), gpucd.detect(row["input"], **keywords)) == []
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return result
+
+
+def test_a_second_run_redoes_only_what_changed(networks, tmp_path):
+    def redone(**keywords):
+        rows = gpucd.batch(networks, tmp_path / "out", "mdpa", **keywords)
+        assert_equal_to_single_runs(rows, tmp_path / "out", method="mdpa", **keywords)
+        return [row["result"] for row in rows if not row["skipped"]]
+
+    assert len(redone()) == 4 and redone() == []
+    (networks / "g0.txt.gz").touch()
+    write_edges(gpucd.generate.lfr(400, seed=9).graph, networks / "g1.txt.gz")
+    (tmp_path / "out" / "g2.npz").unlink()
+    assert redone() == ["g1.npz", "g2.npz"]
+    assert len(redone(rounds=3)) == 4
+
+
+def test_a_bad_file_fails_alone_and_no_file_is_overwritten(networks, command):
+    (networks / "more").mkdir()
+    (networks / "more" / "g0.txt").write_text("1 2\n2 3\n3 1\n")
+    (networks / "=bad.txt").write_text("1 2\n3\n4 5\n")
+    (mine := networks / "g1.csv").write_text("a,b\nb,c\n")
+    for expected in ("6 done, 0 already done, 1 failed", "0 done, 6 already done, 1 failed"):
+        status, out, err = command("batch", networks, "-o", networks, "--save", "csv", "--save", "npz")
+        assert status == 1 and expected in out and "=bad.txt, line 2" in err
+    with open(networks / "summary.csv") as file:
+        rows = list(csv.DictReader(file))
+    assert [row["status"] for row in rows] == ["failed"] + ["ok"] * 6 and len({row["result"] for row in rows}) == 7
+    assert float(rows[1]["overlapping_modularity"]) > 0.4 and mine.read_text() == "a,b\nb,c\n"
+    assert command("batch", networks, "-o", networks, "-m", "mdpa", "--set", "buffer=0")[0] == 2
+
+
+def test_a_worker_that_dies_fails_one_network(networks, tmp_path, monkeypatch):
+    give = pool._Worker.give
+
+    def give_and_kill(worker, task):
+        give(worker, task)
+        if "g3" in task["input"]:
+            worker.process.kill()
+
+    monkeypatch.setattr(pool._Worker, "give", give_and_kill)
+    rows = gpucd.batch(str(networks / "*.gz"), tmp_path / "out", jobs=1)
+    assert [row["status"] for row in rows] == ["ok", "ok", "ok", "failed"] and "memory" in rows[3]["message"]
+
+
+def test_workers_share_the_cores_and_the_gpus(emulated, monkeypatch):
+    monkeypatch.setattr("gpucd.core.machine.cores", lambda: 8)
+    assert pool.plan_workers(3, None, "cpu") == [(2, None), (3, None), (3, None)]
+    assert pool.plan_workers(50, None, "cpu") == [(1, None)] * 8
+    monkeypatch.setattr(emulated.device, "count", 2)
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "3,5")
+    assert pool.plan_workers(50, None, "cuda") == [(4, "3"), (4, "5")]
+
+
+def test_killed_midway_and_started_again(networks, tmp_path):
+    write_edges(gpucd.generate.lfr(300).graph, networks / "z.txt.gz")
+    command = [sys.executable, "-m", "gpucd", "batch", networks, "-o", output := tmp_path / "out", "--jobs", "1"]
+    with subprocess.Popen(command) as process:
+        wait_for(lambda: len(list(output.glob("*.npz"))) >= 2)
+        workers = psutil.Process(process.pid).children()
+        process.kill()
+    wait_for(lambda: all(not each.is_running() or each.status() == "zombie" for each in workers))
+    (output / ".left.gpucd-partial").write_text("half")
+    assert_equal_to_single_runs(rows := gpucd.batch(networks, output), output)
+    assert {path.name for path in output.iterdir()} == {".gpucd", "summary.csv", *(row["result"] for row in rows)}
+
+
+def test_a_full_disk_leaves_earlier_results_whole(networks, tmp_path):
+    rows = gpucd.batch(networks, output := tmp_path / "out")
+    script = (
+        "import resource, sys; from gpucd.cli import main; "
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000)); main(sys.argv[1:])"
+    )
+    run = subprocess.run(
+        [sys.executable, "-Bc", script, "batch", networks, "-o", output, "--seed", "1"], capture_output=True, text=True
+    )
+    assert run.returncode == 1 and run.stderr.count("cannot write") == 4 and "Traceback" not in run.stderr
+    assert_equal_to_single_runs(rows, output)
+    assert not list(output.glob(".*partial"))
+
+
+@pytest.fixture(scope="module")
+def client():
+    where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **where) as cluster,
+        distributed.Client(cluster, set_as_default=False) as connection,
+    ):
+        yield connection
+
+
+def killing_a_busy_worker(client, work):
+    client.wait_for_workers(2)
+    pids, killed = client.run(os.getpid), []
+
+    def kill():
+        killed.append(wait_for(lambda: next((worker for worker, tasks in client.processing().items() if tasks), None)))
+        os.kill(pids[killed[0]], signal.SIGKILL)
+
+    (killer := threading.Thread(target=kill)).start()
+    result = work()
+    killer.join()
+    assert killed and killed[0] not in client.nthreads()
+    return result
+
+
+def test_batch_on_dask(client, networks, tmp_path, command):
+    rows = killing_a_busy_worker(client, lambda: gpucd.batch(networks, tmp_path / "out", client=client))
+    assert_equal_to_single_runs(rows, tmp_path / "out")
+    status, out, _ = command("batch", networks, "-o", tmp_path / "again", "--scheduler", client.scheduler.address)
+    assert status == 0 and out.startswith("4 done")
+
+
+def test_pcma_spread_over_workers(client, monkeypatch):
+    graph = gpucd.generate.lfr(3000, overlapping=500).graph
+    local = gpucd.pcma(graph, restarts=5)
+    monkeypatch.setattr("gpucd.methods.pcma.partials._CHUNK_ENDS", 1500)
+    assert differences(killing_a_busy_worker(client, lambda: gpucd.pcma(graph, restarts=5, client=client)), local) == []
+    assert differences(gpucd.detect(graph, "pcma", restarts=5, client=client.scheduler.address), local) == []
