@@ -7,8 +7,8 @@ import pytest
 import gpucd
 from gpucd import scores
 from gpucd.backends.choose import choose_backend
-from gpucd.backends.twins import mdpa as twin
 from gpucd.backends.twins.common.graph import sample
+from gpucd.backends.twins.mdpa import degrees as twin
 from gpucd.checks.diagnosis import differences
 from gpucd.core.arrays import Weighted, offsets_of
 from gpucd.methods.mdpa.method import ONE, Buffers

@@ -14,8 +14,8 @@ import gpucd
 from gpucd import scores
 from gpucd.checks.diagnosis import differences
 from gpucd.core.arrays import Csr, offsets_of
-from gpucd.methods import pcma as module
 from gpucd.methods.common.job import Job
+from gpucd.methods.pcma import method as module
 from gpucd.methods.pcma.merger import merge_partials
 from support.graphs import as_sets, data, table
 

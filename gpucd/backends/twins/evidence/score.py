@@ -8,7 +8,7 @@ from gpucd.backends.signatures import constants
 from gpucd.core.numbers import ln
 from gpucd.methods.evidence.terms import PARAMETER_COST, TINY, Group, background, fit, naming
 
-LN_2, MOST_MIXING = constants("evidence/score.h", "LN_ MOST_MIXING")
+LN_2, MOST_MIXING = constants("evidence/score.h", "LN_2 MOST_MIXING")
 
 
 class Border(NamedTuple):
