@@ -9,6 +9,7 @@ _PARTS = {
     "threads": speed.threads,
     "hard": speed.hard,
     "kernels": scaling.kernels,
+    "outside": scaling.outside,
     "scaling": scaling.scaling,
     "huge": scaling.huge,
     "device": device.device,

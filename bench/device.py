@@ -1,108 +1,50 @@
-"""What the `cuda` backend would hold, launch and transfer, counted without a GPU.
-
-The real backend runs on the tests' stand-in for CuPy. Its arrays are counted, and the `cpu` library does each
-launch's work, since the emulator is too slow for a large graph.
-"""
+"""What the `cuda` backend launches, waits for and holds, counted on the virtual GPU of the tests."""
 
 import importlib
-import sys
-import weakref
-from collections.abc import Iterator
+import os
+import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import gpucd
-from bench.harness import THREADS, apart, large_cases, print_table
-from gpucd.backends import cuda
-from gpucd.backends.base import Flat
-from gpucd.backends.cpu import CpuBackend
-from gpucd.backends.signatures import Kernel
-from gpucd.backends.workload import Load, scratch_length
+from bench.harness import DATA, apart, generated, print_table
 from gpucd.checks.diagnosis import differences
 
-
-class _Ledger:
-    """The bytes of all live device arrays, views counted once."""
-
-    def __init__(self) -> None:
-        self.held: dict[int, int] = {}
-        self.peak = 0
-
-    def add(self, memory: np.ndarray) -> None:
-        while isinstance(memory.base, np.ndarray):
-            memory = memory.base
-        if id(memory) not in self.held:
-            self.held[id(memory)] = memory.nbytes
-            self.peak = max(self.peak, sum(self.held.values()))
-            weakref.finalize(memory, self.held.pop, id(memory))
+_RUN = str(Path(__file__).parent.parent / "tests" / "virtual_gpu" / "run")
 
 
-class _Counted(cuda.CudaBackend):
-    def __init__(self) -> None:
-        self.cpu = CpuBackend(THREADS)
-        super().__init__(lambda: self.cpu)
-        self.grids = self.table_bytes = self.other_bytes = 0
-
-    def table(self, most: int, keys: int) -> int:
-        return _TableSize(super().table(most, keys), self.cpu.table(most, keys))
-
-    def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
-        for grid in cuda.grids(flat, load):
-            tables, others = (
-                grid.teams
-                * sum(
-                    scratch_length(p, room, grid.longest) * p.dtype.itemsize
-                    for p, room in flat
-                    if p.kind == "scratch" and p.left_clean == kept
-                )
-                for kept in (True, False)
-            )
-            self.table_bytes, self.other_bytes = max(self.table_bytes, tables), max(self.other_bytes, others)
-            self.grids += 1
-        longest = load.lengths.longest if load.lengths else 0
-        values = ((p, value(longest) if callable(value) else value) for p, value in flat)
-        on_host = [(p, getattr(value, "memory", getattr(value, "on_cpu", value))) for p, value in values]
-        self.cpu._launch(kernel, arguments, on_host, load)
-
-
-class _TableSize(int):
-    """Its size on a GPU, and beside it the size that the `cpu` library needs."""
-
-    on_cpu: int
-
-    def __new__(cls, on_gpu: int, on_cpu: int) -> "_TableSize":
-        size = super().__new__(cls, on_gpu)
-        size.on_cpu = on_cpu
-        return size
-
-
-def count(edges: str, method: str) -> list[Any]:
-    sys.path.append(str(Path(__file__).parent.parent / "tests"))
-    cupy: Any = importlib.import_module("support.fake_cupy")
-    sys.modules["cupy"], sys.modules["pylibcugraph"] = cupy, None  # type: ignore[assignment]
-    ledger, plain = _Ledger(), cupy.ndarray.__init__
-
-    def counted(array: Any, memory: np.ndarray) -> None:
-        plain(array, memory)
-        ledger.add(memory)
-
-    cupy.ndarray.__init__, cupy.device.free = counted, 1 << 40
-    graph, backend = gpucd.read(edges), _Counted()
-    cover = gpucd.detect(graph, method, backend=backend)  # type: ignore[arg-type]
-    sizes = [size for _, size in cupy.events]
-    same = not differences(cover, gpucd.detect(graph, method, backend="cpu"))
-    arrays, scratch = round(ledger.peak / graph.edges), round((backend.table_bytes + backend.other_bytes) / 1e6)
-    return [arrays, scratch, backend.grids, sum(size <= 160 for size in sizes), sum(size > 160 for size in sizes), same]
+def count(files: list[str], method: str) -> list[list[Any]]:
+    """A row for each file, in one process."""
+    importlib.import_module("cupy")
+    virtual, rows = importlib.import_module("virtual_gpu"), []
+    for file in files:
+        graph, modules = gpucd.read(file), virtual.modules()
+        virtual.reset()
+        start = time.perf_counter()
+        cover = gpucd.detect(graph, method, backend="cuda")
+        counts = virtual.counters()
+        rows.append(
+            [
+                sum(counts[name] for name in ("launches", "memsets", "sorts", "cub_calls")),
+                counts["waits"],
+                sum(launch.longest_warp for launch in virtual.launches()) / 1e6,
+                round(counts["peak_bytes"] / 1e6),
+                virtual.modules() - modules,
+                time.perf_counter() - start - counts["device_ns"] / 1e9,
+                not differences(cover, gpucd.detect(graph, method, backend="cpu")),
+            ]
+        )
+    return rows
 
 
 def device() -> None:
-    def rows() -> Iterator[list[Any]]:
-        for case in large_cases():
-            for method in gpucd.METHODS:
-                if counts := apart(count, case.edges, method):  # else it has reported the failure
-                    yield [case.name, method, *counts]
-
-    header = "graph", "method", "bytes per edge", "scratch MB", "launches", "small transfers", "larger", "equals cpu"
-    print_table("The cuda backend, counted on a stand-in", header, rows())
+    """Each method starts from an empty kernel cache. GPUCD_BENCH_METHODS may list some, as this takes minutes each."""
+    edges, rows = f"{DATA}/real/email-Enron.txt.gz" if DATA else generated(10_000).edges, []
+    for method in os.environ.get("GPUCD_BENCH_METHODS", " ".join(gpucd.METHODS)).split():
+        with tempfile.TemporaryDirectory() as cache:
+            prefix = "env", f"CUPY_CACHE_DIR={cache}", _RUN
+            if counts := apart(count, [edges, generated(1000).edges], method, prefix=prefix):
+                rows.append([method, *counts[0], counts[1][4]])
+    header = ["method", "launches", "waits", "critical path, M", "peak MB", "modules", "host seconds", "equals cpu"]
+    print_table(f"The cuda backend on {Path(edges).name}", [*header, "modules for a second graph"], rows)

@@ -66,9 +66,19 @@ def peak_megabytes() -> float:
     return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
-def apart(function: Callable[..., Any], *arguments: Any, patience: float | None = None) -> Any:
+def apart(
+    function: Callable[..., Any], *arguments: Any, patience: float | None = None, prefix: Iterable[str] = ()
+) -> Any:
     """What a function of this package returns in a process of its own, or None if that fails or takes too long."""
-    command = [sys.executable, "-m", "bench.harness", function.__module__, function.__name__, json.dumps(arguments)]
+    command = [
+        *prefix,
+        sys.executable,
+        "-m",
+        "bench.harness",
+        function.__module__,
+        function.__name__,
+        json.dumps(arguments),
+    ]
     try:
         done = subprocess.run(
             command, capture_output=True, timeout=patience, env=os.environ | {"OMP_NUM_THREADS": str(THREADS)}

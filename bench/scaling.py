@@ -10,10 +10,8 @@ import psutil
 
 import gpucd
 from bench.harness import SCRATCH, THREADS, apart, large_cases, peak_megabytes, print_table, timed
-from gpucd.backends.base import Flat
 from gpucd.backends.cpu import CpuBackend
 from gpucd.backends.signatures import Kernel
-from gpucd.backends.workload import Load
 from gpucd.core.arrays import Csr
 from gpucd.methods.common.job import Job
 
@@ -81,8 +79,8 @@ class _Stopwatch(CpuBackend):
         self.launches: Counter[str] = Counter()
         self.longest: Any = Counter()
 
-    def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
-        seconds = timed(functools.partial(super()._launch, kernel, arguments, flat, load))[0]
+    def _call(self, kernel: Kernel, *rest: Any) -> None:
+        seconds = timed(functools.partial(super()._call, kernel, *rest))[0]
         self.seconds[kernel.name] += seconds
         self.launches[kernel.name] += 1
         self.longest[kernel.name] = max(self.longest[kernel.name], seconds)
@@ -107,3 +105,17 @@ def kernels() -> None:
 
     title = f"Kernels on {case.name}, in bare passes of {1000 * limit:.2f} ms"
     print_table(title, ["method", "kernel", "share of the time", "launches", "mean launch", "longest"], rows())
+
+
+def outside() -> None:
+    """The share of each method's time that no kernel takes, which more cores or a GPU cannot shorten."""
+
+    def share(graph: gpucd.Graph, method: str) -> str:
+        watch: Any = _Stopwatch()
+        gpucd.detect(gpucd.generate.lfr(200).graph, method, backend="cpu")
+        seconds = timed(lambda: gpucd.detect(graph, method, backend=watch))[0]
+        return f"{1 - watch.seconds.total() / seconds:.0%}"
+
+    graphs = {case.name: gpucd.read(case.edges) for case in large_cases()}
+    rows = ([name, *(share(graph, method) for method in gpucd.METHODS)] for name, graph in graphs.items())
+    print_table("Time outside kernels", ["graph", *gpucd.METHODS], rows)

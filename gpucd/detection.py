@@ -1,23 +1,29 @@
 """`gpucd.detect`."""
 
+import contextlib
 import difflib
 import inspect
+import os
 import time
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
+from gpucd.backends import rapids
 from gpucd.backends.choose import choose_backend
 from gpucd.core import settings
-from gpucd.errors import SettingError
+from gpucd.errors import DeviceFullError, SettingError
+from gpucd.graph import Graph
 from gpucd.io.networks.options import READ_KEYWORDS
 from gpucd.io.networks.read import read
 from gpucd.methods import evidence
 from gpucd.methods.registry import DEFAULT, METHODS, method_function
 from gpucd.results.cover import Cover
 
-_SHARED = ("graph", "seed", "backend", "threads")
+_SHARED = ("graph", "seed", "backend", "threads", "device")
+_LARGE_FILE = 1 << 24
+"""Bytes. A smaller file is read before cuDF is even imported."""
 _WISHES = ("communities", "min_size", "overlap", "assign_all")
 
 
@@ -46,6 +52,7 @@ def detect(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    device: int | None = None,
     refine: bool = False,
     **keywords: Any,
 ) -> Cover:
@@ -55,8 +62,9 @@ def detect(
         graph: A `Graph`, or anything that `gpucd.read` takes.
         method: One of `gpucd.METHODS`.
         seed: The same graph and seed give the same cover, bit for bit, on every backend and thread count.
-        backend: "cuda", "cpu", "numpy", or "auto" for the first of those that works.
+        backend: "cuda", "cpu", "numpy", or "auto" for the first of those that works and pays.
         threads: How many threads the cpu backend uses; all allowed cores by default.
+        device: The number of the GPU to use; by default the one that the graph is on, or the current one.
         refine: Clean the method's cover up with `gpucd.refine`.
         **keywords: The method's own keywords, such as the default's `communities`, `min_size`, `overlap` and
             `assign_all`, and those of `gpucd.read`.
@@ -65,12 +73,23 @@ def detect(
     check_keywords(method, keywords)
     settings.seed(seed)
     settings.switch("refine", refine)
-    chosen = choose_backend(backend, threads)
+    where: dict[str, Any] = {"seed": seed, "backend": backend, "threads": threads, "device": device}
     start = time.perf_counter()
-    ready = read(graph, **reading, device=chosen.xp is not np)
+    ready = _read_for(graph, reading, backend, threads, device)
     seconds = {} if ready is graph else {"read": time.perf_counter() - start}
-    cover = method_function(method)(ready, seed=seed, backend=chosen, **keywords)
+    cover = method_function(method)(ready, **where, **keywords)
     if refine:
-        cover = evidence.refine(ready, cover, seed=seed, backend=chosen)  # type: ignore[arg-type]
+        cover = evidence.refine(ready, cover, **where)
     cover.seconds = seconds | cover.seconds
     return cover
+
+
+def _read_for(graph: Any, reading: dict[str, Any], backend: str, threads: int | None, device: int | None) -> Graph:
+    """A large file may go straight into the memory of the GPU that is to work on it."""
+    large = isinstance(graph, str | os.PathLike) and os.path.isfile(graph) and os.path.getsize(graph) > _LARGE_FILE
+    if backend == "auto" and device is None and not (large and rapids.installed("cudf")):
+        settings.whole("threads", 1 if threads is None else threads, 1)
+    elif (chosen := choose_backend(backend, threads, device)).xp is not np and isinstance(graph, str | os.PathLike):
+        with contextlib.suppress(DeviceFullError), chosen.active():
+            return read(graph, **reading, device=True)
+    return read(graph, **reading)

@@ -29,6 +29,10 @@ class TooLargeError(GpucdError, MemoryError):
     """The job would not fit in memory, or would not finish in reasonable time."""
 
 
+class DeviceFullError(TooLargeError):
+    """The job does not fit in the GPU's memory, but may in the host's."""
+
+
 class OutputError(GpucdError, OSError):
     """A result cannot be written. Whatever was at that path is unchanged."""
 

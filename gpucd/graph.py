@@ -7,7 +7,19 @@ from typing import Any
 import numpy as np
 
 from gpucd.core import limits
-from gpucd.core.arrays import Array, Csr, namespace, pair_keys, rows_from_keys, run_starts, to_host
+from gpucd.core.arrays import (
+    Array,
+    Csr,
+    as_float64,
+    device_of,
+    extremes,
+    namespace,
+    pair_keys,
+    rows_from_keys,
+    run_starts,
+    to_host,
+    total,
+)
 from gpucd.core.labels import LabelIndex
 from gpucd.errors import InputError
 
@@ -56,7 +68,7 @@ class Graph:
 
     @property
     def degrees(self) -> np.ndarray:
-        return to_host(self.resident.sizes)
+        return np.diff(to_host(self.resident.offsets))
 
     def neighbours(self, label: Hashable) -> set[Hashable]:
         node = self.label_index.require([label])[0]
@@ -85,10 +97,11 @@ class Graph:
         """
         if self._weights is None:
             return None, 1.0
-        xp, top = namespace(self._weights), float(self._weights.max())
-        whole = top < 2**20 and bool((xp.rint(self._weights) == self._weights).all())
-        unit = 1.0 if whole else 2.0 ** min(24 - int(np.frexp(top)[1]), 1000)
-        return xp.maximum(xp.rint(self._weights * unit), 1).astype(np.int32), unit
+        with device_of(self._weights):
+            xp, top = namespace(self._weights), extremes(self._weights)[1]
+            whole = top < 2**20 and not total(xp.rint(self._weights) != self._weights)
+            unit = 1.0 if whole else 2.0 ** min(24 - int(np.frexp(top)[1]), 1000)
+            return xp.maximum(xp.rint(self._weights * unit), 1).astype(np.int32), unit
 
     def __len__(self) -> int:
         return self.nodes
@@ -113,9 +126,9 @@ def build_graph(
     xp, rows = namespace(sources), len(sources)
     limits.check_size(len(labels), rows if xp is np else 0, (info or {}).get("file", "the input"))
     keep = sources != targets
-    dropped = {"self_loops": rows - int(keep.sum()), "zero_weights": 0}
+    dropped = {"self_loops": rows - total(keep), "zero_weights": 0}
     if weights is not None:
-        weights = weights.astype(np.float64, copy=False)
+        weights = as_float64(weights)
         if len(bad := xp.flatnonzero(~xp.isfinite(weights) | (weights < 0))):
             row = int(bad[0])
             raise InputError(
@@ -123,14 +136,14 @@ def build_graph(
                 f"weight {float(weights[row])}; weights must be finite and not negative (--weight none ignores them)"
             )
         keep &= weights > 0
-        dropped["zero_weights"] = rows - dropped["self_loops"] - int(keep.sum())
+        dropped["zero_weights"] = rows - dropped["self_loops"] - total(keep)
         weights = weights[keep]
     if sum(dropped.values()):
         sources, targets = sources[keep], targets[keep]
     if weights is None or not len(weights):
         keys, weights = _both_directions(sources, targets), None
         keys.sort()
-        if not (fresh := run_starts(keys)).all():
+        if total(fresh := run_starts(keys)) < len(keys):
             keys = keys[fresh]
     else:
         keys, weights = _merge_weighted(sources, targets, weights)
@@ -151,7 +164,7 @@ def _both_directions(sources: Array, targets: Array) -> Array:
 def _merge_weighted(sources: Array, targets: Array, weights: Array) -> tuple[Array, Array | None]:
     xp = namespace(sources)
     keys = pair_keys(sources, targets)
-    if not run_starts(xp.sort(keys)).all():
+    if total(run_starts(xp.sort(keys))) < len(keys):
         # Added on the host and smallest first, so that the sums depend neither on row order nor on a device.
         keys, weights = to_host(keys), to_host(weights)
         order = np.lexsort((weights, keys))
@@ -166,4 +179,4 @@ def _merge_weighted(sources: Array, targets: Array, weights: Array) -> tuple[Arr
     second = xp.flatnonzero(~fresh)
     weights[second - 1] = xp.maximum(weights[second - 1], weights[second])
     weights = weights[fresh]
-    return keys[fresh], None if (weights == 1).all() else weights
+    return keys[fresh], weights if total(weights != 1) else None

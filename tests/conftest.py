@@ -1,11 +1,13 @@
+import importlib
+import os
 import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import gpucd
 from gpucd.backends import choose
 from gpucd.cli import main
-from support import fake_cupy, sanitized
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -14,16 +16,37 @@ settings.load_profile("quick")
 
 
 @pytest.fixture
-def emulated(monkeypatch):
-    """Puts the stand-in in CuPy's place, so that the real `cuda` backend runs on the emulator."""
-    if sanitized.COMPILER is None:
-        pytest.skip("the emulator needs a C++ compiler")
-    monkeypatch.setitem(sys.modules, "cupy", fake_cupy)
-    monkeypatch.setitem(sys.modules, "pylibcugraph", None)
-    fake_cupy.events.clear()
+def cupy(monkeypatch):
+    """CuPy on a real GPU or on the virtual one, without cuGraph and cuDF."""
+    try:
+        backend = choose.choose_backend("cuda")
+    except gpucd.BackendError as error:
+        if "VGPU_LIBRARY" in os.environ:
+            raise
+        pytest.skip(str(error))
+    for module in ("pylibcugraph", "cudf"):
+        monkeypatch.setitem(sys.modules, module, None)
     choose.device_is_sound.cache_clear()
-    yield fake_cupy
+    yield backend.xp
     choose.device_is_sound.cache_clear()
+
+
+@pytest.fixture
+def virtual(cupy):
+    """The virtual GPU, for its counts and its faults."""
+    if "VGPU_LIBRARY" not in os.environ:
+        pytest.skip("needs tests/virtual_gpu/run")
+    module = importlib.import_module("virtual_gpu")
+    module.reset()
+    yield module
+    module.leave_free(8 << 30)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "cupy" in item.fixturenames:
+            item.add_marker("gpu")
 
 
 @pytest.fixture

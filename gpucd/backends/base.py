@@ -1,5 +1,6 @@
 """What a method sees of a backend: arrays, one launcher, and a memory guard."""
 
+import contextlib
 import functools
 from abc import ABC, abstractmethod
 from typing import Any
@@ -9,9 +10,12 @@ import numpy as np
 from gpucd.backends import signatures
 from gpucd.backends.signatures import Kernel, Parameter
 from gpucd.backends.workload import Lengths, Load
-from gpucd.core.arrays import Array, Csr, to_host
+from gpucd.core.arrays import Array, Csr, offsets_of, to_host
 from gpucd.core.machine import free_memory, readable_size
 from gpucd.errors import BackendError, TooLargeError
+
+_LINE = 64
+_SURELY_FREE = 1 << 20
 
 Flat = list[tuple[Parameter, Any]]
 
@@ -62,25 +66,57 @@ class Backend(ABC):
         """The size of a Table (kernels/common/tally.h) in which a row meets up to `most` of the keys 0 .. keys - 1."""
         return 3 * (keys // 2 + 4)
 
+    def for_graph(self, ends: int) -> "Backend":
+        """The backend for a graph that a method has derived. A GPU leaves a small one to the host."""
+        return self
+
+    def lengths(self, values: Array) -> Lengths:
+        """Of int64 values."""
+        return Lengths(values, int(values.max(initial=0)), int(values.sum()))
+
+    def degrees(self, graph: Csr) -> Lengths:
+        return self.lengths(graph.sizes)
+
+    def offsets(self, sizes: Array) -> Array:
+        """Of rows with these int64 sizes."""
+        return offsets_of(sizes)
+
+    def count_up(self, length: int) -> Array:
+        """0, 1, 2 and so on, as int32."""
+        return np.arange(length, dtype=np.int32)
+
+    def fill_bytes(self, array: Array, byte: int) -> Array:
+        """Set every byte of a contiguous array, and return it."""
+        array.view(np.uint8).fill(byte)
+        return array
+
+    def copy(self, array: Array) -> Array:
+        """A copy of a contiguous array that starts on a cache line."""
+        copied = self.aligned_empty(array.size, array.dtype).reshape(array.shape)
+        copied[...] = array
+        return copied
+
     def upload(self, array: Array) -> Array:
         return np.ascontiguousarray(to_host(array))
 
+    def aligned_empty(self, length: int, dtype: Any) -> Array:
+        """An array that starts on a cache line, for tables whose rows are read whole and at random."""
+        return _aligned(np.empty(length + _LINE, dtype))[:length]
+
     def aligned_zeros(self, length: int, dtype: Any) -> Array:
-        """Zeros that start on a cache line, for tables whose rows are read whole and at random."""
-        spare = np.zeros(length + 64, dtype)
-        skip = -spare.ctypes.data % 64 // spare.itemsize
-        return spare[skip : skip + length]
+        return _aligned(np.zeros(length + _LINE, dtype))[:length]
 
     def upload_rows(self, rows: Csr) -> Csr:
         return Csr(self.upload(rows.offsets), self.upload(rows.items))
 
-    def free_memory(self) -> int:
-        return free_memory()
-
     def require(self, size: int, purpose: str, cure: str) -> None:
         """Refuse a job before it allocates `size` bytes that are not there."""
-        if size > 1 << 20 and size > (free := self.free_memory()):
+        if size > _SURELY_FREE and size > (free := free_memory()):
             raise TooLargeError(f"{purpose} needs {readable_size(size)} but {readable_size(free)} is free; {cure}")
+
+    def active(self) -> contextlib.AbstractContextManager[Any]:
+        """The block in which this backend's arrays may be used."""
+        return contextlib.nullcontext()
 
     def wait(self) -> None:  # noqa: B027
         """Block until launched kernels have finished."""
@@ -90,6 +126,10 @@ class Backend(ABC):
         if required:
             raise BackendError(f"cuGraph's distances need the cuda backend, not {self.name}; use distances=kernel")
         return None
+
+
+def _aligned(array: np.ndarray) -> np.ndarray:
+    return array[-array.ctypes.data % _LINE // array.itemsize :]
 
 
 def ego_size(most: int) -> int:

@@ -13,8 +13,10 @@ from gpucd.backends import signatures
 from gpucd.backends.base import Backend, Flat
 from gpucd.backends.signatures import Kernel, Parameter
 from gpucd.backends.workload import Load, scratch_length
+from gpucd.core.arrays import Array
 from gpucd.errors import BackendError
 
+_LARGE, _COPIED = 1 << 20, 1 << 16
 _REINSTALL = "install a C++17 compiler, then reinstall gpucd with pip's --force-reinstall --no-cache-dir"
 
 
@@ -44,7 +46,7 @@ def library(vectorised: bool = True) -> ctypes.CDLL:
 def _untouched_zeros(length: int, dtype: np.dtype) -> np.ndarray:
     """Scratch is sized for the worst row and mostly stays untouched, so it must not come as NumPy's huge pages."""
     size = length * dtype.itemsize
-    return np.zeros(length, dtype) if size < 1 << 20 else np.frombuffer(mmap.mmap(-1, size, mmap.MAP_PRIVATE), dtype)
+    return np.zeros(length, dtype) if size < _LARGE else np.frombuffer(mmap.mmap(-1, size, mmap.MAP_PRIVATE), dtype)
 
 
 def _address(array: np.ndarray) -> int:
@@ -79,6 +81,18 @@ class CpuBackend(Backend):
             else:
                 values.append(value)
         self._call(kernel, rows, values, threads, chunk)
+
+    def copy(self, array: Array) -> Array:
+        """Most of a large copy's time goes to fresh pages, which the threads can share."""
+        if array.nbytes < _LARGE:
+            return super().copy(array)
+        copied = self.aligned_empty(array.size, array.dtype).reshape(array.shape)
+        source, target = array.view(np.uint8), copied.view(np.uint8)
+        rows = -(-array.nbytes // _COPIED)
+        self.run(
+            "copy_bytes", rows, run=_COPIED, count=array.nbytes, source=source, target=target, effort=_COPIED // 16
+        )
+        return copied
 
     def _scratch(self, parameter: Parameter, length: int, threads: int) -> np.ndarray:
         if not parameter.left_clean:

@@ -1,100 +1,118 @@
-"""The `cuda` backend: the kernels through CuPy, with every array in device memory."""
+"""The `cuda` backend: the kernels through CuPy, with the graph and all working arrays in device memory."""
 
+import contextlib
 import functools
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
-from gpucd.backends import cuda_source, rapids
+from gpucd.backends import cuda_modules, grids, rapids
 from gpucd.backends.base import Backend, Flat
-from gpucd.backends.signatures import Kernel, Parameter
-from gpucd.backends.workload import Load, scratch_length
-from gpucd.core.arrays import Array, Csr
-from gpucd.errors import BackendError
+from gpucd.backends.cuda_source import BLOCK
+from gpucd.backends.signatures import Kernel, Parameter, constant
+from gpucd.backends.workload import Lengths, Load
+from gpucd.core.arrays import Array, Csr, namespace, to_host
+from gpucd.core.machine import readable_size
+from gpucd.errors import BackendError, DeviceFullError, SettingError, TooLargeError, brief
 
-_LANES = 1 << 18
-"""Lanes per launch: enough to fill the largest device. Each team strides over the rows."""
-_SCRATCH_BYTES = 1 << 28
-"""A launch has fewer teams rather than more Scratch than this."""
-_CLASSES_FROM = 1024
-"""Fewer rows than this do not pay for several grids."""
-
-
-@functools.cache
-def _module(cupy: Any, path: Path, sources: Path) -> Any:
-    return cupy.RawModule(code=cuda_source.module_source(path, sources), options=cuda_source.OPTIONS)
-
-
-def team_width(rows: int, work: int) -> int:
-    """The power of two, up to a warp, that a row of average size fills."""
-    return min(32, 1 << (-(-work // rows) - 1).bit_length())
+SMALL_ENDS = 200_000
+"""A CPU is through with a smaller graph before a GPU's launches are."""
+_BUDGETS = (1 << 29, 1 << 27, 1 << 25, 1 << 23, 1 << 21)
+_SPARED = 4
+"""A launch's scratch takes the first budget of which so many fit in memory."""
+_CLASSES = constant("common/arrays.cu", "CLASSES")
+_RUN, _MOST_RUNS = 2048, 1024
+"""Items to a team in an operation on a whole array, and the most teams, as each adds up the sums before its own."""
+_KEPT_PLANS = 1024
 
 
-class Grid(NamedTuple):
-    """Teams of one width, with scratch for rows up to `longest`, which stride over the chosen rows or over all."""
+def import_cupy() -> Any:
+    try:
+        import cupy
+    except Exception as error:  # a broken install raises anything
+        missing = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
+        cause = "is not installed" if missing else f"does not load ({_root_cause(error)})"
+        raise BackendError(
+            f"the cuda backend needs CuPy, which {cause}; install gpucd's [cuda12] or [cuda13], or use backend cpu"
+        ) from None
+    return cupy
 
-    chosen: Array | None
-    longest: int
-    width: int
-    teams: int
 
-
-def grids(flat: Flat, load: Load) -> list[Grid]:
-    """A grid for each class of rows, so that a few hubs do not make every team's scratch large and the teams few."""
-
-    def grid(chosen: Array | None, longest: int, width: int) -> Grid:
-        scratch = sum(scratch_length(p, room, longest) * p.dtype.itemsize for p, room in flat if p.kind == "scratch")
-        rows = load.rows if chosen is None else len(chosen)
-        return Grid(chosen, longest, width, max(1, min(rows, _LANES // width, _SCRATCH_BYTES // max(scratch, 1))))
-
-    if load.lengths is None or load.rows < _CLASSES_FROM:
-        return [grid(None, load.lengths.longest if load.lengths else 0, team_width(load.rows, load.work))]
-    return [grid(chosen, longest, team_width(1, max(longest, 1))) for longest, chosen in load.lengths.classes]
+def _root_cause(error: BaseException) -> str:
+    return _root_cause(error.__cause__) if error.__cause__ else brief(error)
 
 
 class CudaBackend(Backend):
     name = "cuda"
 
-    def __init__(self, host: Callable[[], Backend]) -> None:
-        try:
-            import cupy
-        except ImportError:
-            raise BackendError(
-                "the cuda backend needs CuPy and an NVIDIA GPU; install gpucd's [cuda] extra, or use backend cpu"
-            ) from None
+    def __init__(self, host: Callable[[], Backend], device: int | None = None) -> None:
+        self.xp = cupy = import_cupy()
         try:
             devices = cupy.cuda.runtime.getDeviceCount()
-        except RuntimeError as error:
-            devices, cause = 0, str(error).split(":")[0]
+        except (RuntimeError, OSError) as error:
+            devices, cause = 0, brief(error)
         else:
             cause = "none is visible"
         if not devices:
             raise BackendError(f"the cuda backend found no GPU ({cause}); check the NVIDIA driver, or use backend cpu")
-        self.xp = cupy
+        if device is not None and device >= devices:
+            raise SettingError(f"there is no device {device}; the visible GPUs are numbered 0 to {devices - 1}")
+        self.device = cupy.cuda.runtime.getDevice() if device is None else device
         self.host = host()
+        self.small_ends = SMALL_ENDS
         self._table: Array | None = None
+        self._plans: dict[tuple[int, ...], Array] = {}
+
+    @contextlib.contextmanager
+    def active(self) -> Iterator[None]:
+        try:
+            with self.xp.cuda.Device(self.device), rapids.pooled(self.xp):
+                yield
+        except TooLargeError:
+            raise
+        except MemoryError as error:  # CuPy's and RMM's
+            raise DeviceFullError(f"the GPU's memory ran out ({brief(error)}); use backend cpu") from None
+        finally:
+            self._table, self._plans = None, {}
 
     def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
         if kernel.host_only:
             raise TypeError(f"{kernel.name} is a host step; run it on backend.host")
-        for grid in grids(flat, load):
-            chosen = self.xp.empty(0, np.int32) if grid.chosen is None else grid.chosen
-            values: list[Any] = [*map(np.int64, (load.rows, len(chosen), grid.width, grid.teams)), chosen]
-            for parameter, value in flat:
-                if parameter.kind == "scratch":
-                    length = scratch_length(parameter, value, grid.longest)
-                    values += [self._scratch(parameter, grid.teams * length), np.int64(length)]
-                else:
-                    values.append(value if parameter.kind == "array" else parameter.dtype.type(value))
-            blocks = -(-grid.teams * grid.width // cuda_source.BLOCK)
-            function = _module(self.xp, kernel.path, kernel.sources).get_function(kernel.name)
-            function((blocks,), (cuda_source.BLOCK,), tuple(values))
+        planned = grids.grids(flat, load, self._budget)
+        listed = self._listed(load.lengths) if load.lengths and len(planned) > 1 else np.int64(0)
+        items = iter(grids.scratch_items(planned))
+        values = [
+            self._scratch(parameter, next(items))
+            if parameter.kind == "scratch"
+            else value
+            if parameter.kind == "array"
+            else parameter.dtype.type(value)
+            for parameter, value in flat
+        ]
+        function = cuda_modules.function(self.xp, kernel, self.device)
+        for launch, (blocks, plan) in enumerate(grids.plans(planned, load.steps)):
+            if launch:
+                self.wait()
+            function((blocks,), (BLOCK,), (np.int64(load.rows), self._uploaded(plan), listed, *values))
+
+    def _uploaded(self, plan: tuple[int, ...]) -> Array:
+        if plan not in self._plans:
+            if len(self._plans) == _KEPT_PLANS:
+                self._plans.clear()
+            self._plans[plan] = self.upload(np.array(plan, np.int64))
+        return self._plans[plan]
+
+    def _listed(self, lengths: Lengths) -> Array:
+        if lengths.listed is None:
+            listed, cursors = self.xp.empty(len(lengths.values), np.int32), np.cumsum((0, *lengths.classes))
+            self.run("list_classes", len(listed), lengths=lengths.values, cursors=self.upload(cursors), listed=listed)
+            lengths.listed = listed
+        return lengths.listed
 
     def _scratch(self, parameter: Parameter, items: int) -> Array:
         if not parameter.left_clean:
-            return self.xp.zeros(items, parameter.dtype)
+            return (self.xp.zeros if parameter.zeroed else self.xp.empty)(items, parameter.dtype)
         # Kernels leave a Table zero, so one serves all launches, and none has to wait for it to be cleared.
         if self._table is None or len(self._table) < items:
             self._table = None  # frees the old one first
@@ -104,21 +122,75 @@ class CudaBackend(Backend):
     def table(self, most: int, keys: int) -> int:
         return 2 * max(16, 1 << (2 * int(min(most, keys))).bit_length()) + 1
 
+    def for_graph(self, ends: int) -> Backend:
+        return self.host if ends < self.small_ends and self.host.name == "cpu" else self
+
+    def lengths(self, values: Array) -> Lengths:
+        values, tallies, count = self.upload(values), self.xp.zeros(_CLASSES + 2, np.int64), len(values)
+        self.run("count_classes", -(-count // _RUN), run=_RUN, count=count, lengths=values, tallies=tallies, work=count)
+        *classes, longest, total = to_host(tallies).tolist()
+        return Lengths(values, longest, total, tuple(classes[: longest.bit_length() + 3]))
+
+    def degrees(self, graph: Csr) -> Lengths:
+        sizes = self.xp.empty(graph.rows, np.int64)
+        self.run("measure_rows", graph.rows, rows=graph, sizes=sizes)
+        return self.lengths(sizes)
+
+    def offsets(self, sizes: Array) -> Array:
+        count = len(sizes)
+        run = max(_RUN, -(-count // _MOST_RUNS))
+        runs = max(-(-count // run), 1)
+        sums, offsets = self.xp.empty(runs, np.int64), self.xp.empty(count + 1, np.int64)
+        if runs > 1:
+            self.run("sum_runs", runs, run=run, count=count, sizes=sizes, sums=sums, work=count)
+        self.run(
+            "scan_runs", runs, run=min(run, count + 1), count=count, sizes=sizes, sums=sums, offsets=offsets, work=count
+        )
+        return offsets
+
+    def count_up(self, length: int) -> Array:
+        numbers = self.xp.empty(length, np.int32)
+        self.run("count_up", length, numbers=numbers)
+        return numbers
+
+    def fill_bytes(self, array: Array, byte: int) -> Array:
+        if array.size:
+            array.data.memset_async(byte, array.nbytes)
+        return array
+
+    def copy(self, array: Array) -> Array:
+        return array.copy()
+
     def upload(self, array: Array) -> Array:
-        return self.xp.ascontiguousarray(self.xp.asarray(array))
+        if namespace(array) is np or array.device.id != self.device:
+            return self.xp.asarray(np.ascontiguousarray(to_host(array)))
+        return self.xp.ascontiguousarray(array)
+
+    def aligned_empty(self, length: int, dtype: Any) -> Array:
+        return self.xp.empty(length, dtype)
 
     def aligned_zeros(self, length: int, dtype: Any) -> Array:
         return self.xp.zeros(length, dtype)
 
-    def free_memory(self) -> int:
-        free = self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
-        kept = 0 if self._table is None else 8 * len(self._table)
-        return max(0, free + kept - 2 * _SCRATCH_BYTES)  # the Table, and one launch's other Scratch
+    @functools.cached_property
+    def _budget(self) -> int:
+        return next((budget for budget in _BUDGETS if self._fits(_SPARED * budget)), _BUDGETS[-1])
+
+    def _fits(self, size: int) -> bool:
+        """What the driver does not have free may lie unused in CuPy's pool or in RMM's, which only trying tells."""
+        free, total = self.xp.cuda.runtime.memGetInfo()
+        if free < size <= total:
+            with contextlib.suppress(MemoryError):
+                return bool(self.xp.cuda.alloc(size).ptr)
+        return size <= free
+
+    def require(self, size: int, purpose: str, cure: str) -> None:
+        if not self._fits(size):
+            needed, free = readable_size(size), readable_size(self.xp.cuda.runtime.memGetInfo()[0])
+            raise DeviceFullError(f"{purpose} needs {needed} but {free} of the GPU is free; use backend cpu, or {cure}")
 
     def wait(self) -> None:
-        self.xp.cuda.runtime.deviceSynchronize()
+        self.xp.cuda.get_current_stream().synchronize()
 
     def library_distances(self, graph: Csr, nodes: Array, required: bool) -> Array | None:
-        if required or (len(nodes) <= rapids.FEW_SOURCES and rapids.installed("pylibcugraph")):
-            return rapids.distances(self.xp, graph, nodes)
-        return None
+        return rapids.distances(self.xp, graph, nodes, required)

@@ -22,7 +22,7 @@ _KERNEL = re.compile(r"^KERNEL\((\w+),\s*([^)]*)\)", re.MULTILINE)
 _BUNDLE = re.compile(r"^BUNDLE (\w+) \{\n(.*?)\n(?:\n|\};)", re.MULTILINE | re.DOTALL)
 _CONSTANT = r"^constexpr (\w+) {} = ([-\d.e]+)(?:f|ll)?(?: << (\d+))?;"
 _ENUMERATION = re.compile(r"^enum \w+ : \w+ \{ ([\w, ]+) \};", re.MULTILINE)
-_DECLARATION = re.compile(r"(const )?(?:Scratch<(\w+)>|(\w+)(\*)?) (\w+)")
+_DECLARATION = re.compile(r"(const )?(?:(Scratch|Spare)<(\w+)>|(\w+)(\*)?) (\w+)")
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,9 @@ class Parameter:
     kind: Literal["array", "scalar", "scratch", "bundle"]
     ctype: str
     writable: bool = False
+    zeroed: bool = False
     left_clean: bool = False
+    selects: bool = False
     fields: tuple["Parameter", ...] = ()
 
     @functools.cached_property
@@ -77,6 +79,10 @@ class Kernel:
             else:
                 flat.append((parameter, value))
         for parameter, value in flat:
+            if type(value) is array_type and parameter.kind == "array":  # the usual case, in few steps
+                flags = value.flags
+                if value.dtype == parameter.dtype and flags.c_contiguous and getattr(flags, "writeable", True):
+                    continue
             if fault := _fault(parameter, value, array_type):
                 raise TypeError(f"{self.name}: {parameter.name} {fault}")
         return flat
@@ -108,9 +114,11 @@ def _parameter(text: str, bundles: dict[str, str]) -> Parameter:
     match = _DECLARATION.fullmatch(text.strip())
     if match is None:
         raise TypeError(f"cannot read the kernel parameter {text!r}")
-    const, scratch, ctype, pointer, name = match.groups()
+    const, kind, scratch, ctype, pointer, name = match.groups()
     if scratch:
-        return Parameter(name, "scratch", scratch)
+        return Parameter(name, "scratch", scratch, zeroed=kind == "Scratch")
+    if ctype == "Only":
+        return Parameter(name, "array", "u8", selects=True)
     if ctype == "Table":
         return Parameter(name, "scratch", "i64", left_clean=True)
     if pointer:

@@ -40,6 +40,7 @@ def batch(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    device: int | None = None,
     **keywords: Any,
 ) -> list[dict[str, Any]]:
     """Detect the communities of many networks. A second run skips what is finished, and redoes what has changed.
@@ -55,6 +56,7 @@ def batch(
         seed: The same for every network, so that each result equals that of `gpucd.detect`.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: Threads per worker; its share of the cores by default.
+        device: The one GPU that all workers are to use; by default they share out those that are visible.
         **keywords: `refine`, the method's own keywords, and those of `gpucd.read`.
 
     Returns:
@@ -72,14 +74,14 @@ def batch(
         for name, value in (("jobs", jobs), ("threads", threads))
     )
     recipe = json.loads(json.dumps({"method": method, "seed": settings.seed(seed), **keywords}, default=_plain))
-    where = {"backend": settings.one_of("backend", backend, NAMES), "threads": threads}
-    worker.rehearse(recipe, backend if client is None and scheduler is None else "auto")
+    where = {"backend": settings.one_of("backend", backend, NAMES), "threads": threads, "device": device}
+    worker.rehearse(recipe, where if client is None and scheduler is None else {})
 
     paths = find_inputs([inputs] if isinstance(inputs, str | os.PathLike) else inputs, Path(output))
     with Folder(Path(output), paths, recipe, endings) as folder, progress("batch") as report:
         rows = {path: folder.finished(path) for path in paths}
         tasks = [folder.task(path) | where for path, row in rows.items() if row is None]
-        for done, (task, row) in enumerate(_run(tasks, jobs, backend, client or scheduler), 1):
+        for done, (task, row) in enumerate(_run(tasks, jobs, backend, device, client or scheduler), 1):
             rows[task["input"]] = folder.record(task, row)
             report(done, len(tasks))
         summary = [dict.fromkeys(COLUMNS) | {"method": method} | row for row in rows.values() if row]
@@ -94,12 +96,12 @@ def _plain(value: Any) -> Any:
 
 
 def _run(
-    tasks: list[dict[str, Any]], jobs: int | None, backend: str, client: Any
+    tasks: list[dict[str, Any]], jobs: int | None, backend: str, device: int | None, client: Any
 ) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
     # The largest go first, so that none is left to finish alone.
     tasks = sorted(tasks, key=lambda task: -task["size"])
     if client is None:
-        yield from pool.completed(tasks, jobs, backend)
+        yield from pool.completed(tasks, pool.plan_workers(len(tasks), jobs, backend, device))
     elif tasks:
         with dask_calls.connected(client) as dask:
             for task, outcome in dask_calls.completed(

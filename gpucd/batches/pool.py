@@ -65,10 +65,10 @@ def _devices(backend: str) -> list[str]:
     return visible.split(",")[:count] if visible else [str(device) for device in range(count)]
 
 
-def plan_workers(tasks: int, jobs: int | None, backend: str) -> list[tuple[int, str | None]]:
-    """Each worker's threads and GPU."""
-    devices, cores = _devices(backend), machine.cores()
-    count = min(tasks, jobs or len(devices) or cores)
+def plan_workers(tasks: int, jobs: int | None, backend: str, device: int | None = None) -> list[tuple[int, str | None]]:
+    """Each worker's threads, and the one GPU that it is to see unless the tasks name a `device`."""
+    devices, cores = _devices(backend) if device is None else [], machine.cores()
+    count = min(tasks, jobs or len(devices) or (cores if device is None else 1))
     return [
         (max(1, (cores + number) // count), devices[number % len(devices)] if devices else None)
         for number in range(count)
@@ -76,10 +76,10 @@ def plan_workers(tasks: int, jobs: int | None, backend: str) -> list[tuple[int, 
 
 
 def completed(
-    tasks: list[dict[str, Any]], jobs: int | None, backend: str
+    tasks: list[dict[str, Any]], planned: list[tuple[int, str | None]]
 ) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
     """Each task with its outcome, as they finish."""
-    waiting, workers = tasks[::-1], [_Worker(*each) for each in plan_workers(len(tasks), jobs, backend)]
+    waiting, workers = tasks[::-1], [_Worker(*each) for each in planned]
     with selectors.DefaultSelector() as busy:
 
         def occupy(worker: _Worker) -> None:

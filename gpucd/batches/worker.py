@@ -22,13 +22,13 @@ from gpucd.io.networks.options import READ_KEYWORDS
 from gpucd.scores.quality import Quality
 
 
-def rehearse(recipe: dict[str, Any], backend: str) -> None:
+def rehearse(recipe: dict[str, Any], where: dict[str, Any]) -> None:
     """Run on an empty graph, so that a bad setting is one error before the batch, not one for each network."""
     nothing = np.zeros(0, np.int64)
     keywords = {name: value for name, value in recipe.items() if name not in READ_KEYWORDS}
     with warnings.catch_warnings(), contextlib.suppress(UnmetWishError):
         warnings.simplefilter("ignore", GpucdWarning)
-        detect(build_graph(nothing, nothing, nothing), backend=backend, **keywords)
+        detect(build_graph(nothing, nothing, nothing), **where, **keywords)
 
 
 def failure(message: str) -> dict[str, Any]:
@@ -42,7 +42,9 @@ def process(task: dict[str, Any]) -> dict[str, Any]:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", GpucdWarning)
             read = digest(task["input"])
-            cover = detect(task["input"], backend=task["backend"], threads=task["threads"], **task["recipe"])
+            cover = detect(
+                task["input"], **{name: task[name] for name in ("backend", "threads", "device")}, **task["recipe"]
+            )
             for output in task["outputs"]:
                 cover.save(output)
         assert cover.graph is not None

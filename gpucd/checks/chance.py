@@ -53,6 +53,7 @@ def check(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    device: int | None = None,
 ) -> Check:
     """Run a cover's method on random graphs with the same degrees, and compare.
 
@@ -65,6 +66,7 @@ def check(
         seed: Picks the random graphs and those seeds.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: How many threads the cpu backend uses; all allowed cores by default.
+        device: The number of the GPU to use; by default the one that the graph is on, or the current one.
 
     Returns:
         `verdict` ("structure", "weak" or "none") and a `sentence` for a person. `observed` and `random` hold the
@@ -73,8 +75,9 @@ def check(
         what it saves alone, in decimal digits, and `stability` is its mean best Jaccard index in the reruns.
     """
     samples, reruns, seed = settings.whole("samples", samples, 1), settings.whole("reruns", reruns), settings.seed(seed)
-    graph, where = read(graph), {"backend": backend, "threads": threads}
-    cover = detect(graph, seed=seed, backend=backend, threads=threads) if cover is None else as_cover(cover)
+    graph = read(graph)
+    where: dict[str, Any] = {"backend": backend, "threads": threads, "device": device}
+    cover = detect(graph, seed=seed, **where) if cover is None else as_cover(cover)
     own = cover.method in METHODS
     method, members = cover.method if own else DEFAULT, members_among(cover, graph.labels)
     known = [*method_keywords(method), "refine"] if own else []
@@ -100,7 +103,7 @@ def check(
     ):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", GpucdWarning)
-            second = check(graph, samples=samples, reruns=0, seed=seed, backend=backend, threads=threads)
+            second = check(graph, samples=samples, reruns=0, seed=seed, **where)
         if second.verdict != "none":
             verdict = "weak"
             sentence += f" But the graph has communities: the default method finds {second.observed['communities']:,}."

@@ -70,7 +70,9 @@ def diagnose() -> tuple[dict[str, Any], bool]:
         expected = {method: detect(graph, method, backend="numpy") for method in METHODS}
         for backend in ("cpu", "cuda"):
             try:
-                wrong = [m for m in METHODS if differences(detect(graph, m, backend=backend), expected[m])]
+                chosen: Any = choose_backend(backend)
+                chosen.small_ends = 0  # every kernel is to run there
+                wrong = [m for m in METHODS if differences(detect(graph, m, backend=chosen), expected[m])]
                 verdict = (
                     f"WRONG on {', '.join(wrong)}" if wrong else f"works; agrees with numpy on {', '.join(METHODS)}"
                 )

@@ -70,6 +70,7 @@ method_options = _together(
     seed_option,
     click.option("--backend", default="auto", metavar="NAME", show_default=True, help="auto, cuda, cpu or numpy."),
     click.option("--threads", type=int, help="Threads of the cpu backend.  [default: all cores]"),
+    click.option("--device", type=int, metavar="N", help="The GPU to use, by its number."),
 )
 read_options = _together(
     click.option("--order", default="sorted", metavar="sorted|appearance", help="How to order the nodes."),

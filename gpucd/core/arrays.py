@@ -1,5 +1,6 @@
 """Array helpers that work alike on NumPy and CuPy arrays."""
 
+import contextlib
 import sys
 from typing import Any, NamedTuple, TypeAlias
 
@@ -26,9 +27,6 @@ class Csr(NamedTuple):
     @property
     def sizes(self) -> Array:
         return self.offsets[1:] - self.offsets[:-1]
-
-    def longest(self) -> int:
-        return int(self.sizes.max()) if self.rows else 0
 
     def owners(self) -> Array:
         """The row of each item."""
@@ -93,8 +91,18 @@ def namespace(array: Array) -> Any:
     return cupy if cupy is not None and isinstance(array, cupy.ndarray) else np
 
 
+def device_of(array: Array) -> contextlib.AbstractContextManager[Any]:
+    """The block in which an array can be worked on: one in which its GPU is the current one."""
+    return contextlib.nullcontext() if namespace(array) is np else array.device
+
+
 def to_host(array: Array) -> np.ndarray:
-    return array if namespace(array) is np else array.get()
+    return array if namespace(array) is np else _downloaded(array)
+
+
+def _downloaded(array: Array) -> np.ndarray:
+    with array.device:
+        return array.get()
 
 
 def offsets_of(sizes: Array) -> Array:
@@ -116,7 +124,40 @@ def gathered(items: Array, starts: Array, sizes: Array) -> tuple[Csr, Array]:
 def count_ids(ids: Array, count: int) -> Array:
     """How often each of 0 .. count - 1 occurs."""
     xp = namespace(ids)
-    return xp.bincount(ids, minlength=count) if len(ids) else xp.zeros(count, np.int64)
+    if xp is np:
+        return np.bincount(ids, minlength=count)
+    counts = xp.zeros(count, np.uint64)
+    xp.add.at(counts, ids, 1)  # CUB's histogram would take workspace for every count in every block
+    return counts.view(np.int64)
+
+
+def total(values: Array) -> int:
+    """The sum of integers, or the true ones of a mask.
+
+    On a GPU this and `extremes` avoid CuPy's reductions, each of which takes seconds to compile for each size.
+    """
+    if namespace(values) is np:
+        return int(np.count_nonzero(values) if values.dtype == np.bool_ else values.sum())
+    return int(offsets_of(values)[-1])
+
+
+def extremes(values: Array) -> tuple[Any, Any]:
+    """The least and the greatest, as Python's numbers; zeros where there are none."""
+    if not len(values):
+        return 0, 0
+    if (xp := namespace(values)) is np:
+        return values.min().item(), values.max().item()
+    ordered = xp.sort(values)
+    return ordered[0].item(), ordered[-1].item()
+
+
+def as_float64(values: Array) -> Array:
+    """A GPU's own conversion would flush a subnormal float32 to zero."""
+    xp, wide = namespace(values), values.astype(np.float64, copy=False)
+    if xp is np or values.dtype != np.float32:
+        return wide
+    bits = xp.ascontiguousarray(values).view(np.int32)
+    return xp.where(bits & 0x7F800000, wide, (bits & 0x7FFFFF) * 2.0**-149 * xp.where(bits < 0, -1, 1))
 
 
 def run_starts(values: Array) -> Array:
@@ -154,7 +195,7 @@ def small_order(keys: Array, shift: int) -> Array:
 
 def pair_order(high: Array, low: Array) -> Array:
     """The stable order of pairs of ids."""
-    top, middle = (int(ids.max()).bit_length() if len(ids) else 0 for ids in (high, low))
+    top, middle = (extremes(ids)[1].bit_length() for ids in (high, low))
     if top + middle + (bottom := len(low).bit_length()) > 63:
         return namespace(high).argsort(pair_keys(high, low), kind="stable")
     return small_order(high.astype(np.int64) << middle | low, bottom)
@@ -195,6 +236,6 @@ def row_sums(offsets: Array, values: Array) -> Array:
 
 def roots_of(parents: Array) -> Array:
     """Where following `parents` ends. A root is its own parent."""
-    while ((further := parents[parents]) != parents).any():
+    while total((further := parents[parents]) != parents):
         parents = further
     return parents

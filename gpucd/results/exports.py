@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gpucd.backends import rapids
 from gpucd.core import settings
 from gpucd.core.arrays import run_starts
 from gpucd.errors import SettingError
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 def require(module: str, purpose: str) -> Any:
     try:
-        return importlib.import_module(module)
+        return rapids.imported(module) if module == "cudf" else importlib.import_module(module)
     except ImportError:
         package = module.partition(".")[0]
         raise SettingError(f"{purpose} needs {package}, which is not installed; pip install {package}") from None

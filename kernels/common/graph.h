@@ -37,6 +37,19 @@ DEVICE void look_ahead(Csr graph, const Node* nodes, i64 at, i64 count, Fetch fe
   look_around(graph, nodes[at + 2], fetch);
 }
 
+// The same for the rows of a kernel with Only. `own` is called on a node that is about to come.
+template <class Fetch, class Own> DEVICE void look_ahead(const Team team, Csr graph, Fetch fetch, Own own) {
+  if (!Team::ALONE) return;
+  prefetch(graph.offsets + team.ahead(7));
+  prefetch(graph.row(team.ahead(4)));
+  own(team.ahead(4));
+  look_around(graph, team.ahead(2), fetch);
+}
+
+template <class Fetch> DEVICE void look_ahead(const Team team, Csr graph, Fetch fetch) {
+  look_ahead(team, graph, fetch, [](i64) {});
+}
+
 // All of a node's edges or, of a hub, `most` that are spread evenly from a random start. So no row stalls a team
 // or overflows its table, and a hub hears all its neighbours over the rounds.
 struct Sample {

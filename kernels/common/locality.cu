@@ -1,11 +1,13 @@
 // Renumbers a large graph so that neighbours lie close together in memory.
 #include "common/graph.h"
 #include "common/pack.h"
+#include "common/sort.h"
 
 constexpr i32 VOTES = 24;  // three vectors: enough for a rough order
+constexpr i32 COUNTED = 256;  // a row of up to so many is sorted by counting, which is quadratic
 
 // Team per node: one synchronous round of plain label propagation among up to VOTES neighbours.
-KERNEL(follow_majority, i64 node, Csr graph, const i32* last, i32* following, Scratch<i32> votes) {
+KERNEL(follow_majority, i64 node, Csr graph, const i32* last, i32* following, Spare<i32> votes) {
   const Sample sampled(graph.offsets, node, VOTES, 0);
   FOR_LANES(i, 0, VOTES) votes.data[i] = -1;
   FOR_LANES(i, 0, sampled.count) {
@@ -23,24 +25,29 @@ KERNEL(follow_majority, i64 node, Csr graph, const i32* last, i32* following, Sc
   if (team.leads()) following[node] = ~(i32)best;
 }
 
-// Team per node, by its new number: writes its row, renumbered, and the place in the old row of each item.
-// A row of up to `sorted` items is written in order; `scratch` holds that many and eight more.
-KERNEL(renumber_rows, i64 node, Csr graph, const i32* originals, const i32* numbers, const i64* offsets,
-       i64 sorted, i32* items, i32* places, Scratch<i32> scratch) {
-  look_ahead(graph, originals, node, team.rows, [&](i32 other) { prefetch(numbers + other); });
-  const i32* row = graph.row(originals[node]);
+// Team per node, by its new number: writes its row, renumbered and sorted. `scratch` holds it and eight more.
+KERNEL(renumber_rows, i64 node, Weighted graph, const i32* originals, const i32* numbers, const i64* offsets,
+       i32* items, i32* weights, Spare<i64> scratch) {
+  look_ahead(graph.rows(), originals, node, team.rows, [&](i32 other) { prefetch(numbers + other); });
+  const i64 first = graph.begin(originals[node]);
   const i32 degree = graph.size(originals[node]);
-  if (degree > sorted) {
-    FOR_LANES(i, 0, degree) items[offsets[node] + i] = numbers[row[i]], places[offsets[node] + i] = i;
+  const auto write = [&](i64 place, i32 other, i64 from) {
+    items[offsets[node] + place] = other;
+    if (graph.step) weights[offsets[node] + place] = graph.weights[first + from];
+  };
+  if (degree > COUNTED) {
+    FOR_LANES(i, 0, degree) scratch.data[i] = (i64)numbers[graph.items[first + i]] << 32 | i;
+    sort(team, scratch.data, degree);
+    FOR_LANES(i, 0, degree) write(i, scratch.data[i] >> 32, (i32)scratch.data[i]);
     return;
   }
-  FOR_LANES(i, 0, degree) scratch.data[i] = numbers[row[i]];
-  FOR_LANES(i, degree, degree + 8) scratch.data[i] = 0x7FFFFFFF;
+  i32* others = (i32*)scratch.data;
+  FOR_LANES(i, 0, degree) others[i] = numbers[graph.items[first + i]];
+  FOR_LANES(i, degree, degree + 8) others[i] = 0x7FFFFFFF;
   team.sync();
   FOR_LANES(i, 0, degree) {
-    i64 place = offsets[node];
-    for (i32 j = 0; j < degree; j += 8)
-      place += count_bits(Pack<i32, 8>::load(scratch.data + j).less_than(scratch.data[i]));
-    items[place] = scratch.data[i], places[place] = i;
+    i64 place = 0;
+    for (i32 j = 0; j < degree; j += 8) place += count_bits(Pack<i32, 8>::load(others + j).less_than(others[i]));
+    write(place, others[i], i);
   }
 }

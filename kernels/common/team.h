@@ -4,12 +4,12 @@
 //
 //     KERNEL(count_neighbours, i64 node, Csr graph, i32* counts) { ... team.lane ... }
 //
-// On a GPU a team is a warp or a power-of-two part of one; on a CPU it is one lane. A result may depend
-// neither on the team's size nor on the order of rows. All lanes of a team must reach the same collectives
-// (sync, sum, max, ...), and each collective also orders the team's memory accesses.
+// On a GPU a team is a power-of-two part of a warp, a warp or, for a long row, a whole block; on a CPU it is one
+// lane. A result may depend neither on the team's size nor on the order of rows. All lanes of a team must reach the
+// same collectives (sync, sum, max, ...), and each collective also orders the team's memory accesses.
 //
-// Parameters are pointers, 8-byte scalars, BUNDLEs of those, and Scratch. gpucd/backends/signatures.py reads
-// them from the source, so write one declaration per parameter and per field.
+// Parameters are pointers, 8-byte scalars, BUNDLEs of those, Scratch, Spare, and one Only.
+// gpucd/backends/signatures.py reads them from the source, so write one declaration per parameter and per field.
 #pragma once
 
 typedef unsigned char u8;
@@ -20,6 +20,19 @@ typedef long long i64;
 typedef unsigned long long u64;
 typedef float f32;
 typedef double f64;
+
+// Working memory that one team owns for a whole launch. It starts as zeros.
+template <class T> struct Scratch {
+  T* data;
+  i64 size;
+};
+// The same, but it may start with anything in it.
+template <class T> using Spare = Scratch<T>;
+
+// A kernel with this parameter runs only on the rows whose flag is set. It must not change the flags.
+struct Only {
+  const u8* flags;
+};
 
 #ifdef GPUCD_CUDA
 #include "runtime/cuda.h"
@@ -35,6 +48,12 @@ typedef double f64;
 
 // The same, but all lanes take every turn, as a body with collectives needs. There `i` may be past the end.
 #define FOR_TURNS(i, begin, end) for (i64 i = (begin) + team.lane; i - team.lane < (end); i += team.size)
+
+// Shares [begin, end) among the warps of a large team. In the body `team` is that warp alone.
+#define FOR_PARTS(i, begin, end)                                                                         \
+  for (i64 i = (begin) + team.part_number(), i##_end = (end); i < i##_end; i += team.parts())            \
+    if (const Team i##_part = team.part(); true)                                                         \
+      if (const Team team = i##_part; true)
 
 template <class T> DEVICE T lesser(T a, T b) { return b < a ? b : a; }
 template <class T> DEVICE T greater(T a, T b) { return b > a ? b : a; }

@@ -2,12 +2,15 @@
 #include "common/set.h"
 #include "common/triangles.h"
 
+// Lane per node.
+KERNEL(share_by_degree, i64 node, Csr graph, i32* shares) { shares[node] = WHOLE / greater<i64>(graph.size(node), 1); }
+
 // Team per node, for its edges to nodes of lower degree, so that the shorter of two rows is the one that is read.
 // If `shared`, `shares` holds WHOLE over each node's degree; else only the triangles are counted.
 KERNEL(find_common_neighbours, i64 node, Csr graph, const i32* shares, i64 shared, i64* common, Table table) {
   const i64 degree = graph.size(node);
   Set around(team, table, graph.row(node), degree);
-  for (i64 edge = graph.begin(node); edge < graph.end(node); ++edge) {
+  FOR_PARTS(edge, graph.begin(node), graph.end(node)) {
     prefetch(graph.offsets + graph.soon(edge + 16));
     prefetch(graph.row(graph.soon(edge - 8)));
     const i32 other = graph.items[edge], *row = graph.row(other);

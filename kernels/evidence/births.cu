@@ -30,13 +30,13 @@ KERNEL(join_partners, i64 node, Weighted graph, const i64* common, Slots slots, 
 }
 
 // Lane per node: marks the root of each tree that has several nodes.
-KERNEL(mark_trees, i64 node, i32* parents, i32* roots, u8* is_tree) {
+KERNEL(mark_trees, i64 node, i32* parents, i32* roots, i64* is_tree) {
   roots[node] = root_of(parents, node);
-  if (roots[node] != node) shared_store(is_tree + roots[node], (u8)1);
+  if (roots[node] != node) shared_store(is_tree + roots[node], 1ll);
 }
 
 // Lane per node: joins the community that its root has been given, if any.
-KERNEL(found_communities, i64 node, const i32* roots, const u8* is_tree, const i32* numbers, i64 first, Slots slots,
+KERNEL(found_communities, i64 node, const i32* roots, const i64* is_tree, const i64* numbers, i64 first, Slots slots,
        Activity activity) {
   if (is_tree[roots[node]]) slots.add(node, first + numbers[roots[node]]), activity.activate(node);
 }

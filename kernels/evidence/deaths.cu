@@ -17,8 +17,9 @@ DEVICE bool cohesive(Group group, Totals totals) {
 
 // Lane per community. One that would make up most of the background would only be there again under that name, so its
 // worth says nothing.
-KERNEL(judge_communities, i64 community, Ledger ledger, Totals totals, i64 strict, u8* stays) {
+KERNEL(judge_communities, i64 community, Ledger ledger, Totals totals, i64 strict, i32* targets) {
   const Group group = ledger.group(community);
-  stays[community] = cohesive(group, totals) && (2 * group.inside > totals.stray ||
-                                                 (strict ? worth_alone(group, totals) : worth(group, totals)) > 0);
+  const bool dominant = 2 * group.inside > totals.stray;
+  const bool pays = dominant || (strict ? worth_alone(group, totals) : worth(group, totals)) > 0;
+  targets[community] = pays && cohesive(group, totals) ? community : -1;
 }

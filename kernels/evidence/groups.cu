@@ -66,27 +66,39 @@ KERNEL(commit_groups, i64 node, const i32* choices, Grouping grouping) {
 }
 
 // Team per run of `members`, which lists the nodes group by group: sums the edges from each group's part of the run to
-// every other group. Without `filling` it writes their number to `places`, at the part's start; with it, the edges from
-// that place on. So a large group is shared among teams.
+// every other group. It writes them from the run's start in the pool on, and their number at the part's start in
+// `sizes`, and adds their weight to the group's cut. So a large group is shared among teams.
 KERNEL(contract_groups, i64 row, i64 run, Weighted graph, const i32* groups, const i32* members, i64 count, i64 most,
-       i64 filling, i64* places, i32* items, i32* weights, Table table) {
+       const i64* starts, i64* sizes, i32* items, i32* weights, i64* cuts, Table table) {
   const i64 end = lesser(row * run + run, count);
-  for (i64 first = row * run, at = first; first < end; first = at) {
+  for (i64 first = row * run, at = first, place = starts[row]; first < end; first = at) {
     const i32 own = groups[members[first]];
     i64 length = 0;
     for (; at < end && groups[members[at]] == own; ++at) length += graph.size(members[at]);
     Tally ties(table, lesser(length, most));
-    for (i64 each = first; each < at; ++each) {
+    const auto group = [&](i32 other) { return groups[other] == own ? -1 : groups[other]; };
+    FOR_PARTS(each, first, at) {
       look_ahead(graph.rows(), members, each, count);
-      tally_groups(
-          team, graph, members[each], [&](i32 other) { return groups[other] == own ? -1 : groups[other]; }, ties);
+      tally_groups(team, graph, members[each], group, ties);
     }
     const i64 entries = ties.done(team);
-    FOR_LANES(entry, 0, filling ? entries : 0) {
-      items[places[first] + entry] = ties.key(entry);
-      weights[places[first] + entry] = lesser(ties.sum(entry), 0x7FFFFFFFll);
+    i64 cut = 0;
+    FOR_LANES(entry, 0, entries) {
+      items[place + entry] = ties.key(entry);
+      cut += weights[place + entry] = lesser(ties.sum(entry), 0x7FFFFFFFll);
     }
-    if (!filling && team.leads()) places[first] = entries;
+    cut = team.sum(cut);
+    if (team.leads()) sizes[first] = entries, atomic_add(cuts + own, cut);
+    place += entries;
     ties.clear(team);
+  }
+}
+
+// Team per run: moves its edges from the pool to their `places`, which are the running sum of those sizes.
+KERNEL(pack_runs, i64 row, i64 run, i64 count, const i64* starts, const i64* places, const i32* items,
+       const i32* weights, i32* packed_items, i32* packed_weights) {
+  const i64 first = places[row * run];
+  FOR_LANES(at, 0, places[lesser(row * run + run, count)] - first) {
+    packed_items[first + at] = items[starts[row] + at], packed_weights[first + at] = weights[starts[row] + at];
   }
 }

@@ -7,11 +7,17 @@ constexpr f64 ASKED_ENDS = 2048;
 constexpr f64 ASKED_NODES = 32;
 constexpr i64 DRAW_STEPS = 1 << 24;  // of a draw between 0 and 1
 
-// Lane per node: lists it among the asked members of its `due` communities, in any order, and adds up their `lengths`.
-KERNEL(ask_members, i64 node, Csr graph, Slots slots, Ledger ledger, const u8* due, i64 most_sampled, u64 stream,
+// Lane per community: the room for its members if it is due, or else 0. It is its own target so far.
+KERNEL(plan_proposals, i64 community, Ledger ledger, i64* matched, i64* rooms, i32* targets) {
+  rooms[community] = take_if_due(matched[community], ledger.of(community)[STRENGTH]) * (i64)ledger.get(community, SIZE);
+  targets[community] = community;
+}
+
+// Lane per node: lists it among the asked members of its due communities, in any order, and adds up their `lengths`.
+KERNEL(ask_members, i64 node, Csr graph, Slots slots, Ledger ledger, i64 most_sampled, u64 stream,
        const i64* starts, i64* asked, i64* lengths, i32* members) {
   slots.each(node, [&](i32 community) {
-    if (!due[community]) return;
+    if (starts[community] == starts[community + 1]) return;
     const f64 jitter = (f64)below(draw(stream, node), DRAW_STEPS) / DRAW_STEPS;
     if (jitter * ledger.get(community, STRENGTH) >= ASKED_ENDS && jitter * ledger.get(community, SIZE) >= ASKED_NODES)
       return;
@@ -27,8 +33,17 @@ KERNEL(propose_merges, i64 community, Weighted graph, Slots slots, Counts counts
        Table table) {
   Tally ties(table, lesser(lengths[community] * SLOTS, team.rows));
   const i32* own = members + starts[community];
-  for (i64 at = 0; at < asked[community]; ++at) {
-    look_ahead(graph.rows(), own, at, asked[community]);
+  if (Team::ALONE && community + 2 < team.rows) {  // most communities are too small to look ahead in
+    for (i64 at = 0; at < lesser<i64>(asked[community + 2], 8); ++at) {
+      const i64 node = members[starts[community + 2] + at];
+      prefetch(slots.of(node)), prefetch(counts.inside + node * SLOTS), prefetch(graph.offsets + node);
+    }
+    for (i64 at = 0; at < lesser<i64>(asked[community + 1], 8); ++at) {
+      look_around(graph.rows(), members[starts[community + 1] + at], [&](i32 other) { prefetch(slots.of(other)); });
+    }
+  }
+  FOR_PARTS(at, 0, asked[community]) {
+    look_ahead(graph.rows(), own, at, asked[community], [&](i32 other) { prefetch(slots.of(other)); });
     const i32 node = own[at];
     const Labels labels = slots.load(node);
     const f32* inside = counts.inside + (i64)node * SLOTS;
@@ -43,6 +58,7 @@ KERNEL(propose_merges, i64 community, Weighted graph, Slots slots, Counts counts
         [&](i64 i) { return counts.unexplained[sampled[i]]; },
         [&](i64 i, i32 other) { ties.add(team, other, 2 * graph.weight(sampled[i])); });
   }
+  if (Team::ALONE) FOR_LANES(entry, 0, ties.done(team)) prefetch(ledger.of(ties.key(entry)));
   Best best;
   FOR_LANES(entry, 0, ties.done(team)) {
     const i64* sums = ledger.of(ties.key(entry));

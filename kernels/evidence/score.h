@@ -46,6 +46,22 @@ BUNDLE Ledger {
   DEVICE Group group(i64 at) const { return {get(at, INSIDE), get(at, STRAY), get(at, SIZE), get(at, SQUARES)}; }
 };
 
+// A community is tried again once one part in this many of it has changed.
+constexpr i64 STALE_SHARE = 8;
+
+// Each community's strength when it last looked for a partner, and when it was last tried for a split; or 0.
+BUNDLE Probes {
+  i64* matched;
+  i64* halved;
+};
+
+// Whether a community has changed since such a probe, which now takes it as tried.
+DEVICE bool take_if_due(i64& probed, i64 strength) {
+  const bool due = greater(strength - probed, probed - strength) * STALE_SHARE > strength;
+  if (due) probed = strength;
+  return due;
+}
+
 // What a dense community gains because its edges can be neither repeated nor loops.
 DEVICE f64 denseness(f64 inside, f64 volume, f64 breadth, f64 ends) {
   const f64 pairs = breadth * (breadth - 1), found = lesser(inside / pairs, 1.0);

@@ -9,6 +9,8 @@ typedef Pack<i32, SLOTS> Labels;
 
 DEVICE i32 size_of(const Labels& labels) { return SLOTS - count_bits(labels.less_than(0)); }
 
+constexpr f32 SECOND_LEAST = 1.2f;  // one edge never makes a second membership
+
 // A node chooses again once one neighbour in this many has changed.
 constexpr i32 PATIENCE = 6;
 constexpr i32 ACTIVE = 1 << 28;  // changes enough for any node
@@ -29,6 +31,19 @@ BUNDLE Counts {
   u8* unexplained;  // for each edge end: whether its two nodes share no community
 };
 
+constexpr i32 GONE = -2;
+constexpr i32 SHARDS = 16;  // copies of the sums by count, so that teams seldom meet at one
+
+DEVICE i64 shard_of(i64 node) { return node / 1024 % SHARDS; }
+
+// The sums of all nodes' counts, which follow each change.
+BUNDLE Books {
+  i32* labels;    // each node's memberships when it was last counted; GONE for a community that is no more
+  i64* by_count;  // by shard and number of memberships: the linked nodes, their explained and their stray ends
+
+  DEVICE i64* row(i64 node, i32 held) const { return by_count + (shard_of(node) * (SLOTS + 1) + held) * 3; }
+};
+
 BUNDLE Slots {
   i32* labels;
 
@@ -36,15 +51,6 @@ BUNDLE Slots {
   DEVICE Labels load(i64 node) const { return Labels::load(of(node)); }
   DEVICE bool has(i64 node, i32 community) const { return load(node).holds(community); }
   DEVICE void add(i64 node, i32 community) const { of(node)[size_of(load(node))] = community; }
-  // On a CPU, asks early for the memberships around the next node that is due, and for the rows of the one after it.
-  template <class Due, class Fetch> DEVICE void fetch_next(Csr graph, i64 node, i64 nodes, Due due, Fetch fetch) const {
-    if (!Team::ALONE) return;
-    const i64 end = lesser(node + 32, nodes);
-    do ++node; while (node < end && !due(node));
-    if (node < end) look_around(graph, node, [&](i32 other) { prefetch(of(other)); });
-    do ++node; while (node < end && !due(node));
-    if (node < end) prefetch(of(node)), prefetch(graph.row(node)), fetch(node);
-  }
   template <class Visit> DEVICE void each(i64 node, Visit visit) const {
     for (i32 slot = 0; slot < SLOTS && of(node)[slot] >= 0; ++slot) visit(of(node)[slot]);
   }

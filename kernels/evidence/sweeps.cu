@@ -4,7 +4,6 @@
 
 constexpr f64 COMMUNITY_PRIOR = 30;  // ends at the cover's mean noise that are added to each community's own
 constexpr f32 NODE_PRIOR = 60;       // ends at its communities' noise that are added to each node's own
-constexpr f32 SECOND_LEAST = 1.2f;   // one edge never makes a second membership
 constexpr f32 FIRM_SHARE = 0.6f;     // of an average member's edges: a node with as many is proposed as a member
 constexpr f32 FIRM_LEAST = 2.5f;
 constexpr f32 LOOSE_SHARE = 0.3f;    // a member with more of its edges outside may be too loose for a dense community
@@ -41,11 +40,9 @@ BUNDLE Rules {
   const f32* priors;  // the logarithm of the chance of each number of memberships
   i64 most;           // memberships of one node
   i64 generous;       // whether a node also joins wherever it is tied about as firmly as the members
-  i64 only_unassigned;
-  f64 temperature;           // how much chance is added to the gains, to shake loose ties
+  f64 temperature;    // how much chance is added to the gains, to shake loose ties
   f64 second_share;   // a further membership must be firm, or have this share of the first's edges
   f64 ends;
-  f64 doubt;          // nodes whose margin is less choose again, whatever has changed
   i64 most_sampled;
   u64 stream;
 };
@@ -65,24 +62,27 @@ DEVICE f32 denseness_gain(Group others, f64 links, f64 part, f64 ends) {
                denseness(others.inside, others.volume(), others.breadth(), ends));
 }
 
-// Team per node of this half whose surroundings have changed, lanes over its edges. The node takes the best community,
-// counts the edges into it as explained, and repeats. Then it keeps as many of those as score best.
-KERNEL(choose_memberships, i64 node, Weighted graph, const f32* strengths, Slots slots, Counts counts, Ledger ledger,
-       Activity activity, Rules rules, i64 half, i32* choices, f32* margins, u8* has_chosen, Table table,
-       Scratch<i32> space) {
-  const auto due = [&](i64 each) {
-    const i64 degree = graph.size(each);
-    const bool active =
-        ((i64)activity.changes[each] * PATIENCE >= degree) | (activity.margins[each] < (f32)rules.doubt);
-    return active && degree && below(draw(~rules.stream, each), 2) == half &&
-           !(rules.only_unassigned && slots.of(each)[0] >= 0);
-  };
-  if (!team.any(due(node))) return;
-  slots.fetch_next(graph.rows(), node, team.rows, due, [&](i64 next) { prefetch(choices + next * SLOTS); });
+// Lane per node: whether it is in this half, and its surroundings have changed or it chose by less than `doubt`.
+KERNEL(list_active, i64 node, Csr graph, Slots slots, Activity activity, f64 doubt, i64 only_unassigned, u64 stream,
+       i64 half, u8* active, u8* renewed) {
+  const i64 degree = graph.size(node);
+  const i32 changes = activity.changes[node];
+  bool due = (((i64)changes * PATIENCE >= degree) | (activity.margins[node] < (f32)doubt)) & (degree > 0);
+  due &= below(draw(~stream, node), 2) == half;
+  if (only_unassigned) due &= slots.of(node)[0] < 0;
+  active[node] = due, renewed[node] = 0, activity.changes[node] = changes * !due;
+}
+
+// Team per active node, lanes over its edges. The node takes the best community, counts the edges into it as
+// explained, and repeats. Then it keeps as many of those as score best, and is `renewed` if they are not as before.
+KERNEL(choose_memberships, i64 node, Only active, Weighted graph, const f32* strengths, Slots slots, Counts counts,
+       Ledger ledger, Rules rules, i32* choices, f32* margins, u8* renewed, Table table, Spare<i32> space) {
+  const auto expect = [&](i64 other) { prefetch(slots.of(other)); };
+  look_ahead(team, graph.rows(), expect, expect);
   const Sample sampled(graph.offsets, node, rules.most_sampled, rules.stream);
   Links around(team, graph, slots, sampled, table, space.data);
-  const f32 degree = strengths[node], scale = degree / (f32)around.weight,
-            temperature = (f32)rules.temperature / JITTER_STEPS;
+  const f32 degree = strengths[node], scale = degree / (f32)around.weight;
+  const f32 temperature = (f32)rules.temperature / JITTER_STEPS;
   i32* candidates = space.data + sampled.count + 1;
   i64 entries = temperature || graph.step ? 0 : around.list(team, 2, candidates);  // any of these beats a single edge
   if (!entries) entries = around.list(team, 1, candidates);
@@ -90,8 +90,7 @@ KERNEL(choose_memberships, i64 node, Weighted graph, const f32* strengths, Slots
   if (Team::ALONE)
     for (i64 entry = 0; entry < entries; ++entry) prefetch(rules.prices + (i64)candidates[entry] * PRICES);
   const Labels own = slots.load(node);
-  i32* chosen = choices + node * SLOTS;
-  if (team.leads()) (Labels{} + -1).store(chosen);
+  Labels chosen = Labels{} + -1;
   i32 picked = 0, kept = 0, fair = 0;  // `fair` are kept without generosity
   f32 rest = degree, first_links = 0, gains = 0, noises = 0, elsewhere = 0;
   f32 best_score = rules.priors[0], next_score = -1e30f, kept_rest = degree, kept_lead = SURE;
@@ -123,7 +122,7 @@ KERNEL(choose_memberships, i64 node, Weighted graph, const f32* strengths, Slots
     const auto is_firm = [&] { return links * prices[MEMBERS] >= FIRM_SHARE * (f32)ledger.get(community, INSIDE); };
     if (!picked) first_links = links;
     if (links < (f32)rules.second_share * first_links && !is_firm()) break;
-    if (team.leads()) chosen[picked] = community;
+    chosen = chosen.with_one(picked, community);
     ++picked;
 
     gains += gain_of(prices, links, degree, own.holds(community));
@@ -150,39 +149,33 @@ KERNEL(choose_memberships, i64 node, Weighted graph, const f32* strengths, Slots
           FIRM_SHARE * (f32)ledger.get(chosen[0], INSIDE)) {
     Group others = ledger.group(chosen[0]);
     if (const u32 there = own.equal_to(chosen[0])) {
-      const f64 inside = counts.inside[node * SLOTS + lowest_bit(there)],
-                part = inside + (f64)counts.stray[node] / size_of(own);
+      const f64 inside = counts.inside[node * SLOTS + lowest_bit(there)];
+      const f64 part = inside + (f64)counts.stray[node] / size_of(own);
       others = {greater(others.inside - 2 * inside, 0.0), others.stray - part + 2 * inside, 0,
                 others.squares - part * part};
     }
     kept = best_score + denseness_gain(others, degree - kept_rest, degree, rules.ends) > rules.priors[0];
   }
-  for (i32 slot = kept; slot < picked; ++slot) chosen[slot] = -1;
+  chosen = chosen.first(kept, -1);
   margins[node] = kept > fair ? 0 : lesser(kept_lead, best_score - next_score);
-  has_chosen[node] = 1;
-}
-
-// Lane per node that has chosen: it rests, and `has_chosen` is left only where the choice is new.
-KERNEL(note_choices, i64 node, const i32* choices, const f32* margins, u8* has_chosen, Slots slots, Activity activity) {
-  if (!has_chosen[node]) return;
-  activity.changes[node] = 0, activity.margins[node] = margins[node];
-  has_chosen[node] = !(Labels::load(choices + node * SLOTS) == slots.load(node));
+  if (chosen == own) return;
+  chosen.store(choices + node * SLOTS);
+  renewed[node] = 1;
 }
 
 // Team per node: takes on a new choice, and tells its neighbours unless only the order is new.
-KERNEL(commit_memberships, i64 node, Csr graph, const i32* choices, u8* has_chosen, Slots slots, Activity activity,
+KERNEL(commit_memberships, i64 node, Only renewed, Csr graph, const i32* choices, Slots slots, Activity activity,
        u8* moved) {
-  if (!team.any(has_chosen[node])) return;
+  const auto expect = [&](i64 next) { prefetch(slots.of(next)), prefetch(choices + next * SLOTS); };
+  look_ahead(team, graph, [&](i32 other) { prefetch(activity.changes + other); }, expect);
   const Labels before = slots.load(node), after = Labels::load(choices + node * SLOTS);
   bool differs = size_of(after) != size_of(before);
   UNROLL for (i32 slot = 0; slot < SLOTS; ++slot) differs |= !before.holds(after[slot]);
   team.sync();
-  if (team.leads()) {
-    after.store(slots.of(node));
-    has_chosen[node] = 0, moved[node] = differs;
-    shared_store(activity.stale + node, (u8)1);
-  }
-  if (differs) FOR_LANES(at, graph.begin(node), graph.end(node)) {
+  if (team.leads()) after.store(slots.of(node)), shared_store(activity.stale + node, (u8)1);
+  if (!differs) return;
+  shared_store(moved, (u8)1);
+  FOR_LANES(at, graph.begin(node), graph.end(node)) {
     atomic_add(activity.changes + graph.items[at], 1);
     shared_store(activity.stale + graph.items[at], (u8)1);
   }

@@ -17,8 +17,8 @@ BUNDLE Labels {
   f32* balancers;
   i32* others;       // the label that a node is about to take, or has just left; else its own
   i32* inside;       // how many of its neighbours have its label
-  const i64* near;   // its preference f, in units of 2^-16
-  const i64* far;    // and f'
+  i64* near;         // its preference f, in units of 2^-16
+  i64* far;          // and f'
 
   DEVICE bool moved(i32 node) const { return of[node] != others[node]; }
   DEVICE i64 vote(i32 node, const i64* preferences) const {
@@ -33,10 +33,30 @@ BUNDLE Relays {
   i64* votes;
 };
 
+// Lane per run of nodes: counts, for each network, the nodes that have `changed` their label in the last round.
+KERNEL(count_changes, i64 row, i64 run, i64 nodes, const i32* networks, u8* changed, i64* changes) {
+  i64 count = 0;
+  for (i64 node = row * run, end = lesser(node + run, nodes); node < end; ++node) {
+    count += changed[node], changed[node] = 0;
+    if (!count || (node + 1 < end && networks[node + 1] == networks[node])) continue;
+    atomic_add(changes + networks[node], count), count = 0;
+  }
+}
+
+// Lane per node: it stays active while its network has more changes than it may, and is dealt to one turn's batch.
+// `flags` tells which batches have nodes, and then whether any active label travels through common neighbours.
+KERNEL(deal_turns, i64 node, const i32* networks, const i64* changes, const i64* allowed, Labels labels, u64 stream,
+       i64 turns, u8* active, u8* batches, u8* flags) {
+  if (!active[node] || !(active[node] = changes[networks[node]] > allowed[networks[node]])) return;
+  const i64 turn = below(draw(stream, node), turns);
+  batches[turn * team.rows + node] = 1;
+  shared_store(flags + turn, (u8)1);
+  if (labels.halves[labels.of[node]] != COMMUNITY) shared_store(flags + turns, (u8)1);
+}
+
 // Team per middle node. Where there are many labels, only those with a fair share of the votes are relayed.
-KERNEL(relay_votes, i64 row, const i32* nodes, Csr graph, Labels labels, Relays relays, Table table) {
-  const i32 node = nodes[row];
-  look_ahead(graph, nodes, row, team.rows, [&](i32 other) { prefetch(labels.of + other); });
+KERNEL(relay_votes, i64 node, Only nodes, Csr graph, Labels labels, Relays relays, Table table) {
+  look_ahead(team, graph, [&](i32 other) { prefetch(labels.of + other); });
   Tally tally(table, graph.size(node));
   i64 total = 0, count = 0, same = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
@@ -60,10 +80,10 @@ KERNEL(relay_votes, i64 row, const i32* nodes, Csr graph, Labels labels, Relays 
 
 // Team per node of a batch: equation 5. What the middle nodes relay includes the node itself and its own
 // neighbours, so their votes are taken out again.
-KERNEL(choose_labels, i64 row, const i32* nodes, Csr graph, const i64* common, Labels labels, Relays relays,
+KERNEL(choose_labels, i64 node, Only nodes, Csr graph, const i64* common, Labels labels, Relays relays,
        i64 relayed, u64 stream, Table table) {
-  const i32 node = nodes[row], own = labels.of[node];
-  look_ahead(graph, nodes, row, team.rows, [&](i32 other) {
+  const i32 own = labels.of[node];
+  look_ahead(team, graph, [&](i32 other) {
     prefetch(labels.of + other), prefetch(labels.balancers + other), prefetch(labels.near + other);
     if (relayed) prefetch(labels.far + other), prefetch(graph.offsets + other), prefetch(relays.counts + other);
   });
@@ -101,8 +121,8 @@ KERNEL(choose_labels, i64 row, const i32* nodes, Csr graph, const i64* common, L
 }
 
 // Lane per node of a batch. Balancers make up for the head start of the nodes that come first in a round's order.
-KERNEL(adopt_labels, i64 row, const i32* nodes, u64 stream, f64 balance, Labels labels, u8* changed) {
-  const i32 node = nodes[row], left = labels.of[node];
+KERNEL(adopt_labels, i64 node, Only nodes, u64 stream, f64 balance, Labels labels, u8* changed) {
+  const i32 left = labels.of[node];
   labels.of[node] = labels.others[node];
   labels.others[node] = left;
   changed[node] = labels.moved(node);
@@ -111,8 +131,7 @@ KERNEL(adopt_labels, i64 row, const i32* nodes, u64 stream, f64 balance, Labels 
 }
 
 // Team per node of a batch: brings `inside` up to date around those that have moved.
-KERNEL(recount_inside, i64 row, const i32* nodes, Csr graph, Labels labels) {
-  const i32 node = nodes[row];
+KERNEL(recount_inside, i64 node, Only nodes, Csr graph, Labels labels) {
   if (!labels.moved(node)) return;
   i32 inside = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
@@ -127,9 +146,8 @@ KERNEL(recount_inside, i64 row, const i32* nodes, Csr graph, Labels labels) {
 
 // Team per node of a batch: line 9, a step of a random walk inside its group. Newcomers bring nothing, so a label
 // weakens as it spreads from a hub.
-KERNEL(gather_preferences, i64 row, const i32* nodes, Csr graph, Labels labels, i64* gathered) {
-  const i32 node = nodes[row];
-  look_ahead(graph, nodes, row, team.rows, [&](i32 other) { prefetch(labels.of + other); });
+KERNEL(gather_preferences, i64 node, Only nodes, Csr graph, Labels labels, i64* gathered) {
+  look_ahead(team, graph, [&](i32 other) { prefetch(labels.of + other); });
   i64 sum = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
     const i32 other = graph.items[at];
@@ -137,15 +155,19 @@ KERNEL(gather_preferences, i64 row, const i32* nodes, Csr graph, Labels labels, 
       sum += (i32)labels.near[other] / labels.inside[other];
   }
   sum = team.sum(sum);
-  if (team.leads()) gathered[row] = lesser<i64>(sum + 1, MOST_PREFERENCE);
+  if (team.leads()) gathered[node] = lesser<i64>(sum + 1, MOST_PREFERENCE);
+}
+
+// Lane per node of a batch, at the end of its turn.
+KERNEL(keep_preferences, i64 node, Only nodes, const i64* gathered, Labels labels) {
+  labels.near[node] = gathered[node], labels.others[node] = labels.of[node];
 }
 
 // Team per middle node: adds up `values` over the paths of two steps between nodes that have the same label and
 // are not neighbours.
-KERNEL(sum_over_two_steps, i64 row, const i32* nodes, Csr graph, const i64* common, Labels labels, const i64* values,
+KERNEL(sum_over_two_steps, i64 node, Only nodes, Csr graph, const i64* common, Labels labels, const i64* values,
        i64* sums, Table table) {
-  const i32 node = nodes[row];
-  look_ahead(graph, nodes, row, team.rows, [&](i32 other) { prefetch(labels.of + other); });
+  look_ahead(team, graph, [&](i32 other) { prefetch(labels.of + other); });
   Tally tally(table, graph.size(node));
   i64 short_cuts = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
@@ -161,4 +183,15 @@ KERNEL(sum_over_two_steps, i64 row, const i32* nodes, Csr graph, const i64* comm
   }
   tally.clear(team);
   if (short_cuts) atomic_add(sums + node, -short_cuts);
+}
+
+// Lane per node: what it sends along each of its `ways` of two steps.
+KERNEL(share_preferences, i64 node, Only nodes, Labels labels, const i64* ways, i64* shares) {
+  shares[node] = (i64)((f64)labels.far[node] / (f64)greater<i64>(ways[node], 1)) + 1;
+}
+
+// Lane per node: line 10. Half of each preference stays, since a whole step can swing to and fro. Clears the sums.
+KERNEL(renew_preferences, i64 node, Only nodes, Labels labels, i64* ways, i64* received) {
+  if (ways[node] > 0) labels.far[node] = lesser((labels.far[node] + received[node]) >> 1, MOST_PREFERENCE);
+  ways[node] = received[node] = 0;
 }

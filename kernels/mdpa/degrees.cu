@@ -60,15 +60,20 @@ KERNEL(fill_buffers, i64 node, Weighted graph, const i64* running, u64 stream, B
 }
 
 // Team per run of nodes: each label's degree over the whole graph (equation 4), summed in a table first because
-// popular labels would otherwise be fought over.
-KERNEL(total_degrees, i64 row, i64 run, i64 nodes, Buffers buffers, i64* totals, Table table) {
+// popular labels would otherwise be fought over. `counts` gets the labels that are left, and the nodes that `turned`.
+KERNEL(total_degrees, i64 row, i64 run, i64 nodes, Buffers buffers, const u8* turned, i64* totals, i64* counts,
+       Table table) {
   Tally tally(table, run * buffers.size);
+  i64 labels = 0, turns = 0;
   FOR_LANES(node, row * run, lesser(row * run + run, nodes)) {
     const i32* buffer = buffers.of(node);
+    turns += turned[node];
     for (i64 at = 0; at < buffers.size && buffer[2 * at + 1]; ++at) tally.add(team, buffer[2 * at], buffer[2 * at + 1]);
   }
-  FOR_LANES(entry, 0, tally.done(team)) atomic_add(totals + tally.key(entry), tally.sum(entry));
+  FOR_LANES(entry, 0, tally.done(team)) labels += !atomic_add(totals + tally.key(entry), tally.sum(entry));
   tally.clear(team);
+  labels = team.sum(labels), turns = team.sum(turns);
+  if (team.leads()) atomic_add(counts, labels), atomic_add(counts + 1, turns);
 }
 
 // Lane per node: gives its labels their new names.

@@ -96,17 +96,17 @@ KERNEL(find_best_partners, i64 row, const i32* wanted, Scored members, Scored ho
   merger.searched[own] = round;
 }
 
-// What the next steps work on, in any order. `counts` holds the lengths of the two lists and the room that the
-// merged lists need.
+// The communities that are to search again, in any order; some lead a merge first. `counts` holds their number, that
+// of the leaders, the room that the merged lists need, and the longest list of all these.
 BUNDLE Plan {
   i32* wanted;
-  i32* leaders;
-  i64* places;
+  i64* places;  // of each leader's merged list, plus one; else 0
   i64* counts;
   u32* listed;  // whether each community is in `wanted`
 
-  DEVICE void want(i32 community) const {
+  DEVICE void want(i32 community, i64 length) const {
     if (!atomic_or(listed + community, 1)) wanted[atomic_add(counts, 1ll)] = community;
+    atomic_max(counts + 3, length);
   }
 };
 
@@ -118,16 +118,23 @@ KERNEL(plan_merges, i64 row, const i32* recent, Scored members, Merger merger, P
   if (!merger.fresh(own)) {
     i32 root = other;
     while (merger.roots[root] != root) root = merger.roots[root];
-    if (merger.best[root] < 0) plan.want(own);
+    if (merger.best[root] < 0) plan.want(own, members.lengths[own]);
   } else if (merger.fresh(other) && merger.best[other] == own) {
     if (own > other) return;
-    const i64 pair = atomic_add(plan.counts + 1, 1ll);
-    plan.leaders[pair] = own;
-    plan.places[pair] = atomic_add(plan.counts + 2, (i64)members.lengths[own] + members.lengths[other]);
-    plan.want(own);
+    const i64 length = (i64)members.lengths[own] + members.lengths[other];
+    atomic_add(plan.counts + 1, 1ll);
+    plan.places[own] = atomic_add(plan.counts + 2, length) + 1;
+    plan.want(own, length);
   } else if (!merger.fresh(other) || merger.searched[other] <= merger.changed[own]) {
-    plan.want(other);
+    plan.want(other, members.lengths[other]);
   }
+}
+
+// Lane per wanted community: whether it leads a merge, and the most members that it has after that.
+KERNEL(measure_wanted, i64 row, const i32* wanted, Scored members, Merger merger, Plan plan, u8* leads, i64* lengths) {
+  const i32 own = wanted[row];
+  leads[row] = plan.places[own] > 0, plan.listed[own] = 0;
+  lengths[row] = members.lengths[own] + (leads[row] ? members.lengths[merger.best[own]] : 0);
 }
 
 DEVICE void add_list(const Team team, Tally& tally, Scored lists, i64 list) {
@@ -148,16 +155,18 @@ DEVICE void store_list(const Team team, Tally& tally, Scored lists, i64 list, i6
 }
 
 // Team per pair: writes the merged list (equations 1 and 2) to a free place in the pool.
-KERNEL(merge_pairs, i64 row, Plan plan, i64 used, Scored members, Merger merger, i64 round, Table table) {
-  const i32 own = plan.leaders[row], other = merger.best[own];
+KERNEL(merge_pairs, i64 row, Only leads, const i32* wanted, Plan plan, i64 used, Scored members, Merger merger,
+       i64 round, Table table) {
+  const i32 own = wanted[row], other = merger.best[own];
   members.expect_items(own), members.expect_items(other);
   members.expect_items(own, 16), members.expect_items(other, 16);
   prefetch(merger.partials + other), prefetch(merger.weights + other);
   Tally tally(table, members.lengths[own] + members.lengths[other]);
   add_list(team, tally, members, own);
   add_list(team, tally, members, other);
-  store_list(team, tally, members, own, used + plan.places[row]);
+  store_list(team, tally, members, own, used + plan.places[own] - 1);
   if (!team.leads()) return;
+  plan.places[own] = 0;
   members.lengths[other] = 0;
   merger.roots[other] = own;
   merger.partials[own] += merger.partials[other];

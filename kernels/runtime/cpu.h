@@ -1,17 +1,14 @@
 // The team on a CPU: one lane, so every collective is free. runtime/cuda.h documents each operation.
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <tuple>
+#include <type_traits>
 
 #define DEVICE inline __attribute__((always_inline))
 #define TIGHT __attribute__((noinline)) inline
 #define UNROLL _Pragma("GCC unroll 32")
-
-template <class T> struct Scratch {
-  T* data;
-  i64 size;
-};
 
 template <class T> DEVICE T atomic_add(T* at, T value) { return __atomic_fetch_add(at, value, __ATOMIC_RELAXED); }
 DEVICE u32 atomic_or(u32* at, u32 value) { return __atomic_fetch_or(at, value, __ATOMIC_RELAXED); }
@@ -35,10 +32,15 @@ template <class T> DEVICE void shared_store(T* at, T value) {
 DEVICE i32 count_bits(u64 word) { return __builtin_popcountll(word); }
 DEVICE i32 lowest_bit(u64 word) { return __builtin_ctzll(word); }
 DEVICE i32 highest_bit(u64 word) { return 63 - __builtin_clzll(word); }
-DEVICE i64 bits_of(f64 value) { return __builtin_bit_cast(i64, value); }
-DEVICE i32 bits_of(f32 value) { return __builtin_bit_cast(i32, value); }
-DEVICE f64 from_bits(i64 bits) { return __builtin_bit_cast(f64, bits); }
-DEVICE f32 from_bits(i32 bits) { return __builtin_bit_cast(f32, bits); }
+template <class To, class From> DEVICE To with_bits_of(From value) {
+  To same;
+  std::memcpy(&same, &value, sizeof same);
+  return same;
+}
+DEVICE i64 bits_of(f64 value) { return with_bits_of<i64>(value); }
+DEVICE i32 bits_of(f32 value) { return with_bits_of<i32>(value); }
+DEVICE f64 from_bits(i64 bits) { return with_bits_of<f64>(bits); }
+DEVICE f32 from_bits(i32 bits) { return with_bits_of<f32>(bits); }
 // Without the empty statement, GCC drops the calls of a function that does nothing else.
 DEVICE void prefetch(const void* at) {
   __builtin_prefetch(at);
@@ -48,8 +50,14 @@ DEVICE void prefetch(const void* at) {
 struct Team {
   static constexpr i32 lane = 0, size = 1;
   static constexpr bool ALONE = true;
+  static constexpr i32 MOST_AHEAD = 8;
   i64 rows;
+  const i32* upcoming = nullptr;
 
+  DEVICE Team part() const { return *this; }
+  DEVICE i32 part_number() const { return 0; }
+  DEVICE i32 parts() const { return 1; }
+  DEVICE i64 ahead(i32 steps) const { return upcoming[steps]; }
   DEVICE bool leads() const { return true; }
   DEVICE void sync() const {}
   template <class T> DEVICE T sum(T value) const { return value; }
@@ -91,11 +99,40 @@ template <class T> T take(const u64*& words, i64 worker) {
   return value;
 }
 
+constexpr i32 LISTED = 2048;
+
+// Lists the next flagged rows without a branch on each, which could not be predicted, and advances `row`.
+inline i32 list_rows(Only only, i64& row, i64 end, i32* listed) {
+  i32 count = 0;
+  while (row < end && count <= LISTED - 8) {
+    const i64 last = std::min(row + 8, end);
+    u64 eight = 1;
+    if (last == row + 8) std::memcpy(&eight, only.flags + row, 8);
+    for (i64 each = eight ? row : last; each < last; ++each) listed[count] = each, count += only.flags[each] != 0;
+    row = last;
+  }
+  std::fill_n(listed + count, Team::MOST_AHEAD, row - 1);
+  return count;
+}
+
 template <auto kernel, class... Parameters>
 DEVICE void loop(void (*)(Team, i64, Parameters...), const u64* words, i64 worker, i64 begin, i64 end, i64 all) {
   const std::tuple<Parameters...> arguments{take<Parameters>(words, worker)...};
-  std::apply([=](Parameters... each) { for (i64 row = begin; row < end; ++row) kernel(Team{all}, row, each...); },
-             arguments);
+  if constexpr ((std::is_same_v<Parameters, Only> || ...)) {
+    i32 listed[LISTED + Team::MOST_AHEAD];
+    while (begin < end) {
+      const i32 count = list_rows(std::get<Only>(arguments), begin, end, listed);
+      const auto run = [&](Parameters... each) {
+        for (i32 at = 0; at < count; ++at) kernel(Team{all, listed + at}, listed[at], each...);
+      };
+      std::apply(run, arguments);
+    }
+  } else {
+    const auto run = [=](Parameters... each) {
+      for (i64 row = begin; row < end; ++row) kernel(Team{all}, row, each...);
+    };
+    std::apply(run, arguments);
+  }
 }
 
 template <auto kernel> void rows(const u64* words, i64 worker, i64 begin, i64 end, i64 all) {

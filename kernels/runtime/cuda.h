@@ -5,13 +5,10 @@
 // A function around a hot loop. A CPU has so few registers that the loop must not share them with its kernel.
 #define TIGHT DEVICE
 #define UNROLL _Pragma("unroll")
+#define ROLLED _Pragma("unroll 1")
 #define KERNEL(name, ...) DEVICE void name##_row(const Team team, __VA_ARGS__)
 
-// Working memory that one team owns for a whole launch. It starts as zeros.
-template <class T> struct Scratch {
-  T* data;
-  i64 size;
-};
+constexpr i32 BLOCK = 256;  // the most lanes that may each have all the registers of a thread
 
 // Between teams. Each returns the old value.
 DEVICE i32 atomic_add(i32* at, i32 value) { return atomicAdd(at, value); }
@@ -35,21 +32,48 @@ DEVICE f64 from_bits(i64 bits) { return __longlong_as_double(bits); }
 DEVICE f32 from_bits(i32 bits) { return __int_as_float(bits); }
 DEVICE void prefetch(const void*) {}
 
+// Where the warps of a block meet.
+template <class T> DEVICE T* meeting_place() {
+  __shared__ T places[BLOCK];
+  return places;
+}
+
 struct Team {
   static constexpr bool ALONE = false;  // for choices of speed alone, such as how much a lane does at a time
+  static constexpr i32 WARPS = BLOCK / 32;
   i32 lane, size;
   u32 mask;
   i64 rows;  // of the whole launch
 
   __device__ Team(i32 width, i64 rows) : lane(threadIdx.x & (width - 1)), size(width), rows(rows) {
-    mask = (0xffffffffu >> (32 - width)) << ((threadIdx.x & 31) - lane);
+    mask = width >= 32 ? ~0u : ((1u << width) - 1) << ((threadIdx.x & 31) - lane);
   }
   DEVICE bool leads() const { return lane == 0; }
-  DEVICE void sync() const { __syncwarp(mask); }
+  DEVICE bool wide() const { return size > 32; }
+  DEVICE Team part() const { return Team(wide() ? 32 : size, rows); }
+  DEVICE i32 part_number() const { return lane >> 5; }
+  DEVICE i32 parts() const { return wide() ? WARPS : 1; }
+  // In a launch with Only on a CPU: the row that comes so many after this one, to prefetch for.
+  DEVICE i64 ahead(i32) const { return 0; }
 
+  DEVICE void sync() const {
+    if (wide()) __syncthreads();
+    else __syncwarp(mask);
+  }
+  // In a wide team, after a sync: gives each warp's value to the lanes with its number, modulo WARPS.
+  template <class T> DEVICE T from_warps(T value) const {
+    if (!(lane & 31)) meeting_place<T>()[part_number()] = value;
+    __syncthreads();
+    return meeting_place<T>()[lane & (WARPS - 1)];
+  }
   template <class T, class Join> DEVICE T reduce(T value, Join join) const {
     sync();
-    for (i32 step = size / 2; step; step /= 2) value = join(value, __shfl_xor_sync(mask, value, step, size));
+    ROLLED for (i32 step = (wide() ? 32 : size) >> 1; step; step >>= 1) {
+      value = join(value, __shfl_xor_sync(mask, value, step));
+    }
+    if (!wide()) return value;
+    value = from_warps(value);
+    UNROLL for (i32 step = WARPS / 2; step; step /= 2) value = join(value, __shfl_xor_sync(mask, value, step));
     return value;
   }
   // Sum integers only: a float sum would depend on the team's size.
@@ -59,20 +83,32 @@ struct Team {
   DEVICE u64 join_bits(u64 value) const { return reduce(value, [](u64 a, u64 b) { return a | b; }); }
   DEVICE bool any(bool value) const {
     sync();
-    return __ballot_sync(mask, value) & mask;
+    const u32 votes = __ballot_sync(mask, value) & mask;
+    return wide() ? __ballot_sync(mask, from_warps(votes)) : votes;
   }
+  // The value of any lane.
   template <class T> DEVICE T broadcast(T value, i32 from = 0) const {
     sync();
-    return __shfl_sync(mask, value, from, size);
+    if (!wide()) return __shfl_sync(mask, value, from, size);
+    meeting_place<T>()[lane] = value;
+    __syncthreads();
+    return meeting_place<T>()[from];
   }
   // The value of the lane whose number differs from this one's in the bit `step`.
-  template <class T> DEVICE T swap(T value, i32 step) const { return __shfl_xor_sync(mask, value, step, size); }
+  template <class T> DEVICE T swap(T value, i32 step) const { return broadcast(value, lane ^ step); }
   // Appends the wanted values to a list, in lane order, and advances `count`. The list needs one spare place.
   template <class T> DEVICE void append(bool wanted, T value, T* list, i64& count) const {
     sync();
     const u32 votes = __ballot_sync(mask, wanted) & mask;
-    if (wanted) list[count + count_bits(votes & ((1u << (threadIdx.x & 31)) - 1))] = value;
-    count += count_bits(votes);
+    i32 before = count_bits(votes & ((1u << (threadIdx.x & 31)) - 1)), all = count_bits(votes);
+    if (wide()) {
+      // The low half sums all warps, and the high half those before this one.
+      i32 sums = from_warps(all) * ((lane & (WARPS - 1)) < part_number() ? 0x10001 : 1);
+      UNROLL for (i32 step = WARPS / 2; step; step /= 2) sums += __shfl_xor_sync(mask, sums, step);
+      before += sums >> 16, all = sums & 0xFFFF;
+    }
+    if (wanted) list[count + before] = value;
+    count += all;
     sync();
   }
 

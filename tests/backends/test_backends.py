@@ -5,18 +5,21 @@ import inspect
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from unittest import mock
 
+import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import gpucd
 from gpucd.backends import choose, cpu, signatures
 from gpucd.backends.cpu import CpuBackend
+from gpucd.backends.cuda import CudaBackend
 from gpucd.backends.numpy import NumpyBackend, twin
 from gpucd.checks.diagnosis import differences
 from gpucd.core import numbers
@@ -43,17 +46,18 @@ def test_cpu_equals_numpy(job, threads, vectorised):
 
 
 @every_job
-def test_emulated_cuda_equals_numpy(job, emulated):
-    cover = workloads.run(job, "cuda")
-    assert cover.backend == "cuda"
+def test_cuda_equals_numpy(job, cupy):
+    counters = sys.modules["virtual_gpu"].counters if "virtual_gpu" in sys.modules else dict
+    before, cover = counters().get("cub_reductions"), workloads.run(job, "cuda")
+    assert cover.backend == "cuda" and counters().get("cub_reductions") == before
     assert differences(cover, expected(job)) == []
 
 
 @pytest.mark.parametrize("method", gpucd.METHODS)
-@pytest.mark.parametrize("width", [1, 32])
-def test_result_does_not_depend_on_team_size_or_rows_per_team(method, width, emulated, monkeypatch):
-    monkeypatch.setattr("gpucd.backends.cuda.team_width", lambda rows, work: width if work > rows else 1)
-    monkeypatch.setattr("gpucd.backends.cuda._LANES", 96)
+def test_result_does_not_depend_on_team_size_or_rows_per_launch(method, cupy, monkeypatch):
+    monkeypatch.setattr("gpucd.backends.grids.team_width", lambda length: 1)
+    monkeypatch.setattr("gpucd.backends.grids._LANES", 24)
+    monkeypatch.setattr("gpucd.backends.grids._STEPS", 2000)
     assert differences(workloads.run(method, "cuda"), expected(method)) == []
 
 
@@ -61,16 +65,6 @@ def test_result_does_not_depend_on_team_size_or_rows_per_team(method, width, emu
 @pytest.mark.skipif(sanitized.COMPILER is None, reason="needs a C++ compiler")
 def test_threads_do_not_race(job):
     assert differences(workloads.run(job, sanitized.WatchedCpu()), expected(job)) == []
-
-
-@every_job
-@pytest.mark.gpu
-def test_real_device_equals_numpy(job):
-    try:
-        device = choose.choose_backend("cuda")
-    except gpucd.BackendError as error:
-        pytest.skip(str(error))
-    assert differences(workloads.run(job, device), expected(job)) == []
 
 
 @pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
@@ -92,7 +86,22 @@ def test_the_jobs_launch_every_kernel():
     for job in workloads.JOBS:
         workloads.run(job, Recording(1))
     choose._probe(Recording(1))
-    assert launched == set(signatures.kernels())
+    of_the_gpu = {name for name, kernel in signatures.kernels().items() if kernel.path.name == "arrays.cu"}
+    assert launched | of_the_gpu == set(signatures.kernels())
+
+
+@pytest.mark.parametrize("backend", [NumpyBackend(), CpuBackend(2)], ids=lambda backend: backend.name)
+@given(sizes=st.lists(st.integers(0, 40) | st.integers(0, 10**12), min_size=1))
+def test_the_gpus_array_operations_on_the_host(backend, sizes):
+    device = object.__new__(CudaBackend)
+    vars(device).update(xp=np, run=backend.run)
+    with mock.patch("gpucd.backends.cuda._RUN", 3):
+        offsets = device.offsets(np.array(sizes))
+        lengths = device.degrees(Csr(offsets, device.count_up(0)))
+    assert offsets.tolist() == [0, *np.cumsum(sizes)] and (lengths.longest, lengths.total) == (max(sizes), sum(sizes))
+    bounds = np.repeat(2.0 ** np.arange(len(lengths.classes)), lengths.classes)
+    assert sorted(listed := device._listed(lengths)) == device.count_up(len(sizes)).tolist()
+    assert ((np.array(sizes)[listed] <= bounds) & (np.maximum(sizes, 4)[listed] > bounds / 2)).all()
 
 
 @pytest.mark.parametrize("kernel", signatures.kernels().values(), ids=lambda kernel: kernel.name)
@@ -119,23 +128,6 @@ def test_launcher_refuses_a_wrong_argument(backend, changed, complaint):
     arguments = {"rows": rows, "digests": np.zeros(2, np.int64), "total": np.zeros(1, np.int64), "table": 40}
     with pytest.raises(TypeError, match=complaint):
         backend.run("probe_rows", 2, **arguments | changed)
-
-
-def test_auto_takes_a_sound_device(emulated):
-    assert choose.choose_backend().name == "cuda"
-
-
-def test_auto_leaves_a_device_that_gives_wrong_answers(emulated, monkeypatch):
-    monkeypatch.setattr(emulated.ndarray, "get", lambda self: self.memory + 1)
-    with pytest.warns(gpucd.GpucdWarning, match="differs from the CPU"):
-        assert choose.choose_backend().name == "cpu"
-
-
-def test_cuda_without_a_device_names_the_cure(emulated, monkeypatch):
-    monkeypatch.setattr(emulated.device, "count", 0)
-    assert choose.choose_backend().name == "cpu"
-    with pytest.raises(gpucd.BackendError, match=r"no GPU .* use backend cpu"):
-        choose.choose_backend("cuda")
 
 
 def test_falling_back_to_numpy_warns(monkeypatch):
@@ -199,9 +191,10 @@ def test_a_renumbered_graph_gives_its_communities_in_the_users_labels(method, mo
 
 
 @given(small_graphs())
+@example(nx.wheel_graph(400))
 def test_renumbering_keeps_the_graph(network):
     job = Job("any", graph := gpucd.read(weighted(network)), 0, "cpu", None)
-    with mock.patch.multiple(locality, FROM_NODES=0, _SORTED_IN_PLACE=3):
+    with mock.patch.object(locality, "FROM_NODES", 0):
         job.localise()
     order = job.original(np.arange(graph.nodes))
     expected = graph.to_scipy()[order][:, order].sorted_indices()

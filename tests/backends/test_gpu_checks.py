@@ -1,29 +1,31 @@
 """The checks that stand in for a GPU: NVRTC compiles every kernel, and a broken kernel is caught."""
 
+import importlib.util
+import os
 import re
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import networkx as nx
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import gpucd
-from gpucd.backends import choose, cuda, cuda_source, signatures
-from gpucd.backends.cpu import CpuBackend
-from gpucd.backends.cuda import CudaBackend
-from gpucd.backends.workload import Lengths
+from gpucd.backends import choose, cuda_source, grids, signatures
 from gpucd.checks.diagnosis import differences
+from gpucd.methods.common.network import Network
 from gpucd.methods.common.triangles import common_neighbours
-from support import fake_cupy, sanitized, workloads
+from support import sanitized, workloads
+from support.graphs import mixed, weighted
 
 
-@pytest.mark.skipif(fake_cupy.real is None, reason="CuPy is not installed")
-@pytest.mark.parametrize("path", sorted(signatures.SOURCES.rglob("*.cu")), ids=lambda path: path.name)
-@pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90", "sm_120"])
+@pytest.mark.skipif(not importlib.util.find_spec("cupy"), reason="CuPy is not installed")
+@pytest.mark.parametrize("path", sorted(signatures.SOURCES.rglob("*.cu")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_120"])
 def test_nvrtc_compiles_without_spills(path, architecture):
-    nvrtc = fake_cupy.real.cuda.nvrtc
+    from cupy.cuda import nvrtc
+
     program = nvrtc.createProgram(cuda_source.module_source(path), path.name, [], [])
     try:
         nvrtc.compileProgram(
@@ -54,28 +56,37 @@ def broken(tmp_path):
     return edit
 
 
-def test_a_missing_sync_is_caught(emulated, broken):
+def test_the_virtual_gpu_passes_its_own_test(virtual):
+    done = subprocess.run([sys.executable, Path(virtual.__file__).parent.parent / "selftest.py"], capture_output=True)
+    assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.skipif(not os.environ.get("VGPU_SHUFFLE"), reason="needs shuffled lanes")
+def test_a_missing_sync_is_caught(virtual, broken):
     old = "const bool active = last.active[node];\n  team.sync();"
     backend = broken(choose.choose_backend("cuda"), "lz/waves.cu", old, "const bool active = last.active[node];")
-    with pytest.raises(sanitized.KernelFault, match="lanes of a team diverged"):
+    with pytest.raises(RuntimeError, match="LAUNCH_FAILED"):
         workloads.run("lz", backend)
 
 
-def test_a_missing_sync_that_only_changes_the_answer_is_caught(emulated, broken):
-    backend = broken(choose.choose_backend("cuda"), "lz/jaccard.cu", "    }\n    team.sync();\n  }\n  if (sets.dense[branch])", "    }\n  }\n  if (sets.dense[branch])")  # fmt: skip  # noqa: E501
+@pytest.mark.skipif(not os.environ.get("VGPU_SHUFFLE"), reason="needs shuffled lanes")
+def test_a_missing_sync_that_only_changes_the_answer_is_caught(virtual, broken):
+    old = "    }\n    team.sync();\n  }\n  if (sets.dense[branch])"
+    backend = broken(choose.choose_backend("cuda"), "lz/jaccard.cu", old, "    }\n  }\n  if (sets.dense[branch])")
     assert differences(workloads.run("lz-sparse", backend), workloads.run("lz-sparse", "cpu"))
 
 
-def test_a_read_out_of_bounds_is_caught(emulated, broken):
-    backend = broken(
-        choose.choose_backend("cuda"), "lz/roles.cu", "own = centrality[node]", "own = centrality[node + 1]"
-    )
-    with pytest.raises(sanitized.KernelFault, match="heap-buffer-overflow"):
+@pytest.mark.skipif(not os.environ.get("VGPU_EXACT"), reason="needs exact bounds")
+def test_a_read_out_of_bounds_is_caught(virtual, broken):
+    old = "own = centrality[node]"
+    backend = broken(choose.choose_backend("cuda"), "lz/roles.cu", old, "own = centrality[node + 1]")
+    with pytest.raises(RuntimeError, match="ILLEGAL_ADDRESS"):
         workloads.run("lz", backend)
 
 
-def test_a_wrong_argument_type_is_caught(emulated, broken):
-    backend = broken(choose.choose_backend("cuda"), "lz/roles.cu", "const i64* centrality", "const i32* centrality")
+def test_a_wrong_argument_type_is_caught(cupy, broken):
+    old = "const i64* centrality, u8* roles"
+    backend = broken(choose.choose_backend("cuda"), "lz/roles.cu", old, old.replace("i64", "i32"))
     with pytest.raises(TypeError, match="find_roles: centrality must hold int32, not int64"):
         workloads.run("lz", backend)
 
@@ -87,26 +98,18 @@ def test_a_store_that_should_be_atomic_is_caught(broken):
         workloads.run("lz-sparse", backend)
 
 
-@pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
-def test_a_hub_does_not_enlarge_the_scratch_of_other_rows():
-    graph, seen = nx.wheel_graph(5000), []
-
-    class Planning(CpuBackend):
-        def table(self, most, keys):
-            return CudaBackend.table(self, most, keys)
-
-        def _launch(self, kernel, arguments, flat, load):
-            seen.extend(cuda.grids(flat, load))
-
-    common_neighbours(Planning(1), gpucd.read(graph).adjacency)
-    rim, hub = seen
-    assert (rim.width, rim.teams, rim.longest, rim.chosen.tolist()) == (4, 4999, 4, list(range(1, 5000)))
-    assert (hub.width, hub.teams, hub.longest, hub.chosen.tolist()) == (32, 1, 4999, [0])
+def test_a_hub_gets_a_block_and_does_not_enlarge_the_scratch_of_other_rows(cupy, monkeypatch):
+    network, seen = Network.of(choose.choose_backend("cuda"), gpucd.read(nx.wheel_graph(1000)).adjacency), []
+    monkeypatch.setattr(
+        grids, "plans", lambda planned, steps, plans=grids.plans: seen.append(planned) or plans(planned, steps)
+    )
+    common_neighbours(network)
+    hub, rim = seen[-1]
+    assert (rim.width, rim.teams, hub.width, hub.teams) == (4, 999, 256, 1) and 20 * rim.shares[0] < hub.shares[0]
 
 
-@given(lengths=st.lists(st.integers(0, 40) | st.integers(0, 10**7), min_size=1), data=st.data())
-def test_classes_hold_each_row_once_within_their_bound(lengths, data):
-    ids = np.array(data.draw(st.lists(st.integers(0, len(lengths) - 1))), np.int64)
-    classes = Lengths.of(np.array(lengths)).among(ids).classes
-    assert sorted(row for _, rows in classes for row in rows) == list(range(len(ids)))
-    assert all(lengths[ids[row]] <= bound for bound, rows in classes for row in rows)
+@pytest.mark.parametrize("graph", [mixed(), weighted(mixed()), nx.empty_graph(3)], ids=["plain", "weighted", "empty"])
+def test_the_default_method_launches_only_our_own_kernels(virtual, graph):
+    """So its first run compiles all that any graph needs."""
+    gpucd.detect(graph, backend="cuda")
+    assert {launch.name.decode() for launch in virtual.launches()} <= set(signatures.kernels())

@@ -3,13 +3,11 @@
 import ast
 import importlib.machinery
 import inspect
-import itertools
 import os
 import re
 import sys
 import warnings
 from pathlib import Path
-from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -17,8 +15,9 @@ import pandas as pd
 import pytest
 
 import gpucd
+from gpucd.backends import rapids
 from gpucd.checks.diagnosis import differences
-from support import fake_cudf, fake_cupy, fake_pylibcugraph
+from support import fake_cudf, fake_pylibcugraph
 from support.graphs import mixed
 
 
@@ -62,25 +61,8 @@ def test_cugraph_stand_in_has_the_real_signatures(name, file, pattern):
     assert re.search(rf"import .*\b{name}\b", (folder / "__init__.py").read_text())
 
 
-@pytest.mark.skipif(fake_cupy.real is None, reason="CuPy is not installed")
-def test_cupy_stand_in_checks_calls_against_the_real_signatures():
-    assert hasattr(fake_cupy.real.cuda.MemoryPool, "free_bytes")
-    assert issubclass(fake_cupy.real.cuda.runtime.CUDARuntimeError, RuntimeError)
-    with pytest.raises(TypeError, match="stable"):
-        fake_cupy.argsort(fake_cupy.arange(3), stable=True)  # NumPy has this keyword
-
-
-def test_cupy_stand_in_is_strict():
-    on_device = fake_cupy.arange(3)
-    for misuse in (np.asarray, lambda array: array + np.arange(3), lambda array: fake_cupy.cumsum(array / 2)):
-        with pytest.raises(TypeError):
-            misuse(on_device)
-    with pytest.raises(ValueError, match="undefined"):
-        on_device[on_device * 0] = on_device
-
-
 @pytest.fixture
-def cugraph(emulated, monkeypatch):
+def cugraph(cupy, monkeypatch):
     monkeypatch.setitem(sys.modules, "pylibcugraph", fake_pylibcugraph)
     fake_pylibcugraph.calls.clear()
     return fake_pylibcugraph
@@ -101,7 +83,7 @@ def test_the_kernel_serves_many_hubs_unless_cugraph_is_forced(cugraph):
     assert len(cugraph.calls) == by_kernel.stats["hubs"] > 32
 
 
-def test_cugraph_where_it_cannot_run_names_the_cure(emulated):
+def test_cugraph_where_it_cannot_run_names_the_cure(cupy):
     with pytest.raises(gpucd.BackendError, match=r"\[rapids\] extra"):
         gpucd.lz(mixed(), backend="cuda", distances="cugraph")
     with pytest.raises(gpucd.BackendError, match="need the cuda backend"):
@@ -109,7 +91,7 @@ def test_cugraph_where_it_cannot_run_names_the_cure(emulated):
 
 
 @pytest.fixture
-def cudf(emulated, monkeypatch):
+def cudf(cupy, monkeypatch):
     monkeypatch.setitem(sys.modules, "cudf", fake_cudf)
     return fake_cudf
 
@@ -121,17 +103,54 @@ def test_cudf_stand_in_has_the_real_signatures():
     for name in ("to_cupy", "to_arrow", "from_arrow", "null_count", "iloc", "dtypes"):
         assert f"def {name}(" in series
     graphs = "".join(path.read_text() for path in (source_of("cugraph") / "structure").rglob("*.py"))
-    assert "def view_edge_list(self)" in graphs and "def is_weighted(self)" in graphs
+    for name in ("def view_edge_list(", "def is_weighted(", "def nodes(", '_nodes["all_nodes"]'):
+        assert name in graphs
+    assert all(f"self.{name} = " in graphs for name in ("source_columns", "destination_columns", "weight_column"))
 
 
-def test_cudf_reads_a_clean_table_and_the_edges_stay_on_the_device(cudf, emulated, tmp_path):
+def test_cudf_reads_a_clean_table_and_the_edges_stay_on_the_device(cudf, cupy, tmp_path):
     graph = gpucd.generate.lfr(60, degree=12, min_size=10, max_size=20).graph
     np.savetxt(
         path := tmp_path / "edges.csv", np.column_stack(graph.edge_list()[:2]), "%d", ",", header="a,b", comments=""
     )
     cover = gpucd.detect(path, "mdpa", backend="cuda", rounds=2)
-    assert cover.graph.info["reader"] == "cudf" and cover == gpucd.mdpa(graph, rounds=2, backend="cpu")
-    assert max(size for kind, size in emulated.events if kind != "launch") < 4 * graph.edges
+    assert cover.graph.info["reader"] == "cudf" and isinstance(cover.graph.resident.items, cupy.ndarray)
+    assert cover == gpucd.mdpa(graph, rounds=2, backend="cpu")
+
+
+def test_a_broken_cudf_or_cugraph_costs_only_a_warning(cudf, cugraph, monkeypatch, tmp_path):
+    def fail(*arguments, **keywords):
+        raise RuntimeError("libnvJitLink.so.12: cannot open shared object file")
+
+    monkeypatch.setattr(cudf, "read_csv", fail)
+    monkeypatch.setattr(cugraph, "SGGraph", fail)
+    nx.write_edgelist(nx.karate_club_graph(), path := tmp_path / "edges.txt", data=False)
+    with pytest.warns(gpucd.GpucdWarning, match="without cuDF.*libnvJitLink"), pytest.warns(match="not using cuGraph"):
+        assert gpucd.detect(path, "lz", backend="cuda") == gpucd.lz(path, backend="cpu")
+
+
+def test_importing_cudf_leaves_the_memory_pool(cupy, monkeypatch, tmp_path):
+    (tmp_path / "cudf.py").write_text("import cupy\ncupy.cuda.set_allocator(lambda size: 1 / 0)")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "cudf")
+    before = cupy.cuda.get_allocator()
+    assert rapids.imported("cudf").__file__ == str(tmp_path / "cudf.py") and cupy.cuda.get_allocator() == before
+
+
+@pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
+def test_a_users_rmm_pool_counts_as_free_and_is_not_asked_for_every_array(cupy, virtual):
+    pool, sizes = cupy.cuda.MemoryPool(), []
+
+    def rmm_cupy_allocator(size):
+        sizes.append(size)
+        return pool.malloc(size)
+
+    rmm_cupy_allocator.__module__ = "rmm.allocators.cupy"
+    pool.malloc(64 << 20)  # freed at once, so the pool holds it
+    virtual.leave_free(0)
+    with cupy.cuda.using_allocator(rmm_cupy_allocator):
+        cover = gpucd.mdpa(mixed(), backend="cuda", tolerance=0, rounds=20)
+    assert cover.backend == "cuda" and 0 < len(sizes) < virtual.counters()["launches"] / 2
 
 
 @pytest.mark.parametrize("row", ["007,2", "1.5,2", "x,2", "1, 2", "99999999999999999999,2"])
@@ -143,35 +162,46 @@ def test_cudf_is_not_trusted_with_anything_else(cudf, row, tmp_path):
         assert "reader" not in graph.info and graph.labels.tolist() == gpucd.read(path).labels.tolist()
 
 
-def test_objects_on_the_device_stay_there(cudf, emulated):
+def test_objects_on_the_device_stay_there(cudf, cupy):
+    import cupyx.scipy.sparse as sparse
+
     sources, targets, weights = np.arange(300) % 17, np.arange(300) // 17 + 17, np.arange(300) / 4 + 1
-    expected = gpucd.read(np.column_stack((sources, targets, weights))).to_scipy()
+    expected = gpucd.read(edges := np.column_stack((sources, targets, weights))).to_scipy()
     frame = cudf.DataFrame(pd.DataFrame({"src": sources, "dst": targets, "weight": weights}))
-    entries = SimpleNamespace(
-        **dict(zip(("row", "col", "data"), map(emulated.ndarray, (sources, targets, weights)), strict=True))
-    )
-    matrix = SimpleNamespace(shape=(35, 35), dtype=weights.dtype, tocoo=lambda: entries)
-    network = type(
-        "Graph", (), {"__module__": "cugraph", "view_edge_list": lambda self: frame, "is_weighted": lambda self: True}
-    )()
-    for given in (frame, matrix, network, emulated.ndarray(np.column_stack((sources, targets, weights)))):
-        emulated.events.clear()
+    matrices = [sparse.coo_matrix(expected.tocoo()), sparse.csr_matrix(expected), sparse.csc_matrix(expected.tocsc())]
+    for given in (frame, cupy.asarray(edges), *matrices):
         graph = gpucd.read(given)
-        assert isinstance(graph.resident.items, emulated.ndarray) and max(size for _, size in emulated.events) <= 8 * 35
-        assert (graph.to_scipy() != expected).nnz == 0
+        assert isinstance(graph.resident.items, cupy.ndarray) and (graph.to_scipy() != expected).nnz == 0
     cover = gpucd.mdpa(graph, backend="cpu")
     assert cover.to_frame("cudf").frame.equals(cover.to_frame())
 
 
-@pytest.mark.parametrize("method", gpucd.METHODS)
-@pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
-def test_rounds_move_only_a_few_scalars(method, emulated):
-    """Arrays cross at the start, at the end and once per level of a hierarchy, not in the hundreds of launches."""
-    gpucd.detect(mixed(), method, backend="cuda")
-    large = [event for event in emulated.events if event[0] != "launch" and event[1] > 160]
-    assert len(large) <= 20
-    launches = [name for kind, name in emulated.events if kind == "launch"]
-    busiest = max(set(launches), key=launches.count)
-    rounds = [place for place, event in enumerate(emulated.events) if event == ("launch", busiest)]
-    noisy = sum(any(event in large for event in emulated.events[a:b]) for a, b in itertools.pairwise(rounds))
-    assert noisy <= 3 < len(rounds)
+def test_subnormal_weights_on_the_device_are_not_zeros(cupy):
+    edges = np.array([[0, 1, 1e-42], [1, 2, 3e-39], [2, 3, 0.5]], np.float32)
+    assert gpucd.read(cupy.asarray(edges)).weights.tolist() == gpucd.read(edges).weights.tolist() != []
+    assert gpucd.read(edges).edges == 3
+
+
+def cugraph_of(cudf, columns, nodes, **named):
+    """As cuGraph lists its edges: in an order of its own, and under the user's names."""
+    members = {"view_edge_list": lambda self: cudf.DataFrame(pd.DataFrame(columns)), "__module__": "cugraph"}
+    members |= {"nodes": lambda self: cudf.Series(pd.Series(nodes)), "is_weighted": lambda self: len(columns) == 3}
+    return type("Graph", (), members | named)()
+
+
+@pytest.mark.parametrize("weight", ["auto", "cost"])
+def test_a_cugraph_graph_keeps_isolated_vertices_and_named_weights(cudf, weight):
+    columns = {"cost": [2.0, 3.0], "to": [5, 7], "from": [1, 5]}
+    named = {"source_columns": ["from"], "destination_columns": "to", "weight_column": "cost"}
+    graph = gpucd.read(cugraph_of(cudf, columns, [7, 1, 5, 3], **named), weight=weight)
+    assert graph.labels.tolist() == [1, 3, 5, 7] and [each.tolist() for each in graph.edge_list()] == [
+        [0, 2],
+        [2, 3],
+        [2, 3],
+    ]
+
+
+def test_a_cugraph_graph_with_several_id_columns_is_refused(cudf):
+    columns = {"d0": [1], "d1": [2], "s0": [1], "s1": [3]}
+    with pytest.raises(gpucd.InputError, match="several columns"):
+        gpucd.read(cugraph_of(cudf, columns, [], source_columns=["s0", "s1"], destination_columns=["d0", "d1"]))

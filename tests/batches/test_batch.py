@@ -82,13 +82,18 @@ def test_a_worker_that_dies_fails_one_network(networks, tmp_path, monkeypatch):
     assert [row["status"] for row in rows] == ["ok", "ok", "ok", "failed"] and "memory" in rows[3]["message"]
 
 
-def test_workers_share_the_cores_and_the_gpus(emulated, monkeypatch):
+def test_workers_share_the_cores(monkeypatch):
     monkeypatch.setattr("gpucd.core.machine.cores", lambda: 8)
     assert pool.plan_workers(3, None, "cpu") == [(2, None), (3, None), (3, None)]
     assert pool.plan_workers(50, None, "cpu") == [(1, None)] * 8
-    monkeypatch.setattr(emulated.device, "count", 2)
+
+
+def test_workers_share_out_the_gpus(cupy, monkeypatch):
+    monkeypatch.setattr("gpucd.core.machine.cores", lambda: 8)
+    monkeypatch.setattr(cupy.cuda.runtime, "getDeviceCount", lambda: 2)
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "3,5")
     assert pool.plan_workers(50, None, "cuda") == [(4, "3"), (4, "5")]
+    assert pool.plan_workers(50, None, "cuda", device=1) == [(8, None)]
 
 
 def test_killed_midway_and_started_again(networks, tmp_path):

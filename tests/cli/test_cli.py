@@ -46,7 +46,7 @@ def test_info(command, edges):
     assert "self loops 0" in command("info", edges)[1]
 
 
-def test_doctor_tests_the_device(command, emulated, monkeypatch):
+def test_doctor_tests_the_device(command, cupy, monkeypatch):
     monkeypatch.setattr("gpucd.checks.diagnosis.METHODS", ["mdpa"])
     status, out, _ = command("doctor", "--json")
     assert status == 0 and json.loads(out)["cuda"].startswith("works")

@@ -32,7 +32,13 @@ CASES = {
 
 @pytest.mark.parametrize("method", gpucd.METHODS)
 @pytest.mark.parametrize("case", CASES)
-def test_contract(method, case, emulated, tmp_path):
+def test_cuda_agrees_on_the_odd_graphs(method, case, cupy):
+    assert differences(*(gpucd.detect(CASES[case], method, backend=name) for name in ("cuda", "cpu"))) == []
+
+
+@pytest.mark.parametrize("method", gpucd.METHODS)
+@pytest.mark.parametrize("case", CASES)
+def test_contract(method, case, tmp_path):
     graph = CASES[case]
     cover = gpucd.detect(graph, method, backend="numpy")
     assert set().union(*cover) | cover.unassigned == set(graph)
@@ -43,8 +49,7 @@ def test_contract(method, case, emulated, tmp_path):
         assert set(cover.of(node)) == {community for community, members in enumerate(cover) if node in members}
         assert all(0 < strength <= 1 for strength in cover.of(node).values())
     assert cover.overlapping == {node for node in graph if len(cover.of(node)) > 1}
-    for backend in ("cpu", "cuda"):
-        assert differences(gpucd.detect(graph, method, backend=backend), cover) == [], backend
+    assert differences(gpucd.detect(graph, method, backend="cpu"), cover) == []
     cover.save(tmp_path / "saved.npz")
     loaded = gpucd.load(tmp_path / "saved.npz")
     assert differences(loaded, cover) == [] and loaded.summary() == cover.summary()

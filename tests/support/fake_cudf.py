@@ -4,7 +4,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from support import fake_cupy
+
+def on_device(values):
+    import cupy
+
+    return cupy.asarray(values)
 
 
 class Series:
@@ -14,7 +18,7 @@ class Series:
     def to_cupy(self):
         if self.null_count:
             raise ValueError("Column must have no nulls.")
-        return fake_cupy.ndarray(self.series.to_numpy().copy())
+        return on_device(self.series.to_numpy())
 
     def to_arrow(self):
         return pa.array(self.series)
@@ -28,7 +32,7 @@ class DataFrame:
         self.iloc = type("Places", (), {"__getitem__": lambda _, place: Series(frame.iloc[place])})()
 
     def to_cupy(self):
-        return fake_cupy.ndarray(self.frame.to_numpy().copy())
+        return on_device(self.frame.to_numpy())
 
     def __getitem__(self, name):
         return Series(self.frame[name])

@@ -1,11 +1,10 @@
-"""Compiles kernels into sanitized programs, and sends them launches."""
+"""Compiles kernels into programs under the thread sanitizer, and sends them launches."""
 
 import atexit
 import fcntl
 import hashlib
 import os
 import platform
-import re
 import shutil
 import struct
 import subprocess
@@ -24,13 +23,13 @@ _running = {}
 
 
 class KernelFault(Exception):
-    """A sanitizer or the emulator stopped a kernel."""
+    """The sanitizer stopped a kernel."""
 
 
 class Program:
     def __init__(self, path):
         self.log = tempfile.TemporaryFile()  # noqa: SIM115
-        options = {"TSAN_OPTIONS": "halt_on_error=1", "ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
+        options = {"TSAN_OPTIONS": "halt_on_error=1"}
         # The sanitizers' shadow memory clashes with the address randomisation of some Linux kernels.
         fixed = ["setarch", platform.machine(), "-R"]
         works = shutil.which("setarch") and not subprocess.run([*fixed, "true"], capture_output=True).returncode
@@ -79,13 +78,6 @@ def _program(source, flags, inputs=()):
                 path.with_suffix(".new").rename(path)
         _running[key] = Program(path)
     return _running[key]
-
-
-def emulated(cuda_source):
-    names = re.findall(r"__global__ void __launch_bounds__\(.*?\) (\w+)\(", cuda_source)
-    enrolled = "".join(f'bool {name}_enrolled = emulator::enrol("{name}", {name});\n' for name in names)
-    flags = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
-    return _program(f'#include "emulator.h"\n{cuda_source}\n{enrolled}', flags)
 
 
 class WatchedCpu(CpuBackend):

@@ -7,11 +7,6 @@
 
 namespace wire {
 
-[[noreturn]] inline void fail(const char* cause) {
-  std::fprintf(stderr, "emulator: %s\n", cause);
-  std::_Exit(1);
-}
-
 inline void receive(void* into, long long bytes) {
   if (bytes && std::fread(into, bytes, 1, stdin) != 1) std::_Exit(0);
 }

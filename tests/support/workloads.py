@@ -7,9 +7,11 @@ from unittest import mock
 import networkx as nx
 
 import gpucd
-from gpucd.backends import cuda
+from gpucd.backends import cpu, cuda, grids
 from gpucd.methods.common import hubs, locality
+from gpucd.methods.evidence import draft
 from gpucd.methods.monc import growth
+from gpucd.methods.pcma import merger
 from support.graphs import mixed, paired_cliques, weighted
 
 JOBS = {
@@ -36,6 +38,8 @@ JOBS = {
     ),
     "evidence-wishes": (mixed, "evidence", {"communities": 9, "min_size": 3, "overlap": False, "assign_all": True}),
     "refine": (mixed, "lz", {"refine": True}),
+    "evidence-large": (paired_cliques, "evidence", {}),
+    "mdpa-hub": (lambda: nx.wheel_graph(300), "mdpa", {"rounds": 2}),
     "lz-sparse": (lambda: nx.gnm_random_graph(1500, 1700, seed=2), "lz", {"max_steps": 2, "level": 3}),
 }
 
@@ -43,10 +47,12 @@ JOBS = {
 # The weighted jobs also take the paths of large graphs and of hubs.
 _AS_IF_LARGE = [
     (locality, "FROM_NODES", 0),
-    (locality, "_SORTED_IN_PLACE", 12),
     (hubs, "MOST_SAMPLED", 14),
     (growth, "_USUAL_DEGREES", 1),
-    (cuda, "_CLASSES_FROM", 30),
+    (merger, "_FEW", 20),
+    (cpu, "_LARGE", 64),
+    (grids, "_LONGEST_FOR_A_WARP", 16),
+    (cuda, "_RUN", 32),
 ]
 
 
@@ -54,6 +60,9 @@ def run(name, backend, **more):
     make, method, settings = JOBS[name]
     with warnings.catch_warnings(), contextlib.ExitStack() as patches:
         warnings.simplefilter("ignore", gpucd.GpucdWarning)
-        for patch in _AS_IF_LARGE if "weighted" in name else []:
+        patches.enter_context(mock.patch.object(cuda, "SMALL_ENDS", 0))  # nothing is left to the host
+        for patch in _AS_IF_LARGE if name.endswith(("weighted", "hub")) else []:
             patches.enter_context(mock.patch.object(*patch))
+        if name.endswith("large"):
+            patches.enter_context(mock.patch.object(draft, "_THOROUGH_ENDS", 0))
         return gpucd.detect(make(), method, backend=backend, seed=3, **settings, **more)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.core.arrays import Array, distinct, namespace, places_among, to_host
+from gpucd.core.arrays import Array, distinct, extremes, namespace, places_among, to_host
 from gpucd.core.labels import label_array, sorted_order
 
 
@@ -40,7 +40,7 @@ def number_integers(sources: Array, targets: Array, order: str) -> Numbered:
     xp = namespace(sources)
     if not len(sources):
         return Numbered(np.zeros(0, np.int64), sources, targets)
-    low, high = min(int(sources.min()), int(targets.min())), max(int(sources.max()), int(targets.max()))
+    low, *_, high = sorted((*extremes(sources), *extremes(targets)))
     if low >= 0 and high < 8 * len(sources):
         present = xp.zeros(high + 1, np.bool_)
         present[sources] = present[targets] = True

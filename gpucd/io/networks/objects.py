@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpucd.core import limits
-from gpucd.core.arrays import namespace
+from gpucd.core.arrays import Csr, as_float64, device_of, namespace
 from gpucd.errors import InputError
 from gpucd.graph import Graph, build_graph
 from gpucd.io.networks.numbering import number_declared
@@ -23,6 +23,11 @@ def library_of(value: Any) -> set[str]:
 
 
 def read_object(value: Any, options: ReadOptions) -> Graph:
+    with device_of(value.data if hasattr(value, "tocoo") and hasattr(value, "data") else value):
+        return _read_object(value, options)
+
+
+def _read_object(value: Any, options: ReadOptions) -> Graph:
     libraries = library_of(value)
     if "networkx" in libraries and hasattr(value, "is_multigraph"):
         return _from_networkx(value, options)
@@ -64,12 +69,35 @@ def _from_igraph(graph: Any, options: ReadOptions) -> Graph:
 
 
 def _from_cugraph(graph: Any, options: ReadOptions) -> Graph:
-    """Its edges' first two columns are their ends, whatever they are called."""
+    """Its edges go by the names of the user's columns, in any order, and its vertices are listed apart."""
+    given = (getattr(graph, side, None) for side in ("source_columns", "destination_columns"))
+    ends = [names if isinstance(names, list) else [names] for names in given]
+    if len(ends[0]) > 1:
+        raise InputError(f"the cuGraph graph names a vertex by several columns, {ends[0]}; make one column of them")
     edges = graph.view_edge_list()
-    weight = options.weight if options.weight != "auto" else 2 if graph.is_weighted() else None
-    read = frames.from_pandas(edges, dataclasses.replace(options, source=0, target=1, weight=weight))
+    names = list(edges.columns)
+    source, target = (
+        names.index(name if name in names else usual) for (name,), usual in zip(ends, ("src", "dst"), strict=True)
+    )
+    weight = options.weight
+    if weight == "auto":
+        named = (name for name in (getattr(graph, "weight_column", None), "weight", "weights") if name in names)
+        weight = names.index(next(named)) if graph.is_weighted() else None
+    read = frames.from_pandas(edges, dataclasses.replace(options, source=source, target=target, weight=weight))
     read.info["format"] = "cugraph"
-    return read
+    added = getattr(graph, "_nodes", {}).get("all_nodes")  # by add_nodes_from, which `nodes` leaves out
+    listed = [label for nodes in (graph.nodes(), added) if nodes is not None for label in nodes.to_arrow().to_pylist()]
+    return with_nodes(read, listed, options.order)
+
+
+def with_nodes(graph: Graph, labels: Iterable[Hashable], order: str) -> Graph:
+    """The graph with those of the labels that it lacks, as nodes without edges."""
+    if len(everyone := dict.fromkeys([*graph.labels.tolist(), *labels])) == graph.nodes:
+        return graph
+    sources, targets, weights = graph.edge_list()
+    larger = build_graph(*number_declared(everyone, sources, targets, order), weights)
+    larger.info = graph.info
+    return larger
 
 
 def from_listed(
@@ -101,10 +129,15 @@ def from_matrix(matrix: Any, options: ReadOptions, info: dict[str, Any]) -> Grap
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
         raise InputError(f"{where}: an adjacency matrix is square and real, not {matrix.dtype} of shape {matrix.shape}")
     limits.check_size(matrix.shape[0], 0, where)
-    entries = matrix.tocoo()
-    sources, targets, values = entries.row, entries.col, entries.data
+    if getattr(matrix, "format", None) in ("csr", "csc"):  # CuPy's `tocoo` would need cuSPARSE
+        rows = Csr(matrix.indptr.astype(np.int64), matrix.indices[: int(matrix.indptr[-1])])
+        sources, targets = (rows.owners(), rows.items)[:: 1 if matrix.format == "csr" else -1]
+        values = matrix.data[: rows.length]
+    else:
+        entries = matrix.tocoo()
+        sources, targets, values = entries.row, entries.col, entries.data
     if options.weight is None or matrix.dtype.kind == "b":
-        stored = namespace(values).flatnonzero(values != 0)
+        stored = namespace(values).flatnonzero(as_float64(values) != 0)
         sources, targets, values = sources[stored], targets[stored], None
     info = info | {"weights": None if values is None else "entries"}
     return build_graph(np.arange(matrix.shape[0]), sources, targets, values, info)

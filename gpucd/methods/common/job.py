@@ -13,11 +13,12 @@ from gpucd.backends.base import Backend
 from gpucd.backends.choose import choose_backend
 from gpucd.backends.workload import Lengths
 from gpucd.core import settings
-from gpucd.core.arrays import Array, Csr, Weighted, to_host
+from gpucd.core.arrays import Array, Csr, Weighted, namespace, to_host
 from gpucd.core.progress import Report, progress
 from gpucd.errors import warn
 from gpucd.io.networks.read import read
 from gpucd.methods.common import locality
+from gpucd.methods.common.network import Network
 from gpucd.results.cover import Cover
 from gpucd.results.memberships import Memberships
 
@@ -40,16 +41,23 @@ class Job:
         weights, unit = self.graph.integer_weights if weighted else (None, 1.0)
         if self.graph.weighted and not weighted:
             warn(f"{method} does not use edge weights; every edge counts the same")
-        uploaded = self.xp.ones(1, np.int32) if weights is None else self.backend.upload(weights)
-        self.weighted = Weighted(
-            *self.backend.upload_rows(self.graph.resident), uploaded, int(weights is not None), unit
+        weighted = Weighted(
+            *self.graph.resident, np.ones(1, np.int32) if weights is None else weights, int(weights is not None), unit
         )
-        self.degrees = Lengths.of(self.adjacency.sizes)
-        self._originals: Array | None = None
+        self.network = Network.of(self.backend, weighted)
+        self._renumbering: tuple[np.ndarray, np.ndarray] | None = None
+
+    @property
+    def weighted(self) -> Weighted:
+        return self.network.graph
 
     @property
     def adjacency(self) -> Csr:
-        return self.weighted.rows
+        return self.network.rows
+
+    @property
+    def degrees(self) -> Lengths:
+        return self.network.degrees
 
     def table(self, most: int) -> int:
         """The size of a Table whose keys are numbered like nodes."""
@@ -59,20 +67,24 @@ class Job:
         """Renumber the nodes of a large graph for speed. Results then go through `original` or `memberships`."""
         if self.nodes >= locality.FROM_NODES:
             with self.stage("ordering"):
-                self.weighted, self._originals = locality.localised(self.backend, self.weighted, self.degrees)
-                self.degrees = Lengths.of(self.adjacency.sizes)
-
-    def original(self, nodes: Array) -> Array:
-        """The numbers that nodes have in the user's graph."""
-        return nodes if self._originals is None else self._originals[nodes]
+                self.network, originals, numbers = locality.localised(self.network)
+                self._renumbering = originals, numbers
 
     @functools.cached_property
-    def numbers(self) -> Array:
-        """For each node of the user's graph, its number here."""
-        numbers = self.xp.arange(self.nodes, dtype=np.int32)
-        if self._originals is not None:
-            numbers[self._originals] = numbers.copy()
-        return numbers
+    def originals(self) -> Array:
+        """On the backend: each node's number in the user's graph."""
+        return self.backend.upload(self.original(np.arange(self.nodes, dtype=np.int32)))
+
+    def original(self, nodes: Array) -> Array:
+        """The numbers that nodes have in the user's graph, where `nodes` lies."""
+        if self._renumbering is None:
+            return nodes
+        return (self._renumbering[0] if namespace(nodes) is np else self.originals)[nodes]
+
+    @property
+    def numbers(self) -> np.ndarray:
+        """On the host: for each node of the user's graph, its number here."""
+        return np.arange(self.nodes, dtype=np.int32) if self._renumbering is None else self._renumbering[1]
 
     @contextlib.contextmanager
     def stage(self, name: str) -> Iterator[Report]:
@@ -91,7 +103,7 @@ class Job:
         self, cover: Cover, chosen: dict[str, Any], stats: dict[str, Any], advice: str | None = _ADVICE, **more: Any
     ) -> Cover:
         """The cover with the record of this run. If it leaves most linked nodes out, warns and gives the advice."""
-        linked, assigned = int(np.count_nonzero(self.graph.degrees)), int(np.count_nonzero(cover.membership_counts))
+        linked, assigned = int(np.count_nonzero(self.graph.degrees)), _assigned(cover)
         if advice and 2 * assigned < linked:
             found = (
                 f"no community for {linked - assigned:,} of {linked:,} linked nodes" if len(cover) else "no community"
@@ -109,6 +121,16 @@ class Job:
             seconds=self.seconds,
             **more,
         )
+
+
+def _assigned(cover: Cover) -> int:
+    """How many nodes have a community. Where the first few hold half of all, no more are counted."""
+    held, items = np.zeros(cover.nodes, np.bool_), cover.members.rows.items
+    for start in range(0, len(items), step := 4 * cover.nodes + 1):
+        held[items[start : start + step]] = True
+        if 2 * np.count_nonzero(held) >= cover.nodes:
+            break
+    return int(np.count_nonzero(held))
 
 
 def _plain(values: dict[str, Any]) -> dict[str, Any]:

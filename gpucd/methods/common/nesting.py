@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gpucd.core.arrays import count_ids, places_among
+from gpucd.core.arrays import count_ids, places_among, renumber
 from gpucd.results.hierarchy import Hierarchy
 from gpucd.results.memberships import Memberships
 
@@ -19,16 +19,16 @@ def nested(labels: np.ndarray, leaves: Memberships, groupings: Iterable[np.ndarr
 def branches(leaves: int, groupings: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each branch's parent and height, and the number of groups at each level. A group of one is no new branch."""
     tops, parents, heights, counts = np.arange(leaves), np.full(leaves, -1), [0] * leaves, [leaves]
+    members = np.arange(leaves)  # a leaf of each of the `tops`
     for grouping in groupings:
-        groups = np.unique(grouping, return_inverse=True)[1]
-        below, first = np.unique(tops, return_index=True)
-        joins = count_ids(groups[first], leaves) > 1
-        if not joins.any():
+        groups, used = renumber(grouping[members], int(grouping.max(initial=0)) + 1)
+        if not (joins := count_ids(groups, len(used)) > 1).any():
             continue
-        numbers = len(parents) + places_among(joins)
-        parents[below] = np.where(joins, numbers, -1)[groups[first]]
-        tops = np.where(joins[groups], numbers[groups], tops)
+        numbers, one = len(parents) + places_among(joins), np.empty(len(used), np.int64)
+        parents[tops] = np.where(joins, numbers, -1)[groups]
+        one[groups] = np.arange(len(groups))
+        tops, members = np.where(joins, numbers, tops[one]), members[one]
         parents = np.concatenate((parents, np.full(joins.sum(), -1)))
         heights += [len(counts)] * int(joins.sum())
-        counts.append(int(groups.max()) + 1)
+        counts.append(len(used))
     return parents.astype(np.int32), np.array(heights, np.float64), np.array(counts)

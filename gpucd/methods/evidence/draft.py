@@ -5,22 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.backends.base import Backend
 from gpucd.backends.signatures import constant
-from gpucd.backends.workload import Lengths
-from gpucd.core.arrays import Array, Weighted, count_ids, places_among, to_host
+from gpucd.core.arrays import Array, count_ids, to_host
 from gpucd.core.numbers import stream
+from gpucd.methods.common.network import Network
 from gpucd.methods.evidence.census import SLOTS, Census, census_of, score_of
-from gpucd.methods.evidence.terms import COLUMNS, FIXED, SIZE, STRENGTH, Group
+from gpucd.methods.evidence.terms import COLUMNS, FIXED, SIZE, Group
 
-ACTIVE = constant("evidence/slots.h", "ACTIVE")
-_SHARDS = constant("evidence/census.cu", "SHARDS")
-_FIXED_BITS = int(FIXED).bit_length() - 1
-_RUN = 128
-"""Communities to a row."""
+SHARDS = constant("evidence/slots.h", "SHARDS")
+_RUN = 256
+"""Communities to a team."""
 _THOROUGH_ENDS = 1 << 19
-_STALE_SHARE = 8
-"""A community is tried again once one part in this many of it has changed."""
+"""Up to here a second try at a move takes a few milliseconds."""
+_ALL_ONES = 255
 
 
 class Slots(NamedTuple):
@@ -45,8 +42,6 @@ class Books(NamedTuple):
 
 
 class Probes(NamedTuple):
-    """Each community's strength when it last looked for a partner, and when it was last tried for a split; or 0."""
-
     matched: Array
     halved: Array
 
@@ -58,24 +53,34 @@ class Ledger(NamedTuple):
 class Draft:
     """Communities are numbered from 0 up to its length, and some may be empty. The graph's `unit` is one edge."""
 
-    def __init__(self, backend: Backend, graph: Weighted, key: int) -> None:
-        xp, nodes = backend.xp, graph.rows.rows
-        self.backend, self.xp, self.run, self.graph, self.nodes = backend, xp, backend.run, graph, nodes
-        self.degrees, self.volumes = Lengths.of(graph.rows.sizes), graph.strengths()
-        self.strengths = (self.volumes / graph.unit).astype(np.float32)
-        self.ends = max(int(self.volumes.sum()) / graph.unit, 1.0)
-        self.slots = Slots(self.empty_slots())
-        self.spare = self.empty_slots(), self.empty_slots()
+    def __init__(self, network: Network, key: int) -> None:
+        (backend, graph, degrees), xp, nodes = network, network.backend.xp, network.nodes
+        self.network, self.graph, self.degrees, self.nodes = network, graph, degrees, nodes
+        self.backend, self.xp, self.run = backend, xp, backend.run
+        self.slots = Slots(self._empty_slots())
+        self.spare = self._slot_array(), self._slot_array()
         """Room for a number for each slot, which a move may use while it lasts. Copies share it."""
         self.activity = Activity(xp.zeros(nodes, np.int32), xp.zeros(nodes, np.float32), xp.zeros(nodes, np.uint8))
+        unexplained = backend.fill_bytes(xp.empty(graph.length, np.uint8), 1)
         self._counts = Counts(
-            xp.zeros((nodes, SLOTS), np.float32), self.strengths.copy(), xp.ones(graph.length, np.uint8)
+            backend.fill_bytes(self._slot_array(), 0).view(np.float32), xp.empty(nodes, np.float32), unexplained
         )
-        by_count = xp.zeros((_SHARDS, SLOTS + 1, 3), np.int64)
-        by_count[0, 0, 0] = xp.count_nonzero(self.volumes)  # all nodes are in none, and all their ends are stray
-        by_count[0, 0, 2] = (self.strengths * FIXED).astype(np.int64).sum()
-        self.books, self._ledger = Books(self.empty_slots(), by_count), Ledger(xp.zeros((0, COLUMNS), np.int64))
-        self.probes = Probes(xp.zeros(0, np.int64), xp.zeros(0, np.int64))
+        self.books = Books(self._empty_slots(), xp.zeros((SHARDS + 1, SLOTS + 1, 3), np.int64))
+        self._ledger, self.probes = self._tables(0)
+        volumes, self.strengths = xp.empty(nodes, np.int64), xp.empty(nodes, np.float32)
+        self.run(
+            "open_books",
+            nodes,
+            graph=graph,
+            volumes=volumes,
+            strengths=self.strengths,
+            counts=self._counts,
+            books=self.books,
+            work=degrees,
+        )
+        self.volumes = to_host(volumes)
+        """On the host: the weight of each node's edges."""
+        self.ends = max(int(self.volumes.sum()) / graph.unit, 1.0)
         self.sweeps, self._counted = 0, True
         self._census: Census | None = None
         self._score: float | None = None
@@ -84,21 +89,23 @@ class Draft:
     def __len__(self) -> int:
         return len(self._ledger.sums)
 
-    def empty_slots(self) -> Array:
-        labels = self.backend.aligned_zeros(self.nodes * SLOTS, np.int32).reshape(self.nodes, SLOTS)
-        labels.fill(-1)
-        return labels
+    def _slot_array(self) -> Array:
+        return self.backend.aligned_empty(self.nodes * SLOTS, np.int32).reshape(self.nodes, SLOTS)
+
+    def _empty_slots(self) -> Array:
+        return self.backend.fill_bytes(self._slot_array(), _ALL_ONES)
+
+    def _tables(self, length: int) -> tuple[Ledger, Probes]:
+        """Empty ones for so many communities."""
+        block = self.xp.zeros((COLUMNS + 2) * length, np.int64)
+        return Ledger(block[2 * length :].reshape(length, COLUMNS)), Probes(block[:length], block[length : 2 * length])
 
     def copy(self) -> "Draft":
         """A draft to try moves on."""
         self._count()
         other = copy.copy(self)
-        other.slots = Slots(self.backend.aligned_zeros(self.nodes * SLOTS, np.int32).reshape(self.nodes, SLOTS))
-        other.slots.labels[:] = self.slots.labels
-        other.activity = Activity(*(each.copy() for each in self.activity))
-        other._counts = Counts(*(each.copy() for each in self.counts))
-        other.books, other._ledger = Books(*(each.copy() for each in self.books)), Ledger(self.ledger.sums.copy())
-        other.probes = Probes(*(each.copy() for each in self.probes))
+        for name in ("slots", "activity", "_counts", "books", "_ledger", "probes"):
+            setattr(other, name, getattr(self, name)._make(map(self.backend.copy, getattr(self, name))))
         return other
 
     def become(self, other: "Draft") -> None:
@@ -112,32 +119,42 @@ class Draft:
 
     def table(self, most: int) -> int:
         """The size of a Table with a key for each community. It rarely changes, so the cpu backend can keep it."""
-        return self.backend.table(most, max(self.nodes, len(self)))
+        return self.backend.table(min(most, len(self)), max(self.nodes, len(self)))
 
     def changed(self, length: int | None = None) -> None:
         """Note that the slots have been written to, and how many communities there now are."""
         self._census, self._score, self._counted = None, None, False
-        if length is not None and (more := length - len(self)):
-            xp = self.xp
-            self._ledger = Ledger(xp.concatenate((self._ledger.sums, xp.zeros((more, COLUMNS), np.int64))))
-            self.probes = Probes(*(xp.concatenate((each, xp.zeros(more, np.int64))) for each in self.probes))
+        if length is not None and length > (old := len(self)):
+            before = *self._ledger, *self.probes
+            self._ledger, self.probes = self._tables(length)
+            for longer, shorter in zip((*self._ledger, *self.probes), before if old else (), strict=False):
+                longer[:old] = shorter
 
-    def due(self, probed: Array) -> Array:
-        """A mask of the communities that have changed since a probe, which now takes them as tried."""
-        strengths = self.ledger.sums[:, STRENGTH]
-        due = abs(strengths - probed) * _STALE_SHARE > strengths
-        probed[:] = self.xp.where(due, strengths, probed)
-        return due
+    def activate(self, least: int = 0, most: int = SLOTS, stray: float = 0.0) -> None:
+        """Make the nodes with between so many memberships, and so many stray ends, choose in the next sweep."""
+        counts = self.counts if stray else self._counts
+        self.run(
+            "activate_nodes",
+            self.nodes,
+            slots=self.slots,
+            counts=counts,
+            least=least,
+            most=most,
+            least_stray=stray,
+            activity=self.activity,
+        )
 
-    def activate(self, nodes: Array | None = None) -> None:
-        """Make the nodes of a mask, or all, choose again in the next sweep."""
-        changes = self.activity.changes
-        changes[:] = ACTIVE if nodes is None else self.xp.where(nodes, ACTIVE, changes)
+    def rest(self) -> None:
+        """Spare the nodes the next sweep whose one community explains most of their edges, and all but one."""
+        self.run("rest_nodes", self.nodes, slots=self.slots, counts=self.counts, activity=self.activity)
 
-    def assign(self, nodes: Array, slots: Array | int, communities: Array | int, length: int) -> None:
+    def assign(self, nodes: np.ndarray, slots: np.ndarray | int, communities: np.ndarray | int, length: int) -> None:
         """Write memberships into slots, which must leave no gaps."""
-        self.slots.labels[nodes, slots] = communities
-        self.activity.stale.fill(1)
+        nodes, slots, communities = (
+            self.backend.upload(np.full(len(nodes), each, np.int32)) for each in (nodes, slots, communities)
+        )
+        self.run("assign_memberships", len(nodes), nodes=nodes, places=slots, communities=communities, slots=self.slots)
+        self.backend.fill_bytes(self.activity.stale, 1)
         self.changed(length)
 
     @property
@@ -157,13 +174,21 @@ class Draft:
         return self.graph.length <= _THOROUGH_ENDS
 
     @property
-    def firsts(self) -> Array:
-        """Each node's best community, or -1."""
-        return self.xp.ascontiguousarray(self.slots.labels[:, 0])
+    def firsts(self) -> np.ndarray:
+        """On the host: each node's best community, or -1."""
+        firsts = self.xp.empty(self.nodes, np.int32)
+        self.run("list_firsts", self.nodes, slots=self.slots, firsts=firsts)
+        return to_host(firsts)
 
     @property
-    def sizes(self) -> Array:
-        return self.ledger.sums[:, SIZE] >> _FIXED_BITS
+    def unassigned(self) -> np.ndarray:
+        """On the host: the linked nodes without a community."""
+        return np.flatnonzero((self.firsts < 0) & (self.volumes > 0))
+
+    @property
+    def sizes(self) -> np.ndarray:
+        """On the host."""
+        return to_host(self.ledger.sums)[:, SIZE] // int(FIXED)
 
     def groups(self) -> Group:
         """What the score knows of each community, on the host."""
@@ -178,40 +203,45 @@ class Draft:
     def score(self) -> float:
         """The nats that the cover saves in describing the graph."""
         if self._score is None:
-            self._score = score_of(self.census, *self._sums(scored=True)) if self.communities else 0.0
-        return self._score
+            self._take_census(scored=True)
+        return self._score or 0.0
 
     @property
     def census(self) -> Census:
-        if self._census is None:
-            self._census = census_of(*self._sums(scored=False), self.ends)
-        return self._census
+        # The score's terms cost a CPU more than the rest of a census, and a GPU less than a second wait.
+        return self._census or self._take_census(scored=self.backend.host is not self.backend)
 
-    def _sums(self, scored: bool) -> tuple[np.ndarray, np.ndarray]:
-        """The sums of kernels/evidence/census.cu: over the communities, and by the number of memberships."""
-        sums = self.xp.zeros(3, np.int64)
+    def _take_census(self, scored: bool) -> Census:
+        ledger, sums = self.ledger, self.books.by_count[-1, 0]  # behind the shards, so that one download has both
+        sums.fill(0)
         self.run(
             "sum_ledger",
             -(-len(self) // _RUN),
             run=_RUN,
             communities=len(self),
-            ledger=self.ledger,
+            ledger=ledger,
             ends=self.ends,
             scored=int(scored),
             sums=sums,
-            effort=_RUN * (20 if scored else 1),
+            work=len(self),
+            effort=20 if scored else 1,
         )
-        return to_host(sums), to_host(self.books.by_count).sum(axis=0)
+        shards = to_host(self.books.by_count)
+        sums, by_count = shards[-1, 0], shards[:-1].sum(axis=0)
+        self._census = census = self._census or census_of(sums, by_count, self.ends)
+        if scored:
+            self._score = score_of(census, sums, by_count) if census.totals.communities else 0.0
+        return census
 
     def _count(self) -> None:
         if not self._counted:
             self.run(
                 "count_edges",
                 self.nodes,
+                stale=self.activity.stale,
                 graph=self.graph,
                 strengths=self.strengths,
                 slots=self.slots,
-                activity=self.activity,
                 counts=self._counts,
                 books=self.books,
                 ledger=self._ledger,
@@ -220,40 +250,62 @@ class Draft:
             self.activity.stale.fill(0)
             self._counted = True
 
-    def regroup(self, groups: Array, count: int) -> None:
-        """Make each community part of a group. The members of groups of several choose again."""
-        self._renumber(groups, (count_ids(groups, count) > 1)[groups], count)
+    def regroup(self, groups: np.ndarray, kept: np.ndarray) -> None:
+        """Make each community part of a group, if a mask keeps that. Members choose again where that changes any."""
+        count = len(kept)
+        changed = ((count_ids(groups, count) > 1) | ~kept)[groups].view(np.uint8)
+        self._renumber(self.backend.upload(np.where(kept[groups], groups, -1)), self.backend.upload(changed), count)
 
-    def rename(self, targets: Array, compact: bool = True) -> None:
-        """Make each community the one that it names, or drop it for -1. The members of those choose again."""
-        xp, own = self.xp, self.xp.arange(len(self), dtype=np.int32)
-        changed = targets != own
-        changed[targets[changed & (targets >= 0)]] = True
-        stays = (targets == own) & (changed | (self.sizes > 0)) if compact else xp.ones(len(self), np.bool_)
-        numbers = xp.where((targets >= 0) & stays[targets], places_among(stays)[targets], -1)
-        self._renumber(numbers, changed, int(xp.count_nonzero(stays)))
+    def rename(self, targets: Array) -> int:
+        """Make each community the one that it names, or drop it for -1, and close the gaps.
+
+        The members of those choose again. Returns how many communities with members are gone.
+        """
+        xp, count, ledger = self.xp, len(self), self.ledger
+        changed, stays = xp.zeros(count, np.uint8), xp.zeros(count + 1, np.int64)
+        self.run(
+            "plan_renaming", count, targets=targets, ledger=ledger, changed=changed, stays=stays, removed=stays[count:]
+        )
+        places, numbers = self.backend.offsets(stays), xp.empty(count, np.int32)
+        length, with_gone = to_host(places[-2:]).tolist()
+        if length < count:
+            self.run("number_communities", count, targets=targets, places=places[:-1], numbers=numbers)
+            self._renumber(numbers, changed, length)
+        return with_gone - length
 
     def _renumber(self, numbers: Array, changed: Array, length: int) -> None:
-        renamed = Ledger(self.xp.zeros((length, COLUMNS), np.int64))
-        kept = self.xp.flatnonzero(~changed & (numbers >= 0))
-        self.run("rename_rows", len(self), numbers=numbers, ledger=self.ledger, renamed=renamed)
-        probes = Probes(self.xp.zeros(length, np.int64), self.xp.zeros(length, np.int64))
-        for after, before in zip(probes, self.probes, strict=True):
-            after[numbers[kept]] = before[kept]
+        renamed, kept = self._tables(length)
+        self.run(
+            "rename_rows",
+            len(self),
+            numbers=numbers,
+            changed=changed,
+            ledger=self.ledger,
+            probes=self.probes,
+            renamed=renamed,
+            kept=kept,
+        )
         self.run(
             "rename_communities",
             self.nodes,
             numbers=numbers,
-            changed=changed.view(np.uint8),
+            changed=changed,
             slots=self.slots,
             counts=self.counts,
             books=self.books,
             activity=self.activity,
             effort=2,
         )
-        self._ledger, self.probes = renamed, probes
+        self._ledger, self.probes = renamed, kept
         self.changed()
 
-    def keep(self, wanted: Array, compact: bool = True) -> None:
+    def keep(self, wanted: np.ndarray, compact: bool = True) -> None:
         """Drop the communities that a mask does not want."""
-        self.rename(self.xp.where(wanted, self.xp.arange(len(self), dtype=np.int32), -1), compact)
+        targets = self.backend.upload(np.where(wanted, np.arange(len(self), dtype=np.int32), -1))
+        if compact:
+            self.rename(targets)
+        else:
+            self._renumber(targets, self.backend.upload((~wanted).view(np.uint8)), len(self))
+
+    def clear(self) -> None:
+        self.keep(np.zeros(len(self), np.bool_))

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.backends.base import Backend
-from gpucd.backends.workload import Lengths
-from gpucd.core.arrays import Array, Weighted, group, offsets_of, renumber, row_sums
+from gpucd.core.arrays import Array, Weighted, group, offsets_of, renumber, row_sums, to_host
 from gpucd.core.numbers import stream
+from gpucd.methods.common.network import Network
 
 _RUN = 64
+"""Nodes to a team in a contraction."""
 _ROUNDS = 3
+"""Later rounds move few nodes, and the contraction that follows makes up for them."""
 
 
 class Grouping(NamedTuple):
@@ -19,82 +20,103 @@ class Grouping(NamedTuple):
     totals: Array
 
 
-class Network(NamedTuple):
-    """A graph whose nodes may stand for groups: their volumes include the edges inside them."""
+class Quotient(NamedTuple):
+    """A graph whose nodes may stand for groups. What it has one of for each node is on the host."""
 
-    backend: Backend
-    graph: Weighted
-    volumes: Array
+    network: Network
+    volumes: np.ndarray
+    """They include the edges inside the groups."""
+    cuts: np.ndarray
+    """The weight of the edges that leave."""
 
     @property
     def nodes(self) -> int:
         return len(self.volumes)
 
     def _table(self, most: int) -> int:
-        return self.backend.table(most, self.nodes)
+        return self.network.backend.table(most, self.nodes)
 
-    def contracted(self, groups: Array, count: int) -> "Network":
-        """The network of the groups. Nodes of group -1 are left out."""
-        xp, degrees = self.backend.xp, self.graph.rows.sizes
+    def contracted(self, groups: np.ndarray, count: int) -> "Quotient":
+        """The graph of the groups. Nodes of group -1 are left out."""
+        (backend, graph, degrees), xp, upload = self.network, self.network.backend.xp, self.network.backend.upload
         listed = group(groups + 1, count + 1)
-        starts = listed.offsets[1:] - (first := int(listed.offsets[1]))
+        firsts = listed.offsets[1:] - (first := int(listed.offsets[1]))
         members = listed.items[first:]
         runs = -(-len(members) // _RUN)
-        work = Lengths.of(row_sums(xp.minimum(xp.arange(runs + 1) * _RUN, len(members)), degrees[members]))
-        places, items, weights = xp.zeros(len(members), np.int64), xp.empty(0, np.int32), xp.empty(0, np.int32)
-        for filling in (0, 1):
-            if filling:
-                places = offsets_of(places)
-                items, weights = (xp.empty(int(places[-1]), np.int32) for _ in range(2))
-            self.backend.run(
-                "contract_groups",
-                runs,
-                run=_RUN,
-                graph=self.graph,
-                groups=groups,
-                members=members,
-                count=len(members),
-                most=count,
-                filling=filling,
-                places=places,
-                items=items,
-                weights=weights,
-                table=lambda length: self.backend.table(length, count),
-                work=work,
-            )
-        graph = Weighted(places[starts], items, weights, 1, self.graph.unit)
-        return Network(self.backend, graph, row_sums(starts, self.volumes[members]))
+        lengths = row_sums(np.minimum(np.arange(runs + 1) * _RUN, len(members)), degrees.on_host[members])
+        work, starts = backend.lengths(lengths), upload(offsets_of(lengths))
+        sums = xp.zeros(len(members) + count, np.int64)  # in one array, for one download
+        sizes, cuts = sums[: len(members)], sums[len(members) :]
+        pool = xp.empty(work.total, np.int32), xp.empty(work.total, np.int32)
+        backend.run(
+            "contract_groups",
+            runs,
+            run=_RUN,
+            graph=graph,
+            groups=upload(groups),
+            members=upload(members),
+            count=len(members),
+            most=count,
+            starts=starts,
+            sizes=sizes,
+            items=pool[0],
+            weights=pool[1],
+            cuts=cuts,
+            table=lambda length: backend.table(length, count),
+            work=work,
+        )
+        places = backend.offsets(sums)
+        offsets, cuts = (running := to_host(places))[firsts], np.diff(running[len(members) :])
+        items, weights = packed = xp.empty((2, offsets[-1]), np.int32)
+        backend.run(
+            "pack_runs",
+            runs,
+            run=_RUN,
+            count=len(members),
+            starts=starts,
+            places=places,
+            items=pool[0],
+            weights=pool[1],
+            packed_items=items,
+            packed_weights=weights,
+            work=len(items),
+        )
+        backend = backend.for_graph(len(items))
+        items, weights = backend.upload(packed)
+        network = Network.of(backend, Weighted(offsets, items, weights, 1, graph.unit))
+        return Quotient(network, row_sums(firsts, self.volumes[members]), cuts)
 
-    def affinities(self) -> tuple[Array, Array]:
+    def affinities(self) -> tuple[np.ndarray, np.ndarray]:
         """For each node, the most weight to a neighbour over the product of their volumes, and that neighbour or -1."""
-        xp = self.backend.xp
-        affinities, partners = xp.empty(self.nodes, np.float32), xp.empty(self.nodes, np.int32)
-        self.backend.run(
+        backend, graph, degrees = self.network
+        affinities, partners = backend.xp.empty(self.nodes, np.float32), backend.xp.empty(self.nodes, np.int32)
+        backend.run(
             "find_affinities",
             self.nodes,
-            graph=self.graph,
-            volumes=self.volumes,
+            graph=graph,
+            volumes=backend.upload(self.volumes),
             affinities=affinities,
             partners=partners,
             table=self._table,
-            work=Lengths.of(self.graph.rows.sizes),
+            work=degrees,
         )
-        return affinities, partners
+        return to_host(affinities), to_host(partners)
 
-    def moved(self, resolution: float, key: int, groups: Array | None = None) -> Array:
+    def moved(self, resolution: float, key: int, groups: np.ndarray | None = None) -> np.ndarray:
         """Each node's group after a few rounds of moves, from `groups` or from being alone."""
-        xp, degrees = self.backend.xp, Lengths.of(self.graph.rows.sizes)
+        backend, graph, degrees = self.network
         if groups is None:
-            grouping = Grouping(self.volumes, xp.arange(self.nodes, dtype=np.int32), self.volumes.copy())
+            groups, totals = np.arange(self.nodes, dtype=np.int32), self.volumes.copy()
         else:
-            listed = group(groups, self.nodes)
-            grouping = Grouping(self.volumes, groups.copy(), row_sums(listed.offsets, self.volumes[listed.items]))
-        choices = xp.empty(self.nodes, np.int32)
+            groups, totals = groups.copy(), np.zeros(self.nodes, np.int64)
+            np.add.at(totals, groups, self.volumes)
+        grouping = Grouping(*map(backend.upload, (self.volumes, groups, totals)))
+        choices = backend.xp.empty(self.nodes, np.int32)
         for turn in range(2 * _ROUNDS):
-            self.backend.run(
+            backend.run(
                 "choose_groups",
                 self.nodes,
-                graph=self.graph,
+                graph=graph,
                 grouping=grouping,
                 resolution=resolution,
                 stream=stream(key, turn // 2),
@@ -103,18 +125,18 @@ class Network(NamedTuple):
                 table=self._table,
                 work=degrees,
             )
-            self.backend.run("commit_groups", self.nodes, choices=choices, grouping=grouping)
-        return grouping.groups
+            backend.run("commit_groups", self.nodes, choices=choices, grouping=grouping)
+        return to_host(grouping.groups)
 
-    def grouped(self, resolution: float, key: int) -> tuple[Array, "Network"]:
-        """Moves and contractions until nothing joins: each node's group, and the network of those.
+    def grouped(self, resolution: float, key: int) -> tuple[np.ndarray, "Quotient"]:
+        """Moves and contractions until nothing joins: each node's group, and the graph of those.
 
         Two groups join where the weight between them is more than `resolution` times the product of their volumes.
         """
-        groups, network = self.backend.xp.arange(self.nodes, dtype=np.int32), self
-        while network.graph.length:
-            moved, used = renumber(network.moved(resolution, stream(key, network.nodes)), network.nodes)
-            if len(used) == network.nodes:
+        groups, quotient = np.arange(self.nodes, dtype=np.int32), self
+        while quotient.network.ends:
+            moved, used = renumber(quotient.moved(resolution, stream(key, quotient.nodes)), quotient.nodes)
+            if len(used) == quotient.nodes:
                 break
-            groups, network = moved[groups], network.contracted(moved, len(used))
-        return groups, network
+            groups, quotient = moved[groups], quotient.contracted(moved, len(used))
+        return groups, quotient

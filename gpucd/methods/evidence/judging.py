@@ -7,21 +7,25 @@ import numpy as np
 from gpucd.core.arrays import Csr, to_host
 from gpucd.graph import Graph
 from gpucd.methods.common.job import Job
+from gpucd.methods.common.placing import placed
 from gpucd.methods.evidence.start import adopted, blank_draft
 from gpucd.methods.evidence.terms import Group, alone
 from gpucd.results.memberships import Memberships, sparse_rows
 from gpucd.scores.sparse import ones, pieces
 
 
-def judged(graph: Graph, members: Memberships, backend: Any, threads: int | None) -> tuple[float, np.ndarray]:
+@placed
+def judged(
+    graph: Graph, members: Memberships, backend: Any, threads: int | None, device: int | None = None
+) -> tuple[float, np.ndarray]:
     """The nats an edge that the cover saves, and the nats that each community saves alone.
 
     In the whole a node counts for its strongest few communities only. Alone, each has all its members.
     """
     job = Job("check", graph, 0, backend, threads)
     blank = blank_draft(job)
-    score, numbers = 2 * adopted(job, blank, members).score / blank.ends, to_host(job.numbers)
-    weights = to_host(blank.graph.weights_at(job.xp.arange(job.ends))) / blank.graph.unit
+    score, numbers = 2 * adopted(job, blank, members).score / blank.ends, job.numbers
+    weights = np.broadcast_to(to_host(blank.graph.weights), job.ends) / blank.graph.unit
     adjacency = sparse_rows(Csr(*map(to_host, job.adjacency)), weights, job.nodes)
     rows, strengths = Csr(members.rows.offsets, numbers[members.rows.items]), adjacency.sum(axis=1)
     held, inside = ones(rows, job.nodes), np.zeros(rows.rows)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gpucd.core.arrays import Csr, offsets_of, to_host
+from gpucd.core.arrays import Csr, to_host
+from gpucd.methods.common.assembly import transposed
 from gpucd.methods.common.job import Job
 from gpucd.methods.common.nesting import branches
 from gpucd.methods.evidence.draft import Draft
@@ -11,31 +12,33 @@ from gpucd.results.layers import Layers
 from gpucd.results.memberships import Memberships
 
 
-def choices_of(job: Job, draft: Draft) -> Memberships:
-    """For each node of the user's graph, its communities and the share of its weight that leads into each."""
-    xp, numbers = job.xp, job.numbers
-    held = xp.empty(job.nodes, np.uint8)
-    job.run("count_memberships", job.nodes, numbers=numbers, slots=draft.slots, counted=held)
-    offsets, total = offsets_of(held), int(draft.census.totals.memberships)
-    communities, strengths = xp.empty(total, np.int32), xp.empty(total, np.float32)
+def choices_of(job: Job, draft: Draft, names: np.ndarray) -> Memberships:
+    """For each node of the user's graph, its communities' names and the share of its weight that leads into each."""
+    xp, held = job.xp, job.xp.empty(job.nodes, np.int64)
+    total = int(draft.census.totals.memberships)
+    job.run("count_memberships", job.nodes, originals=job.originals, slots=draft.slots, counted=held)
+    offsets, listed = job.backend.offsets(held), xp.empty((2, total), np.int32)  # in one array, for one download
     job.run(
         "list_memberships",
         job.nodes,
         graph=job.weighted,
         slots=draft.slots,
         counts=draft.counts,
-        places=offsets[job.original(xp.arange(job.nodes, dtype=np.int32))],
-        communities=communities,
-        strengths=strengths,
+        originals=job.originals,
+        offsets=offsets,
+        names=job.backend.upload(names),
+        communities=listed[0],
+        strengths=listed[1].view(np.float32),
         work=job.degrees,
     )
-    return Memberships(Csr(to_host(offsets), to_host(communities)), to_host(strengths))
+    communities, strengths = to_host(listed)
+    return Memberships(Csr(to_host(offsets), communities), strengths.view(np.float32))
 
 
-def members_of(job: Job, draft: Draft) -> Memberships:
-    """For each community, its members in the user's graph."""
-    rows, strengths = choices_of(job, draft)
-    return Memberships.from_pairs(rows.items, rows.owners(), strengths, len(draft))
+def members_of(job: Job, draft: Draft) -> tuple[Memberships, np.ndarray]:
+    """The members in the user's graph of each community, largest first, and the communities in that order."""
+    rows, strengths = choices_of(job, draft, np.arange(len(draft), dtype=np.int32))
+    return transposed(job.backend, rows, strengths, len(draft), largest_first=True)
 
 
 class Stack:
@@ -53,16 +56,13 @@ class Stack:
     def add(self, level: Level, shown: Draft) -> None:
         """`shown` is the level's draft as the user wishes it."""
         if level.groups is None:
-            members = members_of(self.job, shown)
-            order = np.append(members.largest_first(), np.flatnonzero(members.rows.sizes == 0))
-            self.leaves = members.take(order)
+            self.leaves, order = members_of(self.job, shown)
             self.groupings.append(order)
         else:
             self.groupings.append(groups := level.groups[self.groupings[-1]])
-            (offsets, communities), strengths = choices_of(self.job, shown)
             leaf = np.zeros(len(shown), np.int32)
             np.maximum.at(leaf, groups, np.arange(len(groups), dtype=np.int32))
-            self.choices.append(Memberships(Csr(offsets, leaf[communities]), strengths))
+            self.choices.append(choices_of(self.job, shown, leaf))
         self.figures.append((shown.communities, 2 * shown.score / shown.ends, level.support))
 
     def layers(self, suggested: list[int]) -> Layers:

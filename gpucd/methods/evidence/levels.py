@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.core.arrays import Array, pair_keys, run_starts, to_host
+from gpucd.core.arrays import pair_keys, run_starts
 from gpucd.core.numbers import exponential, ln
 from gpucd.methods.evidence.draft import Draft
-from gpucd.methods.evidence.groups import Network
+from gpucd.methods.evidence.groups import Quotient
 from gpucd.methods.evidence.search import Found
 from gpucd.methods.evidence.sweeps import sweep
 from gpucd.methods.evidence.terms import naming, weighed
@@ -38,22 +38,22 @@ class Level(NamedTuple):
     groups: np.ndarray | None
     """For each community of the level below, the one that it is part of here."""
     support: float
-    network: Network | None
-    """The network of its communities, unless it is finer than the search's."""
+    quotient: Quotient | None
+    """The graph of its communities, unless it is finer than the search's."""
 
 
 class Step(NamedTuple):
     """A grouping of one level's communities."""
 
-    groups: Array
-    network: Network
+    groups: np.ndarray
+    quotient: Quotient
     resolution: float
     support: float
 
 
-def network_of(draft: Draft) -> Network:
-    """The network of the communities, in which each node counts for its best one."""
-    return Network(draft.backend, draft.graph, draft.volumes).contracted(draft.firsts, len(draft))
+def quotient_of(draft: Draft) -> Quotient:
+    """The graph of the communities, in which each node counts for its best one."""
+    return Quotient(draft.network, draft.volumes, draft.volumes).contracted(draft.firsts, len(draft))
 
 
 def levels(found: Found, may_leave: bool, has_giant: bool) -> Iterator[Level]:
@@ -66,52 +66,52 @@ def levels(found: Found, may_leave: bool, has_giant: bool) -> Iterator[Level]:
     if finer is not None and 1 < draft.communities + 1 < _MOST_KEPT * finer.communities and _has_parts(found):
         groups, left = _homes(finer, draft), left - 1
         yield Level(finer, None, 2 * finer.score / finer.ends, None)
-    network = network_of(draft)
-    step = _step(network, math.inf, left, draft.stream())
+    quotient = quotient_of(draft)
+    step = _step(quotient, math.inf, left, draft.stream())
     _discount_kin(draft, step, may_leave)
-    yield Level(draft, groups, 2 * draft.score / draft.ends, network)
+    yield Level(draft, groups, 2 * draft.score / draft.ends, quotient)
     while step:
-        draft.regroup(step.groups, step.network.nodes)
-        if may_leave and has_giant:
-            _drop_small_components(draft, step.network)
+        draft.regroup(step.groups, ~(_small_components(step.quotient) & (may_leave and has_giant)))
         if draft.thorough or step.support > 0:
-            draft.activate(draft.firsts < 0)
+            draft.activate(most=0)
+            if not draft.thorough:
+                draft.rest()
             sweep(draft, may_leave=may_leave)
-        network, left = step.network, left - 1
+        quotient, left = step.quotient, left - 1
         if draft.thorough:
             sweep(draft, may_leave=may_leave)
-            network = network_of(draft)
-        if int(network.volumes.max()) >= _LARGEST * int(network.volumes.sum()):
+            quotient = quotient_of(draft)
+        if int(quotient.volumes.max()) >= _LARGEST * int(quotient.volumes.sum()):
             return
-        taken, step = step, _step(network, step.resolution, left, draft.stream())
+        taken, step = step, _step(quotient, step.resolution, left, draft.stream())
         _discount_kin(draft, step, may_leave)
-        yield Level(draft, to_host(taken.groups), taken.support, network)
+        yield Level(draft, taken.groups, taken.support, quotient)
 
 
-def _step(network: Network, resolution: float, left: int, key: int) -> Step | None:
-    if not left or not network.graph.length:
+def _step(quotient: Quotient, resolution: float, left: int, key: int) -> Step | None:
+    if not left or not quotient.network.ends:
         return None
-    groups, coarser, resolution = _coarser(network, resolution, left, key)
-    return Step(groups, coarser, resolution, _support(network, coarser, to_host(groups)))
+    groups, coarser, resolution = _coarser(quotient, resolution, left, key)
+    return Step(groups, coarser, resolution, _support(quotient, coarser, groups))
 
 
 def _discount_kin(draft: Draft, above: Step | None, may_leave: bool) -> None:
     """Where communities clearly form groups, noise gathers between those of a group, and a few edges are no overlap."""
     if above and above.support > _CLEAR_SUPPORT:
-        for _ in range(2):
-            draft.activate(draft.slots.labels[:, 1] >= 0)
+        for _ in range(1 + draft.thorough):
+            draft.activate(least=2)
             sweep(draft, second_share=_KIN_SHARE, may_leave=may_leave)
 
 
 def _has_parts(found: Found) -> bool:
     groups = found.draft.groups()
-    densities = math.fsum(groups.inside / np.maximum(groups.size - 1, 1)) / found.draft.census.totals.memberships
+    densities = (groups.inside / np.maximum(groups.size - 1, 1)).sum() / found.draft.census.totals.memberships
     return found.triangles.clustering() > densities + _HAS_PARTS
 
 
 def _homes(finer: Draft, draft: Draft) -> np.ndarray:
     """For each finer community, the one that holds most of it. Both drafts gain empty ones so that all have a match."""
-    nowhere, own, theirs = len(draft), to_host(finer.firsts), to_host(draft.firsts)
+    nowhere, own, theirs = len(draft), finer.firsts, draft.firsts
     pairs = np.sort(pair_keys(own, np.where(theirs < 0, nowhere, theirs))[own >= 0])
     starts = np.flatnonzero(run_starts(pairs))
     pairs = pairs[starts[np.lexsort((-np.diff(starts, append=len(pairs)), pairs[starts] >> 32))]]
@@ -124,36 +124,35 @@ def _homes(finer: Draft, draft: Draft) -> np.ndarray:
     return homes
 
 
-def _coarser(network: Network, resolution: float, left: int, key: int) -> tuple[Array, Network, float]:
+def _coarser(quotient: Quotient, resolution: float, left: int, key: int) -> tuple[np.ndarray, Quotient, float]:
     """Groups at falling resolutions, until they are few enough for the `left` levels to end at two."""
-    groups, most = network.backend.xp.arange(network.nodes, dtype=np.int32), None
-    while network.graph.length and (most is None or network.nodes > most):
-        affinities = np.sort(to_host(network.affinities()[0]))
+    groups, most = np.arange(quotient.nodes, dtype=np.int32), None
+    while quotient.network.ends and (most is None or quotient.nodes > most):
+        affinities = np.sort(quotient.affinities()[0])
         linked = affinities[affinities > 0]
         if most is None:
             kept = min(float(exponential(ln(2 / len(linked)) / left)), _MOST_KEPT)
-            most = network.nodes - max(int(len(linked) * (1 - kept)), 1)
+            most = quotient.nodes - max(int(len(linked) * (1 - kept)), 1)
         resolution = min(resolution, float(linked[len(linked) // 2])) / _RESOLUTION_STEP
-        joined, network = network.grouped(resolution, key)
+        joined, quotient = quotient.grouped(resolution, key)
         groups = joined[groups]
-    return groups, network, resolution
+    return groups, quotient, resolution
 
 
-def _drop_small_components(draft: Draft, network: Network) -> None:
-    volumes, linked = to_host(network.volumes), to_host(network.graph.rows.sizes) > 0
+def _small_components(quotient: Quotient) -> np.ndarray:
+    volumes, linked = quotient.volumes, quotient.cuts > 0
     usual = volumes[linked].sum() / linked.sum() if linked.any() else volumes.max()
     small = ~linked & (volumes < _NEGLIGIBLE * usual)
-    if 0 < volumes[small].sum() <= _MOST_DROPPED * volumes.sum():
-        draft.keep(draft.backend.upload(~small), compact=False)
+    return small & (0 < volumes[small].sum() <= _MOST_DROPPED * volumes.sum())
 
 
-def _support(finer: Network, coarser: Network, groups: np.ndarray) -> float:
+def _support(finer: Quotient, coarser: Quotient, groups: np.ndarray) -> float:
     """What a grouping saves in describing the edges between the communities that it groups, in nats per edge."""
-    strays = to_host(finer.graph.strengths()) / finer.graph.unit
-    before, after = math.fsum(strays), int(coarser.graph.weights.sum()) / finer.graph.unit
-    joined, own = np.bincount(groups, strays, coarser.nodes), math.fsum(strays**2)
-    chance, inside = (math.fsum(joined**2) - own) / (before**2 - own), before - after
+    strays = finer.cuts / (unit := finer.network.graph.unit)
+    before, after = int(finer.cuts.sum()) / unit, int(coarser.cuts.sum()) / unit
+    joined, own = np.bincount(groups, strays, coarser.nodes), (strays**2).sum()
+    chance, inside = ((joined**2).sum() - own) / (before**2 - own), before - after
     gain = (weighed(inside, inside, before * chance) + weighed(after, after, before * (1 - chance))) / 2
     sizes = np.bincount(groups[strays > 0], minlength=coarser.nodes)
-    cost = _CAUTION * math.fsum(naming(sizes, sizes.sum()))
+    cost = _CAUTION * naming(sizes, sizes.sum()).sum()
     return float((gain * (inside > before * chance) - cost) / (before / 2))

@@ -7,6 +7,7 @@ import numpy as np
 from gpucd.core import settings
 from gpucd.errors import SettingError
 from gpucd.methods.common.job import Job
+from gpucd.methods.common.placing import placed
 from gpucd.methods.evidence import levels, search
 from gpucd.methods.evidence.components import Components, adopt_cliques
 from gpucd.methods.evidence.draft import Draft
@@ -22,6 +23,7 @@ from gpucd.results.memberships import Memberships
 _ADVICE = "assign_all=True gives every linked node one, communities=K forces K, and gpucd.check tests for chance"
 
 
+@placed
 def evidence(
     graph: Any,
     *,
@@ -33,6 +35,7 @@ def evidence(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    device: int | None = None,
 ) -> Cover:
     """Find overlapping communities at every scale, learning from the graph how noisy it is and how much they overlap.
 
@@ -46,6 +49,7 @@ def evidence(
         seed: The same seed gives the same cover.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: How many threads the cpu backend uses; all allowed cores by default.
+        device: The number of the GPU to use; by default the one that the graph is on, or the current one.
 
     Returns:
         A cover whose strengths are the shares of a node's edge weight that lead into the community. Nodes that
@@ -63,7 +67,16 @@ def evidence(
     return _run(Job("evidence", graph, seed, backend, threads), None, level, wishes)
 
 
-def refine(graph: Any, cover: Any, *, seed: int = 0, backend: str = "auto", threads: int | None = None) -> Cover:
+@placed
+def refine(
+    graph: Any,
+    cover: Any,
+    *,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+) -> Cover:
     """Clean up the cover of any method or library, by the moves and the score of `evidence`.
 
     Nodes choose again, fragments merge, fused communities split, missed ones are added and chance ones dropped. Where
@@ -75,6 +88,7 @@ def refine(graph: Any, cover: Any, *, seed: int = 0, backend: str = "auto", thre
         seed: The same seed gives the same cover.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: How many threads the cpu backend uses; all allowed cores by default.
+        device: The number of the GPU to use; by default the one that the graph is on, or the current one.
     """
     cover = as_cover(cover)
     job = Job(cover.method or "refine", graph, seed, backend, threads)
@@ -89,7 +103,7 @@ def _run(job: Job, start: Memberships | None, level: int | None, wishes: Wishes)
     wishes.check(int(np.count_nonzero(job.graph.degrees)))
     blank = blank_draft(job)
     with job.stage("communities") as report:
-        triangles = Triangles.of(job.backend, job.adjacency)
+        triangles = Triangles(blank.network)
         given = None if start is None else search.improved(adopted(job, blank, start), triangles, report)
         found = search.from_nothing(blank, triangles, report)
         if given is not None and given.draft.score >= found.draft.score:
@@ -121,7 +135,7 @@ def _cover(job: Job, found: search.Found, level: int | None, wishes: Wishes) -> 
         if (wanted := wishes.communities) and not settled:
             own = len(stack) == choice.own + 1
             settled = own and has_exactly(draft, wanted)
-            enough = int(job.xp.count_nonzero(usable(each.draft, counted))) >= wanted
+            enough = int(np.count_nonzero(usable(each.draft, counted))) >= wanted
             if settled or enough or (own and source is None):
                 source = len(stack) - 1, each.draft.copy()
     tree = stack.layers(choice.ranked())
@@ -129,7 +143,7 @@ def _cover(job: Job, found: search.Found, level: int | None, wishes: Wishes) -> 
         cover = tree.cut(tree.suggested[0] if level is None else level)
         shown = cover.settings["level"]
     else:
-        shown, members = source[0], members_of(job, exactly(source[1], wishes, components, counted))
+        shown, members = source[0], members_of(job, exactly(source[1], wishes, components, counted))[0]
         cover = Cover(tree.labels, members, hierarchy=tree).ordered()
     return cover, {
         "noise": noise,

@@ -4,18 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.backends.signatures import constant
-from gpucd.backends.workload import Lengths
-from gpucd.core.arrays import Array, Weighted, offsets_of, places_among
+from gpucd.backends.signatures import constant, constants
+from gpucd.core.arrays import Array, to_host
 from gpucd.methods.common import hubs
+from gpucd.methods.common.network import Network
 from gpucd.methods.evidence.draft import SLOTS, Draft, Ledger
-from gpucd.methods.evidence.terms import COLUMNS, INSIDE, SIZE
+from gpucd.methods.evidence.terms import COLUMNS
 from gpucd.methods.evidence.triangles import Triangles
 
-_LEAST_STEPS, _STEPS_PER_DOUBLING, _SMALL = 7, 2, 128
-"""A community's own split stands out of a random start by the root of its size, so a larger one diffuses for longer."""
-_TOO_DENSE = 0.8
-"""Halves of a denser community could not be told apart."""
+_LEAST_STEPS, _STEPS_PER_DOUBLING, _SHARP_STEPS = constants(
+    "evidence/splits.cu", "LEAST_STEPS STEPS_PER_DOUBLING SHARP_STEPS"
+)
 _LEAST_PARTNER = 0.125
 """A hub that no community has taken would sink a newborn one, so it joins no partner with a smaller share of its
 degree."""
@@ -39,63 +38,66 @@ class Halves(NamedTuple):
     parts: Array
 
 
-def unexplained(draft: Draft) -> Weighted:
+def unexplained(draft: Draft) -> Network:
     """The graph of the edges whose ends have no community in common."""
-    if not draft.communities:
-        return draft.graph
-    return draft.graph.where(draft.counts.unexplained.view(np.bool_))
+    return draft.network.where(draft.counts.unexplained) if draft.communities else draft.network
 
 
-def give_birth(draft: Draft, graph: Weighted, triangles: Triangles) -> int:
-    """Found a community on each tree in which the nodes point to their most similar neighbour in `graph`."""
-    xp, nodes = draft.xp, draft.nodes
-    parents, roots, is_tree = xp.arange(nodes, dtype=np.int32), xp.empty(nodes, np.int32), xp.zeros(nodes, np.uint8)
+def give_birth(draft: Draft, triangles: Triangles) -> int:
+    """Found a community on each tree in which the nodes point to their most similar neighbour in that graph."""
+    xp, nodes, network = draft.xp, draft.nodes, triangles.network
+    parents, roots, is_tree = draft.backend.count_up(nodes), xp.empty(nodes, np.int32), xp.zeros(nodes, np.int64)
     draft.run(
         "join_partners",
         nodes,
-        graph=graph,
+        graph=network.graph,
         common=triangles.common,
         slots=draft.slots,
-        least_share=_LEAST_PARTNER if draft.communities else 0.0,
+        least_share=_LEAST_PARTNER if len(draft) and draft.communities else 0.0,
         stream=draft.stream(),
         parents=parents,
-        work=Lengths.of(graph.rows.sizes),
+        work=network.degrees,
     )
     draft.run("mark_trees", nodes, parents=parents, roots=roots, is_tree=is_tree)
+    numbers = draft.backend.offsets(is_tree)
     draft.run(
         "found_communities",
         nodes,
         roots=roots,
         is_tree=is_tree,
-        numbers=places_among(is_tree),
+        numbers=numbers,
         first=len(draft),
         slots=draft.slots,
         activity=draft.activity,
     )
-    born = int(xp.count_nonzero(is_tree))
-    draft.changed(len(draft) + born)
-    return born
+    return _lengthen(draft, numbers)
 
 
-def _propose_merges(draft: Draft, due: Array) -> Array:
-    """For each due community the one that it is most tied to, or -1."""
+def _lengthen(draft: Draft, numbers: Array) -> int:
+    """By as many communities as a running count ends with."""
+    more = int(to_host(numbers[-1:])[0])
+    draft.changed(len(draft) + more)
+    return more
+
+
+def _propose_merges(draft: Draft) -> tuple[Array, Array]:
+    """For each due community the one that it is most tied to, or -1; and each community's own number."""
     xp, ledger, count, key = draft.xp, draft.ledger, len(draft), draft.stream()
-    starts, partners = offsets_of(draft.sizes * due), xp.empty(count, np.int32)
-    asked, lengths = xp.zeros(count, np.int64), xp.zeros(count, np.int64)
-    members = xp.empty(int(draft.census.totals.memberships), np.int32)
+    rooms, targets, partners = xp.empty(count, np.int64), xp.empty(count, np.int32), xp.empty(count, np.int32)
+    draft.run("plan_proposals", count, ledger=ledger, matched=draft.probes.matched, rooms=rooms, targets=targets)
+    starts, members, (asked, lengths) = draft.backend.offsets(rooms), draft.spare[0], xp.zeros((2, count), np.int64)
     draft.run(
         "ask_members",
         draft.nodes,
         graph=draft.graph.rows,
         slots=draft.slots,
         ledger=ledger,
-        due=due.view(np.uint8),
         most_sampled=hubs.MOST_SAMPLED,
         stream=key,
         starts=starts,
         asked=asked,
         lengths=lengths,
-        members=members,
+        members=members.ravel(),
         effort=2,
     )
     draft.run(
@@ -110,12 +112,12 @@ def _propose_merges(draft: Draft, due: Array) -> Array:
         starts=starts,
         asked=asked,
         lengths=lengths,
-        members=members,
+        members=members.ravel(),
         partners=partners,
-        table=lambda length: draft.table(min(length * SLOTS, count)),
-        work=Lengths.of(lengths),
+        table=lambda length: draft.table(length * SLOTS),
+        work=draft.backend.lengths(lengths),
     )
-    return partners
+    return partners, targets
 
 
 def merge(draft: Draft) -> int:
@@ -123,7 +125,11 @@ def merge(draft: Draft) -> int:
     if draft.communities < 2:
         return 0
     xp, census, count = draft.xp, draft.census, len(draft)
-    partners, borders = _propose_merges(draft, draft.due(draft.probes.matched)), xp.zeros((count, 3), np.int64)
+    (partners, targets), borders, bids = (
+        _propose_merges(draft),
+        xp.zeros((count, 3), np.int64),
+        xp.zeros(count, np.int64),
+    )
     draft.run(
         "measure_borders",
         draft.nodes,
@@ -134,7 +140,6 @@ def merge(draft: Draft) -> int:
         borders=borders,
         work=draft.degrees,
     )
-    bids, targets = xp.zeros(count, np.int64), xp.arange(count, dtype=np.int32)
     draft.run(
         "judge_merges",
         count,
@@ -148,22 +153,33 @@ def merge(draft: Draft) -> int:
         effort=50,
     )
     draft.run("match_merges", count, partners=partners, bids=bids, targets=targets)
-    draft.rename(targets)
-    return int(census.totals.communities) - len(draft)
+    return draft.rename(targets)
 
 
-def propose_halves(draft: Draft, wanted: Array, least: int = LEAST_HALF) -> Halves:
-    """Halves of each wanted community, with at least so many members, and the score's verdict on them."""
-    xp, census, count, key, sizes = draft.xp, draft.census, len(draft), draft.stream(), draft.sizes
-    doublings = xp.searchsorted(draft.backend.upload(_SMALL << np.arange(24)), sizes)
-    steps = ((_LEAST_STEPS + _STEPS_PER_DOUBLING * doublings) * (wanted & (sizes >= 2 * least))).astype(np.uint8)
-    values = draft.spare
-    field = Field(values[1], xp.zeros((count, 2), np.int64), draft.nodes)
-    for left in range(int(steps.max()), 0, -1):
-        last, field = field, Field(values[field.values is values[0]], xp.zeros((count, 2), np.int64), draft.nodes)
+def propose_halves(draft: Draft, least: int = LEAST_HALF, forced: bool = False) -> Halves:
+    """Halves with at least so many members of each due community, or of all if `forced`; and the score's verdict."""
+    xp, census, count, key, nodes = draft.xp, draft.census, len(draft), draft.stream(), draft.nodes
+    steps, most, diffusing = xp.empty(count, np.uint8), xp.zeros(1, np.int64), xp.empty(nodes, np.uint8)
+    draft.run(
+        "plan_splits",
+        count,
+        ledger=draft.ledger,
+        halved=draft.probes.halved,
+        least=least,
+        forced=int(forced),
+        steps=steps,
+        most=most,
+    )
+    most, sums = int(to_host(most)[0]), xp.zeros((_SHARP_STEPS + 1, count, 2), np.int64)
+    field = Field(draft.spare[most % 2], sums[-1], nodes)
+    for left in range(most, 0, -1):
+        if left >= _LEAST_STEPS and (most - left) % _STEPS_PER_DOUBLING == 0:  # more communities begin
+            draft.run("mark_diffusing", nodes, slots=draft.slots, steps=steps, left=left, diffusing=diffusing)
+        last, field = field, Field(draft.spare[(left - 1) % 2], sums[min(left - 1, _SHARP_STEPS)], nodes)
         draft.run(
             "diffuse",
-            draft.nodes,
+            nodes,
+            diffusing=diffusing,
             graph=draft.graph,
             slots=draft.slots,
             steps=steps,
@@ -173,19 +189,24 @@ def propose_halves(draft: Draft, wanted: Array, least: int = LEAST_HALF) -> Halv
             following=field,
             work=draft.degrees,
         )
-    halves = Ledger(xp.zeros((2 * count, COLUMNS), np.int64))
-    draft.run(
-        "measure_halves",
-        draft.nodes,
-        graph=draft.graph,
-        slots=draft.slots,
-        counts=draft.counts,
-        steps=steps,
-        field=field,
-        halves=halves,
-        work=draft.degrees,
+    halves, gains, parts = (
+        Ledger(xp.zeros((2 * count, COLUMNS), np.int64)),
+        xp.empty(count, np.float64),
+        xp.empty(count, np.int64),
     )
-    gains, parts = xp.empty(count, np.float64), xp.empty(count, np.uint8)
+    if most:
+        draft.run(
+            "measure_halves",
+            nodes,
+            diffusing=diffusing,
+            graph=draft.graph,
+            slots=draft.slots,
+            counts=draft.counts,
+            steps=steps,
+            field=field,
+            halves=halves,
+            work=draft.degrees,
+        )
     draft.run(
         "judge_splits",
         count,
@@ -202,40 +223,35 @@ def propose_halves(draft: Draft, wanted: Array, least: int = LEAST_HALF) -> Halv
 
 def part(draft: Draft, halves: Halves) -> int:
     """Carry out the splits that `halves.parts` marks. The new communities come last, in the order of the old."""
+    numbers = draft.backend.offsets(halves.parts)
     draft.run(
         "part_halves",
         draft.nodes,
         field=halves.field,
         parts=halves.parts,
-        numbers=places_among(halves.parts) + len(draft),
+        numbers=numbers,
+        first=len(draft),
         slots=draft.slots,
         activity=draft.activity,
     )
-    parted = int(draft.xp.count_nonzero(halves.parts))
-    draft.changed(len(draft) + parted)
-    return parted
+    return _lengthen(draft, numbers)
 
 
 def split(draft: Draft) -> int:
     """Cut in two each community whose halves score better."""
-    if not len(draft):
-        return 0
-    sums = draft.ledger.sums
-    sparse = sums[:, INSIDE] < _TOO_DENSE * sums[:, SIZE] * (draft.sizes - 1)
-    return part(draft, propose_halves(draft, draft.due(draft.probes.halved) & sparse))
+    return part(draft, propose_halves(draft)) if len(draft) else 0
 
 
 def prune(draft: Draft, strict: bool = False) -> int:
     """Drop each community that the cover scores better without."""
-    census, stays = draft.census, draft.xp.empty(len(draft), np.uint8)
+    census, targets = draft.census, draft.xp.empty(len(draft), np.int32)
     draft.run(
         "judge_communities",
         len(draft),
         ledger=draft.ledger,
         totals=census.totals,
         strict=int(strict),
-        stays=stays,
+        targets=targets,
         effort=50,
     )
-    draft.keep(stays.view(np.bool_))
-    return int(census.totals.communities) - len(draft)
+    return draft.rename(targets)

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 from gpucd.backends.signatures import constant
 from gpucd.core.progress import Report
-from gpucd.methods.common.components import induced
 from gpucd.methods.evidence import moves
 from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.sweeps import sweep
 from gpucd.methods.evidence.terms import TINY
 from gpucd.methods.evidence.triangles import Triangles
 
-_FIRM_LEAST, _SECOND_LEAST = (float(constant("evidence/sweeps.cu", name)) for name in ("FIRM_LEAST", "SECOND_LEAST"))
+_FIRM_LEAST = float(constant("evidence/sweeps.cu", "FIRM_LEAST"))
+_SECOND_LEAST = float(constant("evidence/slots.h", "SECOND_LEAST"))
 _FEW = 0.05
 """A move is repeated until it changes no more than this share of the communities."""
 _WORTHWHILE = 0.02
@@ -41,7 +41,7 @@ def from_nothing(blank: Draft, triangles: Triangles, report: Report) -> Found:
     """
     for generous in (False, True):
         draft = blank.copy() if blank.thorough else blank
-        moves.give_birth(draft, draft.graph, triangles)
+        moves.give_birth(draft, triangles)
         for _ in range(2):
             sweep(draft, young=True, may_leave=False, generous=generous)
         first_groups = draft.copy()
@@ -78,7 +78,7 @@ def _finish(draft: Draft, report: Report) -> int:
     _prune(draft)
     _adopt_background(draft)
     if draft.score <= 0:
-        draft.keep(draft.sizes < 0)
+        draft.clear()
     return epochs
 
 
@@ -121,8 +121,8 @@ def _keep_if_better(draft: Draft, trial: Draft) -> bool:
 def _widen(draft: Draft) -> bool:
     """Where many nodes belong to two communities, their edges pass for noise until all of them join at once."""
     trial = draft.copy()
-    trial.activate(trial.counts.stray >= _FIRM_LEAST)
-    if not sweep(trial, generous=True):
+    trial.activate(stray=_FIRM_LEAST)
+    if not sweep(trial, generous=True, watched=True):
         return False
     sweep(trial, doubt=TINY)
     sweep(trial)
@@ -132,12 +132,11 @@ def _widen(draft: Draft) -> bool:
 def _add_missing(draft: Draft) -> bool:
     """Look for more communities in the edges that are still unexplained."""
     trial = draft.copy()
-    graph = moves.unexplained(trial)
-    moves.give_birth(trial, graph, Triangles.of(draft.backend, graph.rows))
+    moves.give_birth(trial, Triangles(moves.unexplained(trial)))
     newborn = trial.census.totals.memberships - draft.census.totals.memberships
     if newborn <= (0 if draft.thorough else _WORTHWHILE * draft.census.totals.memberships):
         return False
-    trial.activate(trial.counts.stray >= _SECOND_LEAST)
+    trial.activate(stray=_SECOND_LEAST)
     for _ in range(2):
         sweep(trial, young=True, name_price=_YOUNG_PRICE)
     moves.merge(trial)
@@ -189,21 +188,23 @@ def _prune(draft: Draft) -> None:
     Small real groups can be as weak. They stay, because the nodes that they would leave behind are clustered.
     """
     moves.prune(draft)
-    if len(trial := _without_weak(draft)) < len(draft):
-        sweep(trial)
-        sweep(trial)
-        if trial.score > draft.score:
-            outside = induced(draft.graph.rows, trial.firsts < 0)[0]
-            if not Triangles.of(draft.backend, outside).beyond_chance():
-                draft.become(trial)
+    if len(trial := _without_weak(draft)) == len(draft) or (not draft.thorough and _leaves_clusters(trial)):
+        return
+    sweep(trial)
+    sweep(trial)
+    if trial.score > draft.score and not _leaves_clusters(trial):
+        draft.become(trial)
+
+
+def _leaves_clusters(draft: Draft) -> bool:
+    return Triangles(draft.network.induced(draft.firsts < 0).placed()).beyond_chance()
 
 
 def _adopt_background(draft: Draft) -> None:
     """One community can pass for the background and score the same. It shows by keeping its edges to itself."""
-    outside = draft.xp.flatnonzero((draft.firsts < 0) & (draft.volumes > 0))
-    if len(outside) and draft.communities:
+    if draft.census.totals.in_none and draft.communities:
         trial = draft.copy()
-        trial.assign(outside, 0, len(draft), len(draft) + 1)
+        trial.assign(draft.unassigned, 0, len(draft), len(draft) + 1)
         groups = trial.groups()
         if groups.inside[-1] > groups.stray[-1] and not moves.prune(trial):
             draft.become(trial)

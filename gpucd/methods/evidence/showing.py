@@ -1,13 +1,8 @@
 """Which level of `evidence` to show: the search's own, unless the graph is of a kind for which that misleads."""
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-
-from gpucd.core.arrays import to_host
 from gpucd.core.numbers import ln
-from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.levels import Level
 from gpucd.methods.evidence.search import Found
 from gpucd.methods.evidence.terms import TINY
@@ -45,17 +40,17 @@ class Choice:
     def __init__(self, found: Found) -> None:
         draft = found.draft
         self.levels, self.own, self.few = list[Figures](), 0, 2 * _FEW_EDGES / draft.ends
-        self.blurred = _has_even_degrees(draft) and _has_blurred_borders(found)
+        self.blurred = _has_even_degrees(found) and _has_blurred_borders(found)
 
     def add(self, level: Level) -> None:
-        draft, network = level.draft, level.network
-        if network is None:
+        draft, quotient = level.draft, level.quotient
+        if quotient is None:
             self.own += 1
             self.levels.append(Figures(draft.communities, draft.score, 1.0, 0.0, 0.0))
             return
         total = draft.ends * draft.graph.unit
-        shares, cut = to_host(network.volumes) / total, int(network.graph.weights.sum(dtype=np.int64)) / total
-        self.levels.append(Figures(draft.communities, draft.score, cut, math.fsum(shares**2), shares.max(initial=0)))
+        shares, cut = quotient.volumes / total, int(quotient.cuts.sum()) / total
+        self.levels.append(Figures(draft.communities, draft.score, cut, (shares**2).sum(), shares.max(initial=0)))
 
     def ranked(self) -> list[int]:
         """The level to show, then the others by their score."""
@@ -77,19 +72,16 @@ class Choice:
         return self.own
 
 
-def _has_even_degrees(draft: Draft) -> bool:
-    degrees, linked = draft.degrees, max(draft.census.totals.nodes, 1)
-    return int((degrees.values * degrees.values).sum()) * linked < (1 + _EVEN_DEGREES**2) * degrees.total**2
+def _has_even_degrees(found: Found) -> bool:
+    linked, ends = max(found.draft.census.totals.nodes, 1), found.draft.graph.length
+    return found.triangles.squared_degrees * linked < (1 + _EVEN_DEGREES**2) * ends**2
 
 
 def _has_blurred_borders(found: Found) -> bool:
     """In a continuum a border runs through close neighbours: its nodes overlap, or its edges lie in many triangles."""
-    draft, triangles = found.draft, found.triangles
-    unexplained, totals = draft.counts.unexplained > 0, draft.census.totals
+    (embedded, contrast), totals = found.triangles.at(found.draft.counts.unexplained), found.draft.census.totals
     overlapping = 1 - (totals.in_none + totals.in_one) / max(totals.nodes, 1)
-    return (
-        triangles.share_embedded(unexplained) > _EMBEDDED and overlapping + triangles.contrast(unexplained) > _BLURRED
-    )
+    return embedded > _EMBEDDED and overlapping + contrast > _BLURRED
 
 
 def _loss(finer: Figures, coarser: Figures) -> float:

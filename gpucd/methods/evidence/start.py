@@ -15,7 +15,7 @@ def blank_draft(job: Job) -> Draft:
     job.backend.require(40 * job.ends + 700 * job.nodes, job.method, "run it on a part of the graph")
     job.localise()
     with job.stage("weights"):
-        return Draft(job.backend, weights.calibrated(job.backend, job.weighted), stream(job.seed, 0))
+        return Draft(weights.calibrated(job.network), stream(job.seed, 0))
 
 
 def adopted(job: Job, blank: Draft, start: Memberships) -> Draft:
@@ -25,6 +25,6 @@ def adopted(job: Job, blank: Draft, start: Memberships) -> Draft:
     slots = np.arange(len(order)) - offsets_of(count_ids(nodes, job.nodes))[nodes[order]]
     kept = (slots < SLOTS) & (job.graph.degrees[nodes[order]] > 0)
     labels, used = renumber(owners[order[kept]], start.rows.rows)
-    draft, upload = blank.copy(), job.backend.upload
-    draft.assign(job.numbers[upload(nodes[order[kept]])], upload(slots[kept]), upload(labels), len(used))
+    draft = blank.copy()
+    draft.assign(job.numbers[nodes[order[kept]]], slots[kept], labels, len(used))
     return draft

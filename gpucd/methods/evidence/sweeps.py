@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd.backends.signatures import constant
-from gpucd.core.arrays import Array
+from gpucd.core.arrays import Array, to_host
 from gpucd.methods.common import hubs
 from gpucd.methods.evidence.draft import SLOTS, Draft
 
@@ -22,11 +22,9 @@ class Rules(NamedTuple):
     priors: Array
     most: int
     generous: int
-    only_unassigned: int
     temperature: float
     second_share: float
     ends: float
-    doubt: float
     most_sampled: int
     stream: int
 
@@ -44,8 +42,9 @@ def sweep(
     doubt: float = -math.inf,
     everyone: bool = False,
     only_unassigned: bool = False,
-) -> int:
-    """Let the nodes whose surroundings have changed choose, half of them at a time. Returns how many move.
+    watched: bool = False,
+) -> bool:
+    """Let the nodes whose surroundings have changed choose, half of them at a time.
 
     Args:
         draft: The cover.
@@ -59,14 +58,15 @@ def sweep(
         doubt: Nodes whose last choice won by fewer nats than this choose too.
         everyone: Whether all nodes do.
         only_unassigned: Whether members must stay as they are.
+        watched: Whether to wait for the end, and return if any node has moved.
     """
     if not len(draft):
-        return 0
+        return False
     if everyone:
         draft.activate()
     xp, census, nodes = draft.xp, draft.census, draft.nodes
     counts, ledger = draft.counts, draft.ledger
-    prices = draft.backend.aligned_zeros(len(draft) * _PRICES, np.float32).reshape(-1, _PRICES)
+    prices = draft.backend.aligned_empty(len(draft) * _PRICES, np.float32).reshape(-1, _PRICES)
     draft.run(
         "price_communities",
         len(draft),
@@ -84,51 +84,52 @@ def sweep(
         priors=draft.backend.upload(priors.astype(np.float32)),
         most=most,
         generous=int(generous),
-        only_unassigned=int(only_unassigned),
         temperature=temperature,
         second_share=second_share,
         ends=draft.ends,
-        doubt=doubt,
         most_sampled=hubs.MOST_SAMPLED,
         stream=draft.stream(seeded=temperature > 0),
     )
-    choices, margins = draft.spare[0], xp.empty(nodes, np.float32)
-    has_chosen, moved = xp.zeros(nodes, np.uint8), xp.zeros(nodes, np.uint8)
+    choices, active, renewed = draft.spare[0], xp.empty(nodes, np.uint8), xp.empty(nodes, np.uint8)
+    moved = (xp.zeros if watched else xp.empty)(1, np.uint8)
     for half in (0, 1):
+        draft.run(
+            "list_active",
+            nodes,
+            graph=draft.graph.rows,
+            slots=draft.slots,
+            activity=draft.activity,
+            doubt=doubt,
+            only_unassigned=int(only_unassigned),
+            stream=rules.stream,
+            half=half,
+            active=active,
+            renewed=renewed,
+        )
         draft.run(
             "choose_memberships",
             nodes,
+            active=active,
             graph=draft.graph,
             strengths=draft.strengths,
             slots=draft.slots,
             counts=counts,
             ledger=ledger,
-            activity=draft.activity,
             rules=rules,
-            half=half,
             choices=choices,
-            margins=margins,
-            has_chosen=has_chosen,
+            margins=draft.activity.margins,
+            renewed=renewed,
             table=lambda degree: draft.table(hubs.sampled(degree) * SLOTS),
             space=lambda degree: hubs.sampled(degree) * (SLOTS + 1) + 2,
             work=draft.degrees,
             effort=2,
         )
         draft.run(
-            "note_choices",
-            nodes,
-            choices=choices,
-            margins=margins,
-            has_chosen=has_chosen,
-            slots=draft.slots,
-            activity=draft.activity,
-        )
-        draft.run(
             "commit_memberships",
             nodes,
+            renewed=renewed,
             graph=draft.graph.rows,
             choices=choices,
-            has_chosen=has_chosen,
             slots=draft.slots,
             activity=draft.activity,
             moved=moved,
@@ -136,4 +137,4 @@ def sweep(
         )
     draft.sweeps += 1
     draft.changed()
-    return int(xp.count_nonzero(moved))
+    return watched and bool(to_host(moved)[0])

@@ -1,55 +1,70 @@
 """What a graph's triangles say of structure that a cover does not describe."""
 
-from typing import NamedTuple
+import functools
 
 import numpy as np
 
-from gpucd.backends.base import Backend
-from gpucd.core.arrays import Array, Csr, namespace, row_sums
-from gpucd.methods.common.triangles import ONE_TRIANGLE, common_neighbours
+from gpucd.backends.signatures import constant, constants
+from gpucd.core.arrays import Array, to_host
+from gpucd.methods.common.network import Network
+from gpucd.methods.common.triangles import common_neighbours
+from gpucd.methods.evidence.draft import SHARDS
 
-_BEYOND_CHANCE = 2
-"""Triangles count as more than chance from this many times their expected number on."""
-_FEW = 5
-_FINE = 1 << 20
+_BEYOND_CHANCE, _FEW = 2, 5
+"""Triangles count as more than chance from this many times their expected number on, and a few more."""
+_FINE = constant("evidence/signs.cu", "FINE")
+_TRIANGLES, _WEDGES, _CLUSTERING, _BRANCHING, _BARE, _MARKED, _MARKED_TRIANGLES, _EMBEDDED, _SUMS = constants(
+    "evidence/signs.cu", "TRIANGLES WEDGES CLUSTERING BRANCHING BARE MARKED MARKED_TRIANGLES EMBEDDED SUMS"
+)
 
 
-class Triangles(NamedTuple):
-    graph: Csr
-    common: Array
-    """For each edge end, ONE_TRIANGLE times the triangles that it lies in."""
+class Triangles:
+    def __init__(self, network: Network) -> None:
+        self.network, self.common = network, common_neighbours(network, shared=False)
 
-    @classmethod
-    def of(cls, backend: Backend, graph: Csr) -> "Triangles":
-        return cls(graph, common_neighbours(backend, graph, shared=False))
+    def _summed(self, marked: Array | None = None, usual: int = 0) -> list[int]:
+        network, xp = self.network, self.network.backend.xp
+        sums, mask = xp.zeros((SHARDS, _SUMS), np.int64), xp.empty(0, np.uint8) if marked is None else marked
+        network.backend.run(
+            "sum_triangles",
+            network.nodes,
+            graph=network.rows,
+            common=self.common,
+            masked=int(marked is not None),
+            marked=mask,
+            usual=usual,
+            sums=sums,
+            work=network.degrees,
+        )
+        return to_host(sums).sum(axis=0).tolist()
 
-    def _by_node(self) -> Array:
-        return row_sums(self.graph.offsets, self.common // ONE_TRIANGLE)
+    @functools.cached_property
+    def _sums(self) -> list[int]:
+        return self._summed()
+
+    @property
+    def squared_degrees(self) -> int:
+        return self._sums[_WEDGES] + self.network.ends
 
     def everywhere(self) -> bool:
         """Whether every edge lies in one."""
-        return self.graph.length > 0 and int(self.common.min()) >= ONE_TRIANGLE
+        return self.network.ends > 0 and not self._sums[_BARE]
 
     def clustering(self) -> float:
         """How often two neighbours of a node are linked, as a mean over the nodes that have two."""
-        xp, degrees = namespace(self.common), self.graph.sizes
-        shares = self._by_node() / xp.maximum(degrees * (degrees - 1), 1)
-        return int((shares * _FINE).astype(np.int64).sum()) / _FINE / max(int(xp.count_nonzero(degrees > 1)), 1)
+        return self._sums[_CLUSTERING] / _FINE / max(self._sums[_BRANCHING], 1)
 
     def beyond_chance(self) -> bool:
         """Whether they are clearly more than in a random graph with these degrees."""
-        degrees = self.graph.sizes
-        onward = int((degrees * (degrees - 1)).sum()) / max(self.graph.length, 1)
-        return int(self._by_node().sum()) / 6 > _BEYOND_CHANCE * onward * onward * onward / 6 + _FEW
+        onward = self._sums[_WEDGES] / max(self.network.ends, 1)
+        return self._sums[_TRIANGLES] / 6 > _BEYOND_CHANCE * onward * onward * onward / 6 + _FEW
 
-    def share_embedded(self, ends: Array) -> float:
-        """Of the edge ends in a mask, the share that lies in clearly more triangles than chance would give."""
-        xp, degree = namespace(ends), self.graph.length / max(self.graph.rows, 1)
-        most = int(_BEYOND_CHANCE * degree * degree / max(self.graph.rows, 1)) * ONE_TRIANGLE
-        return int(xp.count_nonzero(ends & (self.common > most))) / max(int(xp.count_nonzero(ends)), 1)
-
-    def contrast(self, ends: Array) -> float:
-        """The mean number of triangles at the edge ends in a mask, over that at the others."""
-        counts = self.common // ONE_TRIANGLE
-        theirs, number = int((counts * ends).sum()), int(namespace(ends).count_nonzero(ends))
-        return theirs * (len(ends) - number) / max((int(counts.sum()) - theirs) * number, 1)
+    def at(self, ends: Array) -> tuple[float, float]:
+        """Of the edge ends in a uint8 mask: the share that lies in clearly more triangles than chance would give, and
+        their mean number of triangles over that at the others."""
+        nodes = max(self.network.nodes, 1)
+        degree = self.network.ends / nodes
+        sums = self._summed(ends, int(_BEYOND_CHANCE * degree * degree / nodes))
+        theirs, number = sums[_MARKED_TRIANGLES], sums[_MARKED]
+        contrast = theirs * (self.network.ends - number) / max((sums[_TRIANGLES] - theirs) * number, 1)
+        return sums[_EMBEDDED] / max(number, 1), contrast

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.core.arrays import Array, count_ids, to_host
+from gpucd.core.arrays import count_ids, to_host
 from gpucd.errors import UnmetWishError
 from gpucd.methods.evidence import moves
 from gpucd.methods.evidence.components import Components
 from gpucd.methods.evidence.draft import SLOTS, Draft
-from gpucd.methods.evidence.levels import network_of
+from gpucd.methods.evidence.levels import quotient_of
 from gpucd.methods.evidence.sweeps import sweep
 
 _MERGED_AT_ONCE = 0.1
@@ -50,7 +50,7 @@ def granted(draft: Draft, wishes: Wishes) -> Draft:
     draft = draft.copy()
     if not wishes.overlap:
         draft.activity.changes.fill(0)
-        draft.activate(draft.slots.labels[:, 1] >= 0)
+        draft.activate(least=2)
         sweep(draft, most=1, may_leave=False)
     _dissolve_small(draft, wishes)
     if wishes.assign_all:
@@ -60,20 +60,20 @@ def granted(draft: Draft, wishes: Wishes) -> Draft:
 
 def _dissolve_small(draft: Draft, wishes: Wishes) -> None:
     """The smallest go first, as their members may lift others over the limit."""
-    while len(small := np.sort((sizes := to_host(draft.sizes))[(sizes > 0) & (sizes < wishes.min_size)])):
-        draft.keep(draft.sizes > int(small[len(small) // 2]), compact=False)
+    while len(small := np.sort((sizes := draft.sizes)[(sizes > 0) & (sizes < wishes.min_size)])):
+        draft.keep(sizes > int(small[len(small) // 2]), compact=False)
         sweep(draft, most=wishes.most, only_unassigned=True)
 
 
 def _assign_all(draft: Draft, wishes: Wishes) -> None:
     """A component that no community reaches joins the smallest."""
     _spread(draft, wishes)
-    if len(left := draft.xp.flatnonzero((draft.firsts < 0) & (draft.volumes > 0))):
-        sizes = to_host(draft.sizes)
+    if len(left := draft.unassigned):
+        sizes = draft.sizes
         draft.assign(left, 0, int(np.argmin(np.where(sizes > 0, sizes, draft.nodes + 1))), len(draft))
 
 
-def usable(draft: Draft, counted: Array) -> Array:
+def usable(draft: Draft, counted: np.ndarray) -> np.ndarray:
     """A mask of the communities that are some node's best, among the nodes that a mask counts."""
     firsts = draft.firsts
     return count_ids(firsts[counted & (firsts >= 0)], len(draft)) > 0
@@ -81,10 +81,10 @@ def usable(draft: Draft, counted: Array) -> Array:
 
 def has_exactly(draft: Draft, wanted: int) -> bool:
     """Whether a draft has so many communities, none of which is a mere pair."""
-    return draft.communities == wanted == int(draft.xp.count_nonzero(draft.sizes >= moves.LEAST_HALF))
+    return draft.communities == wanted == int(np.count_nonzero(draft.sizes >= moves.LEAST_HALF))
 
 
-def exactly(draft: Draft, wishes: Wishes, components: Components, counted: Array) -> Draft:
+def exactly(draft: Draft, wishes: Wishes, components: Components, counted: np.ndarray) -> Draft:
     """Merge or split a draft until it has the wanted number of communities, all among the `counted` nodes."""
     wanted = wishes.communities or 0
     if has_exactly(draft, wanted) and (ready := granted(draft, wishes)).communities == wanted:
@@ -105,36 +105,36 @@ def exactly(draft: Draft, wishes: Wishes, components: Components, counted: Array
     return draft
 
 
-def _deal_out(draft: Draft, wishes: Wishes, counted: Array) -> None:
+def _deal_out(draft: Draft, wishes: Wishes, counted: np.ndarray) -> None:
     """The last resort where hardly a node is to spare: equal runs of the nodes, in the order of their communities."""
-    wanted, nodes = wishes.communities or 0, np.flatnonzero(to_host(counted))
+    wanted, nodes = wishes.communities or 0, np.flatnonzero(counted)
     if len(nodes) < wanted * wishes.min_size:
-        nodes = np.flatnonzero(to_host(draft.volumes))
-    nodes = nodes[np.argsort(to_host(draft.firsts)[nodes], kind="stable")]
-    draft.keep(draft.sizes < 0)
+        nodes = np.flatnonzero(draft.volumes)
+    nodes = nodes[np.argsort(draft.firsts[nodes], kind="stable")]
+    draft.clear()
     runs = (np.arange(len(nodes)) * wanted // len(nodes)).astype(np.int32)
-    draft.assign(draft.backend.upload(nodes), 0, draft.backend.upload(runs), wanted)
+    draft.assign(nodes, 0, runs, wanted)
 
 
 def _spread(draft: Draft, wishes: Wishes) -> None:
     """Communities grow outwards until they hold every node that they can reach."""
     while True:
-        draft.activate(draft.firsts < 0)
-        if not sweep(draft, may_leave=False, most=wishes.most, only_unassigned=True):
+        draft.activate(most=0)
+        if not sweep(draft, may_leave=False, most=wishes.most, only_unassigned=True, watched=True):
             break
 
 
 def _merge_to(draft: Draft, wanted: int) -> None:
     """Join the pairs that are most densely tied. Of communities that nothing ties, the smallest are dropped."""
     while (excess := draft.communities - wanted) > 0:
-        affinities, partners = map(to_host, network_of(draft).affinities())
+        affinities, partners = quotient_of(draft).affinities()
         own = np.arange(len(draft), dtype=np.int32)
         asking = np.flatnonzero((partners > own) & (partners[partners] == own))
         if not len(asking) and affinities.any():
             asking = np.array([affinities.argmax()])  # rounding has broken the symmetry
         if not len(asking):
-            kept = np.argsort(-to_host(draft.sizes), kind="stable")[:wanted]
-            draft.keep(draft.backend.upload(np.isin(own, kept)))
+            kept = np.argsort(-draft.sizes, kind="stable")[:wanted]
+            draft.keep(np.isin(own, kept))
             return
         most = max(min(excess, int(_MERGED_AT_ONCE * draft.communities)), 1)
         asking = asking[np.argsort(-affinities[asking], kind="stable")[:most]]
@@ -148,10 +148,10 @@ def _split_to(draft: Draft, wanted: int, wishes: Wishes) -> bool:
     fruitless = 0
     while (lacking := wanted - draft.communities) > 0:
         least = max(wishes.min_size, moves.LEAST_HALF - fruitless)
-        halves = moves.propose_halves(draft, draft.sizes > 0, least)
+        halves = moves.propose_halves(draft, least, forced=True)
         gains = to_host(halves.gains)
         chosen = np.argsort(-gains, kind="stable")[: max(min(lacking, draft.communities // 2), 1)]
-        parts = np.zeros(len(draft), np.uint8)
+        parts = np.zeros(len(draft), np.int64)
         parts[chosen] = gains[chosen] > moves.NO_SPLIT
         if moves.part(draft, halves._replace(parts=draft.backend.upload(parts))):
             _settle(draft, wishes._replace(communities=draft.communities))
@@ -165,6 +165,6 @@ def _settle(draft: Draft, wishes: Wishes, sweeps: int = 1) -> None:
     for _ in range(sweeps):
         trial = draft.copy()
         sweep(trial, may_leave=False, most=wishes.most)
-        if int(draft.xp.count_nonzero(trial.sizes >= wishes.min_size)) < (wishes.communities or 0):
+        if int(np.count_nonzero(trial.sizes >= wishes.min_size)) < (wishes.communities or 0):
             return
         draft.become(trial)

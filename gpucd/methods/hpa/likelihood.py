@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpucd.core.arrays import Array, count_ids, renumber
+from gpucd.core.arrays import Array, renumber, to_host
 from gpucd.core.numbers import ln
 from gpucd.methods.common.job import Job
 from gpucd.methods.common.nesting import nested
@@ -33,7 +33,19 @@ def hierarchy_of(job: Job, partitions: list[np.ndarray]) -> Hierarchy:
     tree = nested(graph.labels, leaves, [partition[first] for partition in partitions[1:]] + [first * 0])
 
     count, sizes = len(tree.parents), tree.subtree_sums(tree.leaves.rows.sizes)
-    links, pairs = count_ids(meeting_branches(tree, *graph.edge_list()[:2]), count), pairs_of(sizes)
+    links, upload = job.xp.zeros(count, np.int64), job.backend.upload
+    own = upload(_leaves_of(tree)[job.original(np.arange(job.nodes))])
+    job.run(
+        "count_branch_links",
+        job.nodes,
+        graph=job.adjacency,
+        leaves=own,
+        parents=upload(tree.parents),
+        links=links,
+        work=job.degrees,
+        effort=4,
+    )
+    links, pairs = to_host(links), pairs_of(sizes)
     np.subtract.at(pairs, tree.parents[tree.parents >= 0], pairs_of(sizes)[tree.parents >= 0])
     density = links / np.maximum(pairs, 1)
     # A module's members link less to each other than to the groups beside them.
@@ -47,10 +59,16 @@ def hierarchy_of(job: Job, partitions: list[np.ndarray]) -> Hierarchy:
     return tree
 
 
-def meeting_branches(tree: Hierarchy, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The smallest branch that holds both nodes of each pair, or -1 where either is in none."""
+def _leaves_of(tree: Hierarchy) -> np.ndarray:
+    """Each node's leaf, or -1."""
     leaves = np.full(len(tree.labels), -1, np.int32)
     leaves[tree.leaves.rows.items] = tree.leaves.rows.owners()
+    return leaves
+
+
+def meeting_branches(tree: Hierarchy, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The smallest branch that holds both nodes of each pair, or -1 where either is in none."""
+    leaves = _leaves_of(tree)
     low, high = np.minimum(leaves[first], leaves[second]), np.maximum(leaves[first], leaves[second])
     apart = np.flatnonzero((low != high) & (low >= 0))
     while len(apart):  # a parent's number is greater than its children's, so the lower branch must climb

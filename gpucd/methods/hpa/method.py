@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from gpucd.core import settings
-from gpucd.core.arrays import Array, Csr, distinct, pair_keys, renumber, rows_from_keys, to_host
+from gpucd.core.arrays import distinct, renumber, rows_from_keys
 from gpucd.core.numbers import stream
 from gpucd.errors import InputError, SettingError
 from gpucd.methods.common.job import Job
+from gpucd.methods.common.network import Network
+from gpucd.methods.common.placing import placed
 from gpucd.methods.hpa.likelihood import NAT, hierarchy_of, log_likelihoods, meeting_branches
 from gpucd.methods.hpa.refinement import refined
 from gpucd.results.cover import Cover
@@ -18,6 +20,7 @@ _SMALL, _SMALL_BALANCE, _LARGE_BALANCE = 10_000, 2.0, 0.25
 """The paper's values."""
 
 
+@placed
 def hpa(
     graph: Any,
     *,
@@ -27,6 +30,7 @@ def hpa(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    device: int | None = None,
 ) -> Cover:
     """Find a hierarchy of communities and modules: groups that are linked inside, and groups that link alike.
 
@@ -39,6 +43,7 @@ def hpa(
         seed: The same seed gives the same cover.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: How many threads the cpu backend uses; all allowed cores by default.
+        device: The number of the GPU to use; by default the one that the graph is on, or the current one.
 
     Returns:
         A partition, whose ``community_data["kind"]`` says "community" or "module". `stats` has the hierarchy's
@@ -53,18 +58,18 @@ def hpa(
     job.backend.require(60 * job.ends + 150 * job.nodes, "hpa", "method mdpa needs a third of that")
     job.localise()
     eta = (_SMALL_BALANCE if job.nodes < _SMALL else _LARGE_BALANCE) if balance == "auto" else chosen["balance"]
-    partitions: list[Array] = []
-    network, tops = job.adjacency, job.xp.arange(job.nodes)
-    while len(network.items):
+    partitions: list[np.ndarray] = []
+    network, tops = job.network, np.arange(job.nodes)
+    while network.ends:
         with job.stage("agglomeration" if partitions else "refinement"):
-            found = refined(job, network, eta, rounds, stream(job.seed, len(partitions)), sceptical=not partitions)
+            found = refined(network, eta, rounds, stream(job.seed, len(partitions)), sceptical=not partitions)
             partitions += [partition[tops] for partition in found]
             groups, kept = renumber(found[-1], int(found[-1].max()) + 1)
-            if len(kept) == network.rows:
+            if len(kept) == network.nodes:
                 break
             network, tops = _between(network, groups, len(kept)), groups[tops]
     with job.stage("likelihood"):
-        tree = hierarchy_of(job, [to_host(partition[job.numbers]) for partition in partitions])
+        tree = hierarchy_of(job, [partition[job.numbers] for partition in partitions])
         cover = tree.cut(chosen["level"])
     stats = {
         "modules": (cover.community_data["kind"] == "module").sum(),
@@ -74,10 +79,13 @@ def hpa(
     return job.finish(cover, chosen, stats)
 
 
-def _between(network: Csr, groups: Array, count: int) -> Csr:
+def _between(network: Network, groups: np.ndarray, count: int) -> Network:
     """The network of groups: two are linked where any of their nodes are."""
-    sources, targets = network.spread(groups), groups[network.items]
-    return rows_from_keys(distinct(pair_keys(sources, targets)[sources != targets]), count)
+    backend, groups = network.backend, network.backend.upload(groups)
+    keys = backend.xp.empty(network.ends, np.int64)
+    backend.run("pair_groups", network.nodes, graph=network.rows, groups=groups, keys=keys, work=network.degrees)
+    keys = distinct(keys[keys >= 0])
+    return Network.of(backend.for_graph(len(keys)), rows_from_keys(keys, count))
 
 
 def link_probability(cover: Cover, pairs: Iterable[tuple[Hashable, Hashable]]) -> np.ndarray:

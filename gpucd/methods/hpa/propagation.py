@@ -4,14 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.backends.base import Backend
 from gpucd.backends.signatures import constants
-from gpucd.backends.workload import Lengths
-from gpucd.core.arrays import Array, Csr, count_ids, group, row_sums
-from gpucd.core.numbers import below, draw, stream
+from gpucd.core.arrays import Array, count_ids, to_host
+from gpucd.core.numbers import stream
+from gpucd.methods.common.network import Network
 from gpucd.methods.common.triangles import common_neighbours
 
-COMMUNITY, _MOST_RELAYED, _MOST_PREFERENCE = constants("hpa/propagation.cu", "COMMUNITY MOST_RELAYED MOST_PREFERENCE")
+COMMUNITY, _MOST_RELAYED = constants("hpa/propagation.cu", "COMMUNITY MOST_RELAYED")
+_RUN = 64
 _ONE = 1 << 16
 """A preference of 1."""
 _FINE = 1 << 30
@@ -38,107 +38,156 @@ class Relays(NamedTuple):
     votes: Array
 
 
-def corrected_clustering(backend: Backend, graph: Csr, common: Array) -> Array:
+class Propagated(NamedTuple):
+    """On the host."""
+
+    labels: np.ndarray
+    halves: np.ndarray
+    """For each label, twice the paper's ν."""
+    unclustered: np.ndarray
+    """Which networks have about the clustering of a random graph."""
+
+
+def corrected_clustering(network: Network, common: Array) -> np.ndarray:
     """Equation 2."""
-    links, most = backend.xp.empty(graph.rows, np.int64), backend.xp.empty(graph.rows, np.int64)
+    backend, nodes = network.backend, network.nodes
+    links, most = backend.xp.empty(nodes, np.int64), backend.xp.empty(nodes, np.int64)
     backend.run(
         "count_neighbour_links",
-        graph.rows,
-        graph=graph,
+        nodes,
+        graph=network.rows,
         common=common,
         links=links,
         most=most,
         scratch=lambda n: n,
-        work=Lengths.of(graph.sizes),
+        work=network.degrees,
     )
-    return links / backend.xp.maximum(most, 1)
+    return to_host(links) / np.maximum(to_host(most), 1)
 
 
-def expected_clustering(backend: Backend, graph: Csr, clustering: Array, members: Csr) -> tuple[Array, Array]:
+def expected_clustering(
+    degrees: np.ndarray, clustering: np.ndarray, networks: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
     """For each network, its mean clustering (D) and that of a random graph with its degrees (equation 7)."""
-    xp, degrees = backend.xp, graph.sizes
-    terms = degrees, degrees * (degrees - 1), (clustering * _FINE).astype(np.int64)
-    ends, wedges, total = (row_sums(members.offsets, each[members.items]) for each in terms)
-    ends = xp.maximum(ends, 1)
-    return total / _FINE / xp.maximum(members.sizes, 1), (wedges / ends) * (wedges / ends) / ends
+    ends, wedges, total = sums = np.zeros((3, count), np.int64)
+    for summed, terms in zip(
+        sums, (degrees, degrees * (degrees - 1), (clustering * _FINE).astype(np.int64)), strict=True
+    ):
+        np.add.at(summed, networks, terms)
+    ends = np.maximum(ends, 1)
+    return total / _FINE / np.maximum(count_ids(networks, count), 1), (wedges / ends) * (wedges / ends) / ends
 
 
-def propagate(
-    backend: Backend, graph: Csr, networks: Array, count: int, balance: float, rounds: int, key: int
-) -> tuple[Labels, Array]:
-    """A label for each node. No edge joins two of the `count` networks, and each stops when it has converged.
-
-    Also tells which networks have about the clustering of a random graph.
-    """
-    xp, nodes, ends, members = backend.xp, graph.rows, len(graph.items), group(networks, count)
-    common = common_neighbours(backend, graph)
-    clustering = corrected_clustering(backend, graph, common)
-    mean, expected = expected_clustering(backend, graph, clustering, members)
-    labels = Labels(
-        of=xp.arange(nodes, dtype=np.int32),
-        halves=(clustering >= expected[networks]).astype(np.uint8) + (mean >= expected)[networks],  # equation 6
-        balancers=xp.full(nodes, 0.5, np.float32),
-        others=xp.arange(nodes, dtype=np.int32),
-        inside=xp.zeros(nodes, np.int32),
-        near=xp.full(nodes, _ONE, np.int64),
-        far=xp.full(nodes, _ONE, np.int64),
-    )
-    relays = Relays(xp.zeros(nodes, np.int32), xp.empty(ends, np.int32), xp.empty(ends, np.int64))
-    degrees, turns = Lengths.of(graph.sizes), _SMALL_TURNS if nodes < _SMALL else _LARGE_TURNS
-
-    def table(degree: int) -> int:
-        return backend.table(degree * (1 + _MOST_RELAYED) + 1, nodes)
-
-    def run(kernel: str, rows: Array, **arguments: Any) -> None:
-        backend.run(kernel, len(rows), nodes=rows, graph=graph, **arguments, work=degrees.among(rows))
-
-    active, changed = xp.flatnonzero(graph.sizes).astype(np.int32), xp.zeros(nodes, np.bool_)
+def propagate(network: Network, networks: np.ndarray, count: int, balance: float, rounds: int, key: int) -> Propagated:
+    """A label for each node. No edge joins two of the `count` networks, and each stops when it has converged."""
+    common = common_neighbours(network)
+    clustering, degrees = corrected_clustering(network, common), network.degrees.on_host
+    mean, expected = expected_clustering(degrees, clustering, networks, count)
+    halves = (clustering >= expected[networks]).astype(np.uint8) + (mean >= expected)[networks]  # equation 6
+    state = _Propagation(network, common, halves, degrees > 0)
+    backend, xp, nodes = network.backend, network.backend.xp, network.nodes
+    allowed = count_ids(networks, count) // _CONVERGED
+    networks, allowed, changes = map(backend.upload, (networks, allowed, allowed + 1))
+    turns, relayed = _SMALL_TURNS if nodes < _SMALL else _LARGE_TURNS, 0
+    batches = xp.empty((turns, nodes), np.uint8)
     for done in range(rounds):
-        order = stream(key, done)
-        relayed = int((labels.halves[labels.of[active]] != COMMUNITY).any())
-        batches = below(draw(order, active), turns)
-        for batch in (active[xp.flatnonzero(batches == turn)] for turn in range(turns)):
-            if relayed and len(batch):
-                run("relay_votes", active, labels=labels, relays=relays, table=table)
-            run(
-                "choose_labels",
-                batch,
-                common=common,
-                labels=labels,
-                relays=relays,
-                relayed=relayed,
-                stream=order,
-                table=table,
-            )
-            backend.run(
-                "adopt_labels",
-                len(batch),
-                nodes=batch,
-                stream=order,
-                balance=balance,
-                labels=labels,
-                changed=changed.view(np.uint8),
-            )
-            run("recount_inside", batch, labels=labels)
-            gathered = xp.empty(len(batch), np.int64)
-            run("gather_preferences", batch, labels=labels, gathered=gathered)
-            labels.near[batch], labels.others[batch] = gathered, labels.of[batch]
-        unconverged = count_ids(networks[active[xp.flatnonzero(changed[active])]], count) * _CONVERGED > members.sizes
-        if not len(active := active[unconverged[networks[active]]]):
+        order, flags = stream(key, done), xp.zeros(turns + 1, np.uint8)
+        batches.fill(0)
+        backend.run(
+            "deal_turns",
+            nodes,
+            networks=networks,
+            changes=changes,
+            allowed=allowed,
+            labels=state.labels,
+            stream=order,
+            turns=turns,
+            active=state.active,
+            batches=batches,
+            flags=flags,
+        )
+        was_relayed, (*filled, relayed) = relayed, to_host(flags).tolist()
+        if not any(filled):
             break
+        if was_relayed:
+            state.renew_far_preferences()
+        for turn in np.flatnonzero(filled).tolist():
+            state.take_turn(batches[turn], relayed, order, balance)
+        changes.fill(0)
+        backend.run(
+            "count_changes",
+            -(-nodes // _RUN),
+            run=_RUN,
+            nodes=nodes,
+            networks=networks,
+            changed=state.changed,
+            changes=changes,
+            effort=_RUN // 4,
+        )
+    return Propagated(to_host(state.labels.of), halves, (2 * mean > expected) & (mean < 2 * expected))
+
+
+class _Propagation:
+    def __init__(self, network: Network, common: Array, halves: np.ndarray, active: np.ndarray) -> None:
+        backend, xp, upload, nodes = network.backend, network.backend.xp, network.backend.upload, network.nodes
+        self.network, self.common, self.run = network, common, backend.run
+        self.labels = Labels(
+            of=backend.count_up(nodes),
+            halves=upload(halves),
+            balancers=upload(np.full(nodes, 0.5, np.float32)),
+            others=backend.count_up(nodes),
+            inside=xp.zeros(nodes, np.int32),
+            near=upload(np.full(nodes, _ONE, np.int64)),
+            far=upload(np.full(nodes, _ONE, np.int64)),
+        )
+        self.relays = Relays(
+            xp.zeros(nodes, np.int32), xp.empty(network.ends, np.int32), xp.empty(network.ends, np.int64)
+        )
+        self.active, self.changed = upload(active.view(np.uint8)), xp.zeros(nodes, np.uint8)
+        self.ones, (self.ways, self.received, self.values) = (
+            upload(np.ones(nodes, np.int64)),
+            xp.zeros((3, nodes), np.int64),
+        )
+
+    def _on_edges(self, kernel: str, nodes: Array, **arguments: Any) -> None:
+        network = self.network
+        self.run(
+            kernel,
+            network.nodes,
+            nodes=nodes,
+            graph=network.rows,
+            labels=self.labels,
+            **arguments,
+            work=network.degrees,
+        )
+
+    def _on_nodes(self, kernel: str, nodes: Array, **arguments: Any) -> None:
+        self.run(kernel, self.network.nodes, nodes=nodes, labels=self.labels, **arguments)
+
+    def _table(self, degree: int) -> int:
+        return self.network.backend.table(degree, self.network.nodes)
+
+    def take_turn(self, batch: Array, relayed: int, order: int, balance: float) -> None:
         if relayed:
-            # Line 10, once a round. Half of each preference stays, since a whole step can swing to and fro.
-            ways, received = xp.zeros(nodes, np.int64), xp.zeros(nodes, np.int64)
-            run(
-                "sum_over_two_steps",
-                active,
-                common=common,
-                labels=labels,
-                values=xp.ones(nodes, np.int64),
-                sums=ways,
-                table=table,
-            )
-            shares = (labels.far / xp.maximum(ways, 1)).astype(np.int64) + 1
-            run("sum_over_two_steps", active, common=common, labels=labels, values=shares, sums=received, table=table)
-            labels.far[:] = xp.where(ways > 0, xp.minimum((labels.far + received) >> 1, _MOST_PREFERENCE), labels.far)
-    return labels, (2 * mean > expected) & (mean < 2 * expected)
+            self._on_edges("relay_votes", self.active, relays=self.relays, table=self._table)
+        self._on_edges(
+            "choose_labels",
+            batch,
+            common=self.common,
+            relays=self.relays,
+            relayed=relayed,
+            stream=order,
+            table=lambda degree: self._table(degree * (1 + relayed * _MOST_RELAYED) + 1),
+        )
+        self._on_nodes("adopt_labels", batch, stream=order, balance=balance, changed=self.changed)
+        self._on_edges("recount_inside", batch)
+        self._on_edges("gather_preferences", batch, gathered=self.values)
+        self._on_nodes("keep_preferences", batch, gathered=self.values)
+
+    def renew_far_preferences(self) -> None:
+        """Line 10, once a round."""
+        active, common, table = self.active, self.common, self._table
+        self._on_edges("sum_over_two_steps", active, common=common, values=self.ones, sums=self.ways, table=table)
+        self._on_nodes("share_preferences", active, ways=self.ways, shares=self.values)
+        self._on_edges("sum_over_two_steps", active, common=common, values=self.values, sums=self.received, table=table)
+        self._on_nodes("renew_preferences", active, ways=self.ways, received=self.received)

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.core.arrays import Array, Csr, count_ids, group, namespace, renumber, row_sums
+from gpucd.core.arrays import count_ids, group, renumber, row_sums
 from gpucd.core.numbers import ln, stream
-from gpucd.methods.common.components import components, induced, within
-from gpucd.methods.common.job import Job
+from gpucd.methods.common.network import Network
 from gpucd.methods.hpa.likelihood import NAT, log_likelihoods, pairs_of
 from gpucd.methods.hpa.propagation import COMMUNITY, propagate
 
@@ -18,55 +17,55 @@ _LEAST_SPLIT = 3
 class Split(NamedTuple):
     """One depth of refinement: the groups into which some nodes fell."""
 
-    nodes: Array
-    groups: Array
-    networks: Array
+    nodes: np.ndarray
+    groups: np.ndarray
+    networks: np.ndarray
     """For each group, the group one depth up that it is part of."""
-    links: Array
+    links: np.ndarray
     """For each group, the edges inside it."""
 
 
-def refined(job: Job, network: Csr, balance: float, rounds: int, key: int, sceptical: bool) -> list[Array]:
+def refined(network: Network, balance: float, rounds: int, key: int, sceptical: bool) -> list[np.ndarray]:
     """The procedure HIERARCHY, for all groups of a depth at once. Returns nested partitions, finest first."""
-    xp, backend, splits = job.xp, job.backend, list[Split]()
-    nodes, networks, count = xp.arange(network.rows), xp.zeros(network.rows, np.int32), 1
-    while len(network.items):
-        labels, unclustered = propagate(backend, network, networks, count, balance, rounds, stream(key, len(splits)))
-        if sceptical and not splits and unclustered[0] and _is_chance(network, labels.of):
-            return [components(backend, network)]
-        network = within(network, labels.of)
-        pieces = components(backend, network)
+    splits, nodes, networks, count = list[Split](), np.arange(network.nodes), np.zeros(network.nodes, np.int32), 1
+    while network.ends:
+        labels, halves, unclustered = propagate(network, networks, count, balance, rounds, stream(key, len(splits)))
+        inside = network.within(labels)
+        pieces, degrees = inside.components(), inside.degrees.on_host
+        if sceptical and not splits and unclustered[0] and _is_chance(network.ends // 2, labels, degrees):
+            return [network.components()]
         # The pieces of a community that is not connected are communities of their own. A module stays whole.
-        names = xp.where(labels.halves[labels.of] == COMMUNITY, pieces, labels.of + len(nodes))
-        groups, kept = renumber(names, 2 * len(nodes))
-        members = group(groups, len(kept))
-        first = members.items[members.offsets[:-1]]
-        links = row_sums(members.offsets, network.sizes[members.items]) // 2
+        groups, kept = renumber(np.where(halves[labels] == COMMUNITY, pieces, labels + len(nodes)), 2 * len(nodes))
+        sizes, links = count_ids(groups, len(kept)), _links(groups, degrees, len(kept))
+        first = np.empty(len(kept), np.int64)
+        first[groups[::-1]] = np.arange(len(nodes))[::-1]
         splits.append(Split(nodes, groups, networks[first], links))
 
-        connected = count_ids(pieces, len(nodes))[pieces[first]] == members.sizes
-        smaller = members.sizes < count_ids(networks, count)[networks[first]]
-        goes_on = (connected & smaller & (members.sizes >= _LEAST_SPLIT) & (links < pairs_of(members.sizes)))[groups]
-        network, nodes, networks, count = induced(network, goes_on)[0], nodes[goes_on], groups[goes_on], len(kept)
-    return _accepted(job, splits)
+        connected = count_ids(pieces, len(nodes))[pieces[first]] == sizes
+        smaller = sizes < count_ids(networks, count)[networks[first]]
+        goes_on = (connected & smaller & (sizes >= _LEAST_SPLIT) & (links < pairs_of(sizes)))[groups]
+        network, nodes, networks, count = inside.induced(goes_on).placed(), nodes[goes_on], groups[goes_on], len(kept)
+    return _accepted(splits)
 
 
-def _is_chance(network: Csr, groups: Array) -> bool:
+def _links(groups: np.ndarray, degrees: np.ndarray, count: int) -> np.ndarray:
+    return np.bincount(groups, degrees, count).astype(np.int64) // 2
+
+
+def _is_chance(edges: int, groups: np.ndarray, degrees_inside: np.ndarray) -> bool:
     """Whether a split gains less likelihood than half of what it costs to say which node is in which group."""
-    xp, nodes = namespace(groups), network.rows
-    members, inside = group(groups, nodes), within(network, groups)
-    links, pairs = row_sums(members.offsets, inside.sizes[members.items]) // 2, pairs_of(members.sizes)
-    edges, everyone = xp.full(1, len(network.items) // 2), xp.full(1, pairs_of(nodes))
+    nodes, sizes = len(groups), count_ids(groups, len(groups))
+    links, pairs, everyone = _links(groups, degrees_inside, nodes), pairs_of(sizes), np.array([pairs_of(nodes)])
     split = log_likelihoods(links, pairs).sum() + log_likelihoods(edges - links.sum(), everyone - pairs.sum())
-    cost = (members.sizes * ln(nodes / xp.maximum(members.sizes, 1)) * NAT).astype(np.int64).sum()
-    return bool(2 * (split - log_likelihoods(edges, everyone)) < cost)
+    cost = (sizes * ln(nodes / np.maximum(sizes, 1)) * NAT).astype(np.int64).sum()
+    return bool(2 * (split - log_likelihoods(np.array([edges]), everyone)) < cost)
 
 
-def _accepted(job: Job, splits: list[Split]) -> list[Array]:
+def _accepted(splits: list[Split]) -> list[np.ndarray]:
     """Line 14, from the deepest split up: a group stays split only if that makes its edges more likely."""
-    xp, sizes = job.xp, [count_ids(split.groups, len(split.links)) for split in splits]
+    sizes = [count_ids(split.groups, len(split.links)) for split in splits]
     best = [log_likelihoods(split.links, pairs_of(size)) for split, size in zip(splits, sizes, strict=True)]
-    better = [xp.ones(1, np.bool_)] * len(splits)
+    better = [np.ones(1, np.bool_)] * len(splits)
     for depth in range(len(splits) - 1, 0, -1):
         parts, above = group(splits[depth].networks, len(best[depth - 1])), splits[depth - 1]
         links, pairs, inside = (
@@ -75,9 +74,9 @@ def _accepted(job: Job, splits: list[Split]) -> list[Array]:
         )
         split = inside + log_likelihoods(above.links - links, pairs_of(sizes[depth - 1]) - pairs)
         better[depth] = split > best[depth - 1] + parts.sizes + 1  # beyond rounding
-        best[depth - 1] = xp.where(better[depth], split, best[depth - 1])
+        best[depth - 1] = np.where(better[depth], split, best[depth - 1])
 
-    partitions, names, stands = [splits[0].groups], len(sizes[0]), xp.ones(len(sizes[0]), np.bool_)
+    partitions, names, stands = [splits[0].groups], len(sizes[0]), np.ones(len(sizes[0]), np.bool_)
     for depth, split in enumerate(splits[1:], 1):
         stands = (stands & better[depth])[split.networks]
         finer, moved = partitions[-1].copy(), stands[split.groups]

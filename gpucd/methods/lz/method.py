@@ -8,7 +8,9 @@ import numpy as np
 from gpucd.core import settings
 from gpucd.core.arrays import Csr, count_ids, to_host
 from gpucd.generate.random import random_graph
+from gpucd.methods.common.assembly import transposed
 from gpucd.methods.common.job import Job
+from gpucd.methods.common.placing import placed
 from gpucd.methods.lz import waves
 from gpucd.methods.lz.linkage import ROOT, Merges, check_merges, merge_by_distance
 from gpucd.methods.lz.roles import HUB, INNER, ISOLATED, LEAF, NO_EDGES, ROLES, SINK, find_roles
@@ -17,6 +19,7 @@ from gpucd.results.hierarchy import Hierarchy
 from gpucd.results.memberships import Memberships
 
 
+@placed
 def lz(
     graph: Any,
     *,
@@ -28,6 +31,7 @@ def lz(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    device: int | None = None,
 ) -> Cover:
     """Find the communities that spread downhill from the peaks of centrality, and merge them by distance.
 
@@ -41,6 +45,7 @@ def lz(
         seed: Picks that random graph. Nothing else is random.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: How many threads the cpu backend uses; all allowed cores by default.
+        device: The number of the GPU to use; by default the one that the graph is on, or the current one.
 
     Returns:
         A cover whose strengths are 1 / (1 + the step at which the label arrived).
@@ -76,14 +81,14 @@ def _detect(job: Job, chosen: dict[str, Any]) -> Cover:
     with job.stage("hierarchy"):
         merges = merge_by_distance(job, distances)
         del distances
-        by_node = Memberships(Csr(*map(to_host, reach.memberships)), to_host(reach.strengths))
-        leaves = by_node.transposed(hubs)
+        by_node = Csr(*map(to_host, reach.memberships))
+        leaves, order = transposed(job.backend, by_node, to_host(reach.strengths), hubs, largest_first=True)
     with job.stage("jaccard"):
-        jaccard, consistent = check_merges(job, reach.memberships, leaves.rows.sizes, merges)
+        jaccard, consistent = check_merges(job, reach.memberships, leaves.rows.sizes[np.argsort(order)], merges)
     with job.stage("cover"):
-        stats = _stats(roles.of_nodes, by_node.rows.sizes, reach.steps, merges.levels, consistent)
+        stats = _stats(roles.of_nodes, by_node.sizes, reach.steps, merges.levels, consistent)
         del reach, by_node
-        tree = _hierarchy(job.graph.labels, leaves, to_host(roles.hubs), merges, jaccard, consistent)
+        tree = _hierarchy(job.graph.labels, leaves, order, roles.hubs, merges, jaccard, consistent)
         cover = dataclasses.replace(tree.cut(chosen["level"]), node_data={"role": np.array(ROLES)[roles.of_nodes]})
     return job.finish(cover, chosen, stats | {"suggested_levels": tree.suggested})
 
@@ -91,19 +96,20 @@ def _detect(job: Job, chosen: dict[str, Any]) -> Cover:
 def _hierarchy(
     labels: np.ndarray,
     leaves: Memberships,
+    order: np.ndarray,
     hubs: np.ndarray,
     merges: Merges,
     jaccard: np.ndarray,
     consistent: np.ndarray,
 ) -> Hierarchy:
-    order, count = leaves.largest_first(), int(merges.levels.max(initial=0)) + 1
+    count = int(merges.levels.max(initial=0)) + 1
     parents = np.where(merges.parents == ROOT, -1, merges.parents)
     parents[: len(order)] = parents[order]
     merged = count_ids(merges.levels, count)
     phi = np.where(merged > 0, count_ids(merges.levels[consistent], count) / np.maximum(merged, 1), np.nan)
     return Hierarchy(
         labels,
-        leaves.take(order),
+        leaves,
         parents,
         heights=np.concatenate((np.zeros(len(hubs)), merges.levels)),
         levels=np.arange(count),

@@ -7,12 +7,22 @@ import numpy as np
 from gpucd.backends.signatures import constant
 from gpucd.backends.workload import Room
 from gpucd.core import settings
-from gpucd.core.arrays import Array, offsets_of, pair_keys, pair_order, places_among, rows_from_keys, run_starts
+from gpucd.core.arrays import (
+    Array,
+    offsets_of,
+    pair_keys,
+    pair_order,
+    places_among,
+    rows_from_keys,
+    run_starts,
+    to_host,
+)
 from gpucd.core.numbers import stream
 from gpucd.core.progress import Report
 from gpucd.methods.common import hubs
-from gpucd.methods.common.components import components
 from gpucd.methods.common.job import Job
+from gpucd.methods.common.network import Network
+from gpucd.methods.common.placing import placed
 from gpucd.results.cover import Cover
 
 ONE = constant("mdpa/degrees.cu", "ONE")
@@ -20,6 +30,7 @@ _MOST_MEMBERSHIPS = 8
 """With their degrees they fill one cache line."""
 _RATIO = 0.5
 """A further membership needs this share of the commonest label's sum among the neighbours."""
+_PAIRS_TO_A_TEAM = 4096
 _STABLE_ROUNDS = 3
 """A label gains one step a round, so a single quiet round proves little."""
 
@@ -33,6 +44,7 @@ class Buffers(NamedTuple):
         return cls(job.backend.aligned_zeros(job.nodes * size * 2, np.int32).reshape(job.nodes, size, 2), size)
 
 
+@placed
 def mdpa(
     graph: Any,
     *,
@@ -45,6 +57,7 @@ def mdpa(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    device: int | None = None,
 ) -> Cover:
     """Find communities by letting each node strengthen the label that is most in excess among its neighbours.
 
@@ -60,6 +73,7 @@ def mdpa(
         seed: The same seed gives the same cover.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: How many threads the cpu backend uses; all allowed cores by default.
+        device: The number of the GPU to use; by default the one that the graph is on, or the current one.
 
     Returns:
         A cover whose strengths are membership degrees.
@@ -88,6 +102,28 @@ def _table(job: Job, buffers: Buffers) -> Room:
     return lambda degree: job.table(hubs.sampled(degree) * buffers.size)
 
 
+def _totals(job: Job, buffers: Buffers, turned: Array, labels: int) -> tuple[Array, int, int]:
+    """Each label's degree over the whole graph, how many have any, and how many nodes have turned."""
+    totals, counts, run = (
+        job.xp.zeros(labels, np.int64),
+        job.xp.zeros(2, np.int64),
+        max(1, _PAIRS_TO_A_TEAM // buffers.size),
+    )
+    job.run(
+        "total_degrees",
+        -(-job.nodes // run),
+        run=run,
+        nodes=job.nodes,
+        buffers=buffers,
+        turned=turned,
+        totals=totals,
+        counts=counts,
+        table=job.table(run * buffers.size),
+        work=job.nodes * buffers.size,
+    )
+    return totals, *to_host(counts).tolist()
+
+
 def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffers, dict[str, Any]]:
     xp, graph, nodes, size = job.xp, job.weighted, job.nodes, chosen["buffer"]
     buffers, following = Buffers.empty(job, size), Buffers.empty(job, size)
@@ -101,25 +137,17 @@ def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffer
     )
     alpha = chosen["alpha"] if chosen["select"] == "sample" else -1.0
     # Degrees below half a step decide nothing, and dropping them halves the work.
-    least, run = ONE // (2 * size), max(1, 4096 // size)
-    turns, stable, labels = xp.ones(nodes, np.uint8), 0, nodes
+    least, turns, stable = ONE // (2 * size), job.backend.fill_bytes(xp.empty(nodes, np.uint8), 1), 0
+    totals, alive, _ = _totals(job, buffers, turns, nodes)
     for done in range(1, chosen["rounds"] + 1):
-        totals, turned, turns = xp.zeros(labels, np.int64), turns, xp.zeros(nodes, np.uint8)
-        table = job.table(run * size)
-        job.run(
-            "total_degrees",
-            -(-nodes // run),
-            run=run,
-            nodes=nodes,
-            buffers=buffers,
-            totals=totals,
-            table=table,
-            work=nodes * size,
-        )
-        if alpha < 0 and 2 * int(xp.count_nonzero(alive := totals > 0)) < labels:
+        turned, turns = turns, xp.zeros(nodes, np.uint8)
+        if alpha < 0 and 2 * alive < len(totals):
             # Without gaps between the labels, tables by label stay in the cache.
-            job.run("rename_labels", nodes, names=places_among(alive), buffers=buffers, effort=size)
-            labels = len(totals := totals[xp.flatnonzero(alive)])
+            totals = to_host(totals)
+            job.run(
+                "rename_labels", nodes, names=job.backend.upload(places_among(totals > 0)), buffers=buffers, effort=size
+            )
+            totals = job.backend.upload(totals[totals > 0])
         job.run(
             "propagate_degrees",
             nodes,
@@ -139,16 +167,16 @@ def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffer
         )
         buffers, following = following, buffers
         report(done, chosen["rounds"])
-        stable = stable + 1 if int(xp.count_nonzero(turns)) <= chosen["tolerance"] * nodes else 0
+        totals, alive, turning = _totals(job, buffers, turns, len(totals))
+        stable = stable + 1 if turning <= chosen["tolerance"] * nodes else 0
         if stable == _STABLE_ROUNDS:
             break
     return buffers, {"rounds": done, "converged": stable == _STABLE_ROUNDS}
 
 
 def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
-    xp, linked = job.xp, job.adjacency.sizes > 0
-    leading = xp.zeros(job.nodes, np.uint8)
-    leading[buffers.pairs[:, 0, 0][linked]] = 1
+    linked, leading = job.degrees.on_host > 0, np.zeros(job.nodes, np.uint8)
+    leading[to_host(buffers.pairs[:, 0, 0])[linked]] = 1
     if threshold == "auto":
         result = Buffers.empty(job, _MOST_MEMBERSHIPS)
         job.run(
@@ -158,13 +186,14 @@ def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
             most=hubs.MOST_SAMPLED,
             stream=job.seed,
             last=buffers,
-            leading=leading,
+            leading=job.backend.upload(leading),
             ratio=_RATIO,
             result=result,
             table=_table(job, buffers),
             work=job.degrees,
         )
         buffers = result
+    buffers = buffers._replace(pairs=to_host(buffers.pairs))
     labels, degrees = buffers.pairs[:, :, 0], buffers.pairs[:, :, 1]
     keep = degrees > 0
     if threshold == "paper":
@@ -178,7 +207,7 @@ def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
         leading[labels[:, 0][linked]] = 1
         keep &= leading[labels * keep] > 0
     keep &= linked[:, None]
-    places = xp.flatnonzero(keep)
+    places = np.flatnonzero(keep)
     pairs = buffers.pairs.reshape(-1, 2)[places]
     if threshold == "paper":
         return Cover(
@@ -186,25 +215,26 @@ def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
         ).ordered()
     communities = _sides_joined(job, labels[:, 0])[pairs[:, 0]]
     cover = Cover(job.graph.labels, job.memberships(communities, places // buffers.size, pairs[:, 1] / ONE)).tidied()
-    if threshold == "auto" and (rows := cover.members.rows).length < int(xp.count_nonzero(degrees > 0)):
+    if threshold == "auto" and (rows := cover.members.rows).length < np.count_nonzero(degrees):
         # What was dropped leaves the degrees of some nodes short of 1.
         strengths = cover.members.strengths
         strengths /= np.bincount(rows.items, strengths, job.nodes)[rows.items].astype(np.float32)
     return cover
 
 
-def _sides_joined(job: Job, strongest: Array) -> Array:
+def _sides_joined(job: Job, strongest: np.ndarray) -> np.ndarray:
     """For each label, the one that stands for it.
 
     The two sides of a two-mode group can settle on a label each. A label that is strongest at both ends of no edge is
     such a side, and joins the label of its first node's first neighbour.
     """
-    xp, graph, strongest = job.xp, job.adjacency, job.xp.ascontiguousarray(strongest)
-    has_edge = xp.zeros(job.nodes, np.uint8)
-    job.run("mark_labels_with_edges", job.nodes, graph=graph, labels=strongest, has_edge=has_edge, work=job.degrees)
-    nodes = xp.flatnonzero((has_edge[strongest] == 0) & (graph.sizes > 0))
+    graph, upload, has_edge = job.adjacency, job.backend.upload, job.xp.zeros(job.nodes, np.uint8)
+    job.run(
+        "mark_labels_with_edges", job.nodes, graph=graph, labels=upload(strongest), has_edge=has_edge, work=job.degrees
+    )
+    nodes = np.flatnonzero((to_host(has_edge)[strongest] == 0) & (job.degrees.on_host > 0))
     nodes = nodes[pair_order(strongest[nodes], nodes)]
     nodes = nodes[run_starts(strongest[nodes])]
-    ends = strongest[nodes], strongest[graph.items[graph.offsets[nodes]]]
-    keys = xp.concatenate((pair_keys(*ends), pair_keys(*ends[::-1])))
-    return components(job.backend, rows_from_keys(xp.sort(keys), job.nodes))
+    ends = strongest[nodes], strongest[to_host(graph.items[graph.offsets[upload(nodes)]])]
+    keys = np.concatenate((pair_keys(*ends), pair_keys(*ends[::-1])))
+    return Network.of(job.backend.host, rows_from_keys(np.sort(keys), job.nodes)).components()

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpucd.backends.base import Backend, ego_size
 from gpucd.backends.signatures import constant, constants
-from gpucd.core.arrays import Array, Csr, Weighted, offsets_of
+from gpucd.core.arrays import Array, Csr, Weighted, extremes, offsets_of, to_host
 from gpucd.core.progress import Report
 from gpucd.methods.common.job import Job
 from gpucd.methods.monc.paths import (
@@ -71,7 +71,7 @@ def choose_seeds(job: Job, fitness: Fitness, cliques: bool) -> Csr:
             space=lambda n: ego_size(min(n, _OWN)),
             numbers=65 * 64,
             masks=6 * 64,
-            sums=33 * 64,
+            sums=65 * 64,
             work=job.degrees,
             effort=50,
         )
@@ -131,7 +131,7 @@ def grow(job: Job, fitness: Fitness, seeds: Csr, limit: float, max_size: int, re
     growing, last, width = waiting[:0], rows_of(new_paths(job.backend, 0, 0), waiting[:0]), _FIRST_WIDTH // 2
     while len(growing) or len(waiting):
         checked, final = width * bool(ended), 2 * width >= max_size
-        width = 2 * width if not final else max(max_size, int(seeds.sizes.max()))
+        width = 2 * width if not final else max(max_size, extremes(seeds.sizes)[1])
         starts = seeds.sizes[waiting] <= width
         paths = widened(job, last, seeds, waiting[starts], width)
         growing, waiting = xp.concatenate((growing, waiting[starts])), waiting[~starts]
@@ -151,4 +151,4 @@ def grow(job: Job, fitness: Fitness, seeds: Csr, limit: float, max_size: int, re
         report(nodes - len(growing) - len(waiting), nodes)
     del last
     follows = xp.where(follows < 0, -1, job.original(follows))
-    return Grown(*by_node(job, ended), stops[job.numbers], follows[job.numbers], heights[job.numbers])
+    return Grown(*by_node(job, ended), *(to_host(each)[job.numbers] for each in (stops, follows, heights)))

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.backends.choose import choose_backend
+from gpucd.backends.choose import SMALL_ENDS, choose_backend
 from gpucd.core import settings
 from gpucd.core.arrays import Csr, count_ids, places_among, run_starts, to_host
 from gpucd.errors import SettingError, warn
 from gpucd.methods.common.job import Job
+from gpucd.methods.common.placing import placed
 from gpucd.methods.monc import growth
 from gpucd.methods.monc.modules import consensus_modules
 from gpucd.results.cover import Cover
@@ -22,6 +23,7 @@ _CURVE_POINTS, _PLATEAUS = 2000, 5
 """As many as a plot can show, and as a reader would try."""
 
 
+@placed
 def monc(
     graph: Any,
     *,
@@ -34,6 +36,7 @@ def monc(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    device: int | None = None,
 ) -> Cover:
     """Grow each node's natural community through all resolutions, and return their consensus at one.
 
@@ -48,6 +51,7 @@ def monc(
         seed: Picks the 63 neighbours among which a node with more looks for cliques.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: How many threads the cpu backend uses; all allowed cores by default.
+        device: The number of the GPU to use; by default the one that the graph is on, or the current one.
 
     Returns:
         The consensus modules, with those shares as strengths. `cover.at(level)` gives the natural communities
@@ -101,9 +105,8 @@ def consensus(
     if not isinstance(tree := getattr(cover, "hierarchy", None), Dendrogram):
         raise SettingError("consensus needs a result of monc, fresh or loaded from .npz")
     chosen = _consensus_settings(resolution, distance, membership)
-    found = consensus_modules(
-        choose_backend(backend, threads), tree, 1 / resolution, float(distance), float(membership)
-    )
+    with (where := choose_backend(backend, threads, small=tree.paths.length < SMALL_ENDS)).active():
+        found = consensus_modules(where, tree, 1 / resolution, float(distance), float(membership))
     changes: dict[str, Any] = {"members": found.members, "community_data": found.community_data}
     return dataclasses.replace(cover, settings=cover.settings | chosen, **changes)
 
@@ -118,8 +121,8 @@ def _consensus_settings(resolution: Any, distance: Any, membership: Any) -> dict
 
 def _dendrogram(job: Job, grown: growth.Grown, limit: float) -> tuple[Dendrogram, np.ndarray]:
     """The tree, and how many communities stopped for each reason."""
-    paths, entries, stops = Csr(*map(to_host, grown.paths)), to_host(grown.levels), to_host(grown.stops)
-    parents, heights, leaders = _branches(to_host(grown.follows), to_host(grown.heights))
+    paths, entries, stops = Csr(*map(to_host, grown.paths)), to_host(grown.levels), grown.stops
+    parents, heights, leaders = _branches(grown.follows, grown.heights)
     seeds = paths.where(entries == 0)
     tree = Dendrogram(
         job.graph.labels,

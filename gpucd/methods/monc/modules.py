@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd.backends.base import Backend
-from gpucd.backends.workload import Lengths
 from gpucd.core.arrays import Array, Csr, gathered, renumber, row_sums, run_starts, to_host
-from gpucd.methods.common.components import components, induced
+from gpucd.methods.common.assembly import transposed
+from gpucd.methods.common.network import Network
 from gpucd.results.cover import Cover
 from gpucd.results.dendrogram import Dendrogram
 from gpucd.results.memberships import Memberships
@@ -47,27 +47,21 @@ def _near_duplicates(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The modules that are no bridges, and the component of the similarity graph that each is in."""
     xp, count, rows = backend.xp, modules.rows.rows, backend.upload_rows(modules.rows)
-    near = _near(backend, rows, backend.upload_rows(modules.transposed(nodes).rows), distance)
+    holders = backend.upload_rows(transposed(backend, modules.rows, None, nodes)[0].rows)
+    near = Network.of(backend, _near(backend, rows, holders, distance))
     bridges, table = xp.zeros(count, np.uint8), functools.partial(backend.table, keys=count)
     backend.run(
-        "find_bridges",
-        count,
-        modules=rows,
-        near=near,
-        bridges=bridges,
-        table=table,
-        work=Lengths.of(near.sizes),
-        effort=20,
+        "find_bridges", count, modules=rows, near=near.rows, bridges=bridges, table=table, work=near.degrees, effort=20
     )
-    similar = induced(near, bridges == 0)[0]
-    return to_host(xp.flatnonzero(bridges == 0)), to_host(renumber(components(backend, similar), count)[0])
+    kept = to_host(bridges) == 0
+    return np.flatnonzero(kept), renumber(near.induced(kept).components(), count)[0]
 
 
 def _near(backend: Backend, modules: Csr, holders: Csr, distance: float) -> Csr:
     """The similarity graph. Its size is a guess at first, and is known if a second search is needed."""
     xp, count, room = backend.xp, modules.rows, modules.length
     order = xp.argsort(modules.items[modules.offsets[:-1]])  # near ones tend to follow each other, which a cache likes
-    work = Lengths.of(row_sums(modules.offsets, holders.sizes[modules.items])[order])
+    work = backend.lengths(row_sums(modules.offsets, holders.sizes[modules.items])[order])
     while True:
         backend.require(24 * room, f"the consensus of {count:,} natural communities", "lower distance or max_size")
         lists = xp.empty(count, np.int64), xp.empty(count, np.int32), xp.empty(room, np.int32)

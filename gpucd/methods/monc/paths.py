@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd.backends.base import Backend
-from gpucd.backends.workload import Lengths
-from gpucd.core.arrays import Array, Csr, offsets_of, row_sums, run_starts
+from gpucd.core.arrays import Array, Csr, offsets_of, row_sums, run_starts, total
 from gpucd.core.numbers import draw
 from gpucd.methods.common.job import Job
 
@@ -49,7 +48,7 @@ def _copy(job: Job, paths: Stored, places: Array, members: Array, levels: Array)
         places=places,
         new_members=members,
         new_levels=levels,
-        work=int(paths.sizes.sum()),
+        work=total(paths.sizes),
     )
 
 
@@ -115,7 +114,7 @@ def merge_equal(job: Job, paths: Paths, known: Array, checked: int) -> Array:
         first=checked + 1,
         followed=followed,
         space=lambda n: 6 * n,
-        work=Lengths.of(groups.sizes),
+        work=job.backend.degrees(groups),
         effort=paths.width,
     )
     return followed

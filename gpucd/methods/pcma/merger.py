@@ -6,9 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd.backends.workload import Lengths
-from gpucd.core.arrays import Array, Csr, offsets_of, pair_keys, roots_of, rows_from_keys, to_host
+from gpucd.core.arrays import Array, Csr, extremes, offsets_of, pair_keys, roots_of, rows_from_keys, to_host
 from gpucd.core.progress import Report
 from gpucd.methods.common.job import Job
+
+_FEW = 1024
+"""So few communities all get the teams that the longest needs, which spares a GPU the wait for their lengths."""
+_SHRUNK = 0.8
+"""The holders' lists are shortened once only this share of the communities that they name is left."""
 
 
 class Scored(NamedTuple):
@@ -29,7 +34,6 @@ class Merger(NamedTuple):
 
 class Plan(NamedTuple):
     wanted: Array
-    leaders: Array
     places: Array
     counts: Array
     listed: Array
@@ -58,7 +62,7 @@ def merge_partials(
     del keys
     if most_holders is not None:
         holders.lengths[holders.lengths > most_holders] = 0
-    longest = int(holders.lengths.max()) if count else 0
+    longest = extremes(holders.lengths)[1]
     merger = Merger(
         xp.arange(count, dtype=np.int32),
         xp.ones(count, np.int32),
@@ -67,10 +71,9 @@ def merge_partials(
     )
 
     table = functools.partial(job.backend.table, keys=max(count, job.nodes))
-    lists = xp.empty(count, np.int32), xp.empty(count // 2, np.int32), xp.empty(count // 2, np.int64)
-    plan = Plan(*lists, xp.zeros(3, np.int64), xp.zeros(count, np.uint32))
+    plan = Plan(xp.empty(count, np.int32), xp.zeros(count, np.int64), xp.zeros(4, np.int64), xp.zeros(count, np.uint32))
     recent = searching = merger.roots.copy()  # `recent` were alive when the holders were last shortened
-    rounds, used, alive = 0, total, count
+    rounds, used, alive, work = 0, total, count, job.backend.degrees(partials)
     while len(searching):
         rounds += 1
         job.run(
@@ -84,41 +87,51 @@ def merge_partials(
             least_shared=least_shared,
             least_similarity=least_similarity,
             table=lambda n: table(n * longest),
-            work=Lengths.of(members.lengths[searching]),
+            work=work,
             effort=20,
         )
-
         plan.counts.fill(0)
-        plan.listed[searching] = 0
         job.run("plan_merges", len(recent), recent=recent, members=members, merger=merger, plan=plan)
-        wanted, pairs, needed = to_host(plan.counts).tolist()
-        if used + needed > len(members.ids):
-            members, used = _compacted(job, members, needed)
-        work = Lengths.of(members.lengths[plan.leaders[:pairs]] + members.lengths[merger.best[plan.leaders[:pairs]]])
+        wanted, pairs, needed, most = to_host(plan.counts).tolist()
+        # In order, so that communities which share members are searched together.
+        searching, leads, lengths = (
+            xp.sort(plan.wanted[:wanted]),
+            xp.empty(wanted, np.uint8),
+            xp.empty(wanted, np.int64),
+        )
         job.run(
-            "merge_pairs",
-            pairs,
-            plan=plan,
-            used=used,
+            "measure_wanted",
+            wanted,
+            wanted=searching,
             members=members,
             merger=merger,
-            round=rounds,
-            table=table,
-            work=work,
-            effort=3,
+            plan=plan,
+            leads=leads,
+            lengths=lengths,
         )
-        job.run("follow_roots", len(recent), recent=recent, roots=merger.roots)
-        # In order, so that communities which share members are searched together.
-        searching, used, alive = xp.sort(plan.wanted[:wanted]), used + needed, alive - pairs
-        if alive < 0.8 * len(recent):
+        work = job.backend.lengths(lengths) if wanted > _FEW else Lengths.up_to(lengths, most)
+        if used + needed > len(members.ids):
+            members, used = _compacted(job, members, needed)
+        if pairs:
             job.run(
-                "shorten_holders",
-                job.nodes,
-                holders=holders,
+                "merge_pairs",
+                wanted,
+                leads=leads,
+                wanted=searching,
+                plan=plan,
+                used=used,
+                members=members,
                 merger=merger,
+                round=rounds,
                 table=table,
-                work=Lengths.of(holders.lengths),
+                work=work,
+                effort=3,
             )
+            job.run("follow_roots", len(recent), recent=recent, roots=merger.roots)
+        used, alive = used + needed, alive - pairs
+        if alive < _SHRUNK * len(recent):
+            held = job.backend.lengths(holders.lengths.astype(np.int64))
+            job.run("shorten_holders", job.nodes, holders=holders, merger=merger, table=table, work=held)
             recent = recent[merger.roots[recent] == recent]
         report(count - alive, count)
 

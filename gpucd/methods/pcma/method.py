@@ -11,12 +11,14 @@ from gpucd.core.arrays import Array, Csr, count_ids, offsets_of, pair_keys, pair
 from gpucd.core.numbers import stream
 from gpucd.errors import SettingError, warn
 from gpucd.methods.common.job import Job
+from gpucd.methods.common.placing import placed
 from gpucd.methods.pcma.merger import Merged, merge_partials
 from gpucd.methods.pcma.partials import MOST_COLOURS, Fitting, find_partials
 from gpucd.results.cover import Cover
 from gpucd.results.memberships import Memberships
 
 
+@placed
 def pcma(
     graph: Any,
     *,
@@ -38,6 +40,7 @@ def pcma(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    device: int | None = None,
 ) -> Cover:
     """Find the communities that each node sees among its neighbours, and merge those views.
 
@@ -62,6 +65,7 @@ def pcma(
         seed: The same seed gives the same cover.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: How many threads the cpu backend uses; all allowed cores by default.
+        device: The number of the GPU to use; by default the one that the graph is on, or the current one.
 
     Returns:
         A cover whose strengths are S'/l, and whose `community_data` has `partials` (l) and `cohesion` (g).

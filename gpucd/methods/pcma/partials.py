@@ -9,7 +9,6 @@ from gpucd.backends import dask_calls
 from gpucd.backends.base import Backend, ego_size
 from gpucd.backends.choose import choose_backend
 from gpucd.backends.signatures import constant
-from gpucd.backends.workload import Lengths
 from gpucd.core.arrays import Array, Csr, namespace, offsets_of, to_host
 from gpucd.core.progress import Report
 from gpucd.methods.common.job import Job
@@ -58,7 +57,7 @@ def fit_chunk(backend: Backend, graph: Csr, fitting: Fitting, chunk: Chunk) -> t
     rows, ends = chunk.last - chunk.first, chunk.end - chunk.start
     masks, counts = backend.xp.zeros(ends, np.uint32), backend.xp.zeros(rows, np.int32)
     degrees = Csr(graph.offsets[chunk.first : chunk.last + 1], None).sizes
-    work = Lengths.of(backend.xp.minimum(degrees, fitting.most_neighbours))
+    work = backend.lengths(backend.xp.minimum(degrees, fitting.most_neighbours))
     kernel = "find_partials" if 0 < fitting.colours <= 8 else "find_many_partials"
     backend.run(
         kernel,

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import gpucd
 from gpucd import generate, scores
 from gpucd.backends.choose import choose_backend
-from gpucd.methods.common.components import components
+from gpucd.methods.common.network import Network
 from gpucd.methods.hpa import propagation
 from support.graphs import as_sets, data, football, small_graphs
 
@@ -21,7 +21,7 @@ CPU = choose_backend("cpu")
 
 def clustering_of(graph):
     rows = gpucd.read(graph).adjacency
-    return propagation.corrected_clustering(CPU, rows, propagation.common_neighbours(CPU, rows))
+    return propagation.corrected_clustering(network := Network.of(CPU, rows), propagation.common_neighbours(network))
 
 
 @given(small_graphs(12))
@@ -38,7 +38,7 @@ def test_corrected_clustering_divides_by_the_most_links_possible(graph):
 
 @given(small_graphs(60))
 def test_components(graph):
-    names = components(CPU, gpucd.read(graph).adjacency)
+    names = Network.of(CPU, gpucd.read(graph).adjacency).components()
     assert names.tolist() == [min(nx.node_connected_component(graph, node)) for node in graph]
 
 
@@ -51,14 +51,14 @@ def test_a_node_takes_the_label_that_equation_5_favours(graph, seed):
     relays = propagation.Relays(
         np.zeros(count, np.int32), *(np.zeros(len(rows.items), t) for t in (np.int32, np.int64))
     )
-    nodes, table = np.arange(count, dtype=np.int32), CPU.table(count, count)
+    nodes, table = np.ones(count, np.uint8), CPU.table(count, count)
     CPU.run("relay_votes", count, nodes=nodes, graph=rows, labels=labels, relays=relays, table=table)
     CPU.run(
         "choose_labels",
         count,
         nodes=nodes,
         graph=rows,
-        common=propagation.common_neighbours(CPU, rows),
+        common=propagation.common_neighbours(Network.of(CPU, rows)),
         labels=labels,
         relays=relays,
         relayed=1,

@@ -51,7 +51,9 @@ def test_worked_example(name):
         run=7,
         nodes=7,
         buffers=Buffers(buffers.pairs[:7], 5),
+        turned=np.zeros(7, np.uint8),
         totals=totals,
+        counts=np.zeros(2, np.int64),
         table=backend.table(35, 8),
     )
     assert (totals[:7] // (ONE // 5)).tolist() == [3, 5, 6, 10, 3, 3, 5]

@@ -2,7 +2,7 @@ import numpy as np
 
 from gpucd.backends.signatures import constant
 from gpucd.backends.twins.common.graph import Tallies, sample
-from gpucd.core.arrays import Csr
+from gpucd.core.arrays import Csr, Weighted
 
 VOTES = constant("common/locality.cu", "VOTES")
 
@@ -16,15 +16,15 @@ def follow_majority(nodes: int, graph: Csr, last: np.ndarray, following: np.ndar
 
 def renumber_rows(
     nodes: int,
-    graph: Csr,
+    graph: Weighted,
     originals: np.ndarray,
     numbers: np.ndarray,
     offsets: np.ndarray,
-    sorted: int,
     items: np.ndarray,
-    places: np.ndarray,
+    weights: np.ndarray,
 ) -> None:
-    rows = graph.take(originals)[0]
-    owners = rows.owners()
-    order = np.lexsort((np.where(rows.sizes[owners] <= sorted, numbers[rows.items], 0), owners))
-    items[:], places[:] = numbers[rows.items[order]], order - offsets[owners]
+    rows, places = graph.rows.take(originals)
+    order = np.lexsort((numbers[rows.items], rows.owners()))
+    items[:] = numbers[rows.items[order]]
+    if graph.step:
+        weights[:] = graph.weights[places[order]]

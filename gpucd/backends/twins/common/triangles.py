@@ -8,6 +8,10 @@ from gpucd.results.memberships import sparse_rows
 ONE_TRIANGLE, WHOLE = constants("common/triangles.h", "ONE_TRIANGLE WHOLE")
 
 
+def share_by_degree(nodes: int, graph: Csr, shares: np.ndarray) -> None:
+    shares[:] = WHOLE // np.maximum(graph.sizes, 1)
+
+
 def find_common_neighbours(nodes: int, graph: Csr, shares: np.ndarray, shared: int, common: np.ndarray) -> None:
     linked, owners = sparse_rows(graph, np.ones(len(graph.items), np.int64), nodes), graph.owners()
     values = np.full(nodes, ONE_TRIANGLE) + (shares if shared else 0)

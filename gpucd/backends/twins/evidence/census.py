@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpucd.backends.signatures import constant
-from gpucd.backends.twins.evidence.slots import Members, activate, fixed, held
+from gpucd.backends.twins.evidence.slots import Members, fixed, held
 from gpucd.core.arrays import Weighted, row_sums
 from gpucd.methods.evidence.terms import Group, fit, naming
 
@@ -13,7 +13,14 @@ WAYS = constant("evidence/census.cu", "WAYS")
 
 
 def count_edges(
-    nodes: int, graph: Weighted, strengths: np.ndarray, slots: Any, activity: Any, counts: Any, books: Any, ledger: Any
+    nodes: int,
+    stale: np.ndarray,
+    graph: Weighted,
+    strengths: np.ndarray,
+    slots: Any,
+    counts: Any,
+    books: Any,
+    ledger: Any,
 ) -> None:
     members, number = Members.of(graph, slots.labels), held(slots.labels)
     inside = members.inside(slots.labels)
@@ -38,33 +45,9 @@ def sum_ledger(rows: int, run: int, communities: int, ledger: Any, ends: float, 
     sums[:] = len(terms), (group.stray * group.stray).astype(np.int64).sum(), scored * fixed(terms).sum()
 
 
-def rename_rows(count: int, numbers: np.ndarray, ledger: Any, renamed: Any) -> None:
-    np.add.at(renamed.sums, numbers[numbers >= 0], ledger.sums[numbers >= 0])
-
-
-def rename_communities(
-    nodes: int, numbers: np.ndarray, changed: np.ndarray, slots: Any, counts: Any, books: Any, activity: Any
+def open_books(
+    nodes: int, graph: Weighted, volumes: np.ndarray, strengths: np.ndarray, counts: Any, books: Any
 ) -> None:
-    renamed, content = np.append(numbers, -1)[slots.labels], (held(slots.labels) < 2) & (counts.stray == 0)
-    activate(activity, ((np.append(changed, 0)[slots.labels] > 0) & ((renamed < 0) | ~content[:, None])).any(axis=1))
-    renamed[np.tril(renamed[:, :, None] == renamed[:, None, :], -1).any(axis=2)] = -1
-    slots.labels[:] = np.take_along_axis(renamed, np.argsort(renamed < 0, axis=1, kind="stable"), axis=1)
-
-
-def count_memberships(nodes: int, numbers: np.ndarray, slots: Any, counted: np.ndarray) -> None:
-    counted[:] = held(slots.labels)[numbers]
-
-
-def list_memberships(
-    nodes: int,
-    graph: Weighted,
-    slots: Any,
-    counts: Any,
-    places: np.ndarray,
-    communities: np.ndarray,
-    strengths: np.ndarray,
-) -> None:
-    members = Members.of(graph, slots.labels)
-    shares = members.sum(members.weights * members.inside(slots.labels)) / members.sum(members.weights)
-    at = places[members.nodes] + members.slots
-    communities[at], strengths[at] = members.communities, np.maximum(shares, 1e-30)
+    volumes[:] = graph.strengths()
+    strengths[:] = counts.stray[:] = volumes / graph.unit
+    books.by_count[0, 0] = np.count_nonzero(volumes), 0, fixed(strengths).sum()

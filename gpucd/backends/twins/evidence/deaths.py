@@ -32,7 +32,8 @@ def _cohesive(group: Group, totals: Any) -> np.ndarray:
     return (size > 1) & (size < totals.nodes) & (inside > volume * chance) & (gain > LEAST_COHESION * names)
 
 
-def judge_communities(count: int, ledger: Any, totals: Any, strict: int, stays: np.ndarray) -> None:
+def judge_communities(count: int, ledger: Any, totals: Any, strict: int, targets: np.ndarray) -> None:
     group = Group.of(ledger.sums)
     worth = (_worth_alone if strict else _worth)(group, totals)
-    stays[:] = _cohesive(group, totals) & ((2 * group.inside > totals.stray) | (worth > 0))
+    stays = _cohesive(group, totals) & ((2 * group.inside > totals.stray) | (worth > 0))
+    targets[:] = np.where(stays, np.arange(count), -1)

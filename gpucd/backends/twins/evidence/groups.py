@@ -3,7 +3,7 @@ from typing import Any
 import numpy as np
 
 from gpucd.backends.twins.common.graph import Tallies
-from gpucd.core.arrays import Weighted, run_starts
+from gpucd.core.arrays import Weighted, gathered, run_starts
 from gpucd.core.numbers import below, draw
 
 
@@ -50,18 +50,34 @@ def contract_groups(
     members: np.ndarray,
     count: int,
     most: int,
-    filling: int,
-    places: np.ndarray,
+    starts: np.ndarray,
+    sizes: np.ndarray,
     items: np.ndarray,
     weights: np.ndarray,
+    cuts: np.ndarray,
 ) -> None:
-    starts = run_starts(groups[members]) | (np.arange(count) % run == 0)
-    parts = np.flatnonzero(starts)[starts.cumsum() - 1]
+    fresh = run_starts(groups[members]) | (np.arange(count) % run == 0)
+    parts = np.flatnonzero(fresh)[fresh.cumsum() - 1]
     edges, at = graph.rows.take(members)
     others = groups[edges.items]
     leaving = (others >= 0) & (others != edges.spread(groups[members]))
     ties = Tallies.of(edges.spread(parts)[leaving], others[leaving], graph.weights_at(at[leaving]))
-    if filling:
-        items[:], weights[:] = ties.keys, np.minimum(ties.sums, 2**31 - 1)
-    else:
-        places[:] = np.bincount(ties.rows, minlength=count)
+    sizes[:] = np.bincount(ties.rows, minlength=count)
+    places = gathered(items, starts[:-1], np.bincount(ties.rows // run, minlength=rows))[1]
+    items[places], weights[places] = ties.keys, np.minimum(ties.sums, 2**31 - 1)
+    np.add.at(cuts, groups[members[ties.rows]], weights[places])
+
+
+def pack_runs(
+    rows: int,
+    run: int,
+    count: int,
+    starts: np.ndarray,
+    places: np.ndarray,
+    items: np.ndarray,
+    weights: np.ndarray,
+    packed_items: np.ndarray,
+    packed_weights: np.ndarray,
+) -> None:
+    taken = gathered(items, starts[:-1], np.diff(places[np.minimum(np.arange(rows + 1) * run, count)]))[1]
+    packed_items[:], packed_weights[:] = items[taken], weights[taken]

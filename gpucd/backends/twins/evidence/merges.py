@@ -4,7 +4,7 @@ import numpy as np
 
 from gpucd.backends.signatures import constants
 from gpucd.backends.twins.common.graph import Tallies, sample
-from gpucd.backends.twins.evidence.score import Border, distinct, gain_apart
+from gpucd.backends.twins.evidence.score import Border, distinct, gain_apart, take_if_due
 from gpucd.backends.twins.evidence.slots import Members, each, fixed, has, slot_of
 from gpucd.core.arrays import Csr, Weighted, gathered
 from gpucd.core.numbers import below, draw
@@ -13,12 +13,16 @@ from gpucd.methods.evidence.terms import FIXED, INSIDE, SIZE, STRAY, STRENGTH, T
 ASKED_ENDS, ASKED_NODES, DRAW_STEPS = constants("evidence/merges.cu", "ASKED_ENDS ASKED_NODES DRAW_STEPS")
 
 
+def plan_proposals(count: int, ledger: Any, matched: np.ndarray, rooms: np.ndarray, targets: np.ndarray) -> None:
+    rooms[:] = take_if_due(matched, ledger.sums[:, STRENGTH]) * Group.of(ledger.sums).size
+    targets[:] = np.arange(count)
+
+
 def ask_members(
     count: int,
     graph: Csr,
     slots: Any,
     ledger: Any,
-    due: np.ndarray,
     most_sampled: int,
     stream: int,
     starts: np.ndarray,
@@ -28,7 +32,7 @@ def ask_members(
 ) -> None:
     nodes, communities = each(slots.labels, np.arange(count))
     jitter, sums = below(draw(stream, nodes), DRAW_STEPS) / DRAW_STEPS, ledger.sums[communities] / FIXED
-    wanted = (due[communities] > 0) & (
+    wanted = (np.diff(starts)[communities] > 0) & (
         (jitter * sums[:, STRENGTH] < ASKED_ENDS) | (jitter * sums[:, SIZE] < ASKED_NODES)
     )
     nodes, communities = nodes[wanted], communities[wanted]

@@ -4,11 +4,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.backends.signatures import constants
+from gpucd.backends.signatures import constant, constants
 from gpucd.core.numbers import ln
 from gpucd.methods.evidence.terms import PARAMETER_COST, TINY, Group, background, fit, naming
 
 LN_2, MOST_MIXING = constants("evidence/score.h", "LN_2 MOST_MIXING")
+STALE_SHARE = constant("evidence/score.h", "STALE_SHARE")
+
+
+def take_if_due(probed: np.ndarray, strengths: np.ndarray) -> np.ndarray:
+    due = abs(strengths - probed) * STALE_SHARE > strengths
+    probed[due] = strengths[due]
+    return due
 
 
 class Border(NamedTuple):

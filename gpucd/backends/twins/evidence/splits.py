@@ -3,13 +3,16 @@ from typing import Any
 import numpy as np
 
 from gpucd.backends.signatures import constants
-from gpucd.backends.twins.evidence.score import Border, distinct, gain_apart
+from gpucd.backends.twins.evidence.score import Border, distinct, gain_apart, take_if_due
 from gpucd.backends.twins.evidence.slots import Members, activate, fixed, held, slot_of
 from gpucd.core.arrays import Weighted
 from gpucd.core.numbers import below, draw
-from gpucd.methods.evidence.terms import FIXED, STRAY, STRENGTH, Group
+from gpucd.methods.evidence.terms import FIXED, INSIDE, SIZE, STRAY, STRENGTH, Group
 
 AMPLITUDE, SHARP_STEPS, NO_SPLIT = constants("evidence/splits.cu", "AMPLITUDE SHARP_STEPS NO_SPLIT")
+LEAST_STEPS, STEPS_PER_DOUBLING, SMALL, TOO_DENSE = constants(
+    "evidence/splits.cu", "LEAST_STEPS STEPS_PER_DOUBLING SMALL TOO_DENSE"
+)
 
 
 def _values(field: Any) -> np.ndarray:
@@ -27,8 +30,30 @@ def _around(field: Any, members: Members, labels: np.ndarray) -> tuple[np.ndarra
     return members.weights * members.inside(labels), _values(field)[members.others, slots].astype(np.int64)
 
 
+def plan_splits(
+    count: int, ledger: Any, halved: np.ndarray, least: int, forced: int, steps: np.ndarray, most: np.ndarray
+) -> None:
+    sums, sizes = ledger.sums, Group.of(ledger.sums).size
+    sparse = sums[:, INSIDE] < TOO_DENSE * sums[:, SIZE] * (sizes - 1)
+    wanted = (sizes >= 2 * least) & (bool(forced) or take_if_due(halved, sums[:, STRENGTH]) & sparse)
+    steps[:] = wanted * (LEAST_STEPS + STEPS_PER_DOUBLING * np.searchsorted(SMALL << np.arange(24), sizes))
+    most[0] = steps.max()
+
+
+def mark_diffusing(nodes: int, slots: Any, steps: np.ndarray, left: int, diffusing: np.ndarray) -> None:
+    diffusing[:] = (np.append(steps, 0)[slots.labels] >= left).any(axis=1)
+
+
 def diffuse(
-    count: int, graph: Weighted, slots: Any, steps: np.ndarray, left: int, stream: int, last: Any, following: Any
+    count: int,
+    diffusing: np.ndarray,
+    graph: Weighted,
+    slots: Any,
+    steps: np.ndarray,
+    left: int,
+    stream: int,
+    last: Any,
+    following: Any,
 ) -> None:
     members = Members.of(graph, slots.labels, steps >= left)
     (weights, theirs), own = _around(last, members, slots.labels), _values(last)[members.nodes, members.slots]
@@ -47,7 +72,14 @@ def diffuse(
 
 
 def measure_halves(
-    count: int, graph: Weighted, slots: Any, counts: Any, steps: np.ndarray, field: Any, halves: Any
+    count: int,
+    diffusing: np.ndarray,
+    graph: Weighted,
+    slots: Any,
+    counts: Any,
+    steps: np.ndarray,
+    field: Any,
+    halves: Any,
 ) -> None:
     members = Members.of(graph, slots.labels, steps > 0)
     (weights, theirs), means, nodes = (
@@ -81,8 +113,10 @@ def judge_splits(
     parts[:] = possible & ((gains > 0) | distinct(a, b, border))
 
 
-def part_halves(count: int, field: Any, parts: np.ndarray, numbers: np.ndarray, slots: Any, activity: Any) -> None:
+def part_halves(
+    count: int, field: Any, parts: np.ndarray, numbers: np.ndarray, first: int, slots: Any, activity: Any
+) -> None:
     parting = np.append(parts, 0)[slots.labels] > 0
     activate(activity, parting.any(axis=1))
     going = parting & (_values(field) > _means(field)[slots.labels])
-    slots.labels[going] = numbers[slots.labels[going]]
+    slots.labels[going] = first + numbers[slots.labels[going]]

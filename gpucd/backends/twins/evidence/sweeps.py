@@ -4,14 +4,14 @@ import numpy as np
 
 from gpucd.backends.signatures import constants
 from gpucd.backends.twins.common.graph import Tallies, sample
-from gpucd.backends.twins.evidence.slots import PATIENCE, SLOTS, each, has, held, slot_of
+from gpucd.backends.twins.evidence.slots import PATIENCE, SECOND_LEAST, SLOTS, each, has, held, slot_of
 from gpucd.core.arrays import Csr, Weighted, pair_keys, row_sums
 from gpucd.core.numbers import below, draw, rough_ln
 from gpucd.methods.evidence.terms import FIXED, INSIDE, STRENGTH, TINY, Group, denseness
 
 F = np.float32
-COMMUNITY_PRIOR, NODE_PRIOR, SECOND_LEAST, FIRM_SHARE, FIRM_LEAST, SURE = constants(
-    "evidence/sweeps.cu", "COMMUNITY_PRIOR NODE_PRIOR SECOND_LEAST FIRM_SHARE FIRM_LEAST SURE"
+COMMUNITY_PRIOR, NODE_PRIOR, FIRM_SHARE, FIRM_LEAST, SURE = constants(
+    "evidence/sweeps.cu", "COMMUNITY_PRIOR NODE_PRIOR FIRM_SHARE FIRM_LEAST SURE"
 )
 LOOSE_SHARE, JITTER_STEPS = constants("evidence/sweeps.cu", "LOOSE_SHARE JITTER_STEPS")
 PER_EDGE, NAME_COST, NOISE, ELSEWHERE, LN_KEPT, LN_STRAY, VOLUME, MEMBERS = constants(
@@ -68,24 +68,38 @@ def _thinning(
     return (after - before).astype(F)
 
 
+def list_active(
+    count: int,
+    graph: Csr,
+    slots: Any,
+    activity: Any,
+    doubt: float,
+    only_unassigned: int,
+    stream: int,
+    half: int,
+    active: np.ndarray,
+    renewed: np.ndarray,
+) -> None:
+    due = (activity.changes.astype(np.int64) * PATIENCE >= graph.sizes) | (activity.margins < F(doubt))
+    due &= (graph.sizes > 0) & (below(draw(stream ^ (2**64 - 1), np.arange(count)), 2) == half)
+    due &= ~((slots.labels[:, 0] >= 0) & bool(only_unassigned))
+    active[:], renewed[:], activity.changes[due] = due, 0, 0
+
+
 def choose_memberships(
     count: int,
+    active: np.ndarray,
     graph: Weighted,
     strengths: np.ndarray,
     slots: Any,
     counts: Any,
     ledger: Any,
-    activity: Any,
     rules: Any,
-    half: int,
     choices: np.ndarray,
     margins: np.ndarray,
-    has_chosen: np.ndarray,
+    renewed: np.ndarray,
 ) -> None:
-    labels, degrees = slots.labels, graph.rows.sizes
-    due = (activity.changes.astype(np.int64) * PATIENCE >= degrees) | (activity.margins < F(rules.doubt))
-    due &= (degrees > 0) & (below(draw(rules.stream ^ (2**64 - 1), np.arange(count)), 2) == half)
-    nodes = np.flatnonzero(due & ~((labels[:, 0] >= 0) & bool(rules.only_unassigned)))
+    labels, nodes = slots.labels, np.flatnonzero(active)
     sampled = sample(graph.offsets, rules.most_sampled, rules.stream, nodes)
     rows, others, weights = sampled.owners(), graph.items[sampled.items], graph.weights_at(sampled.items)
     degree = strengths[nodes]
@@ -153,21 +167,14 @@ def choose_memberships(
     kept[at] = best_score[at] + thinning > rules.priors[0]
     chosen[np.arange(SLOTS) >= kept[:, None]] = -1
     margins[nodes] = np.where(kept > fair, 0, np.minimum(kept_lead, best_score - next_score))
-    choices[nodes], has_chosen[nodes] = chosen, 1
-
-
-def note_choices(
-    count: int, choices: np.ndarray, margins: np.ndarray, has_chosen: np.ndarray, slots: Any, activity: Any
-) -> None:
-    nodes = np.flatnonzero(has_chosen)
-    activity.changes[nodes], activity.margins[nodes] = 0, margins[nodes]
-    has_chosen[nodes] = (choices[nodes] != slots.labels[nodes]).any(axis=1)
+    choices[nodes], renewed[nodes] = chosen, (chosen != labels[nodes]).any(axis=1)
 
 
 def commit_memberships(
-    count: int, graph: Csr, choices: np.ndarray, has_chosen: np.ndarray, slots: Any, activity: Any, moved: np.ndarray
+    count: int, renewed: np.ndarray, graph: Csr, choices: np.ndarray, slots: Any, activity: Any, moved: np.ndarray
 ) -> None:
-    nodes = np.flatnonzero(has_chosen)
-    moved[nodes] = (np.sort(choices[nodes]) != np.sort(slots.labels[nodes])).any(axis=1)
-    slots.labels[nodes], has_chosen[nodes] = choices[nodes], 0
-    np.add.at(activity.changes, graph.take(nodes[moved[nodes] > 0])[0].items, 1)
+    nodes = np.flatnonzero(renewed)
+    movers = nodes[(np.sort(choices[nodes]) != np.sort(slots.labels[nodes])).any(axis=1)]
+    slots.labels[nodes] = choices[nodes]
+    moved |= len(movers) > 0
+    np.add.at(activity.changes, graph.take(movers)[0].items, 1)

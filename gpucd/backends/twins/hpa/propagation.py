@@ -24,6 +24,7 @@ def _relayed(graph: Csr, counts: np.ndarray, middles: np.ndarray) -> tuple[np.nd
 
 
 def relay_votes(count: int, nodes: np.ndarray, graph: Csr, labels: Any, relays: Any) -> None:
+    count = len(nodes := np.flatnonzero(nodes))
     around = graph.take(nodes)[0]
     around = around.where(labels.halves[labels.of[around.items]] != COMMUNITY)
     votes = _votes(labels, around.items, labels.far) + 1
@@ -38,6 +39,7 @@ def relay_votes(count: int, nodes: np.ndarray, graph: Csr, labels: Any, relays: 
 def choose_labels(
     count: int, nodes: np.ndarray, graph: Csr, common: np.ndarray, labels: Any, relays: Any, relayed: int, stream: int
 ) -> None:
+    count = len(nodes := np.flatnonzero(nodes))
     (around, edges), halves = graph.take(nodes), labels.halves.astype(np.int64)
     owners, others, theirs = around.spread(nodes), around.items, labels.of[around.items]
     terms = [(nodes, labels.of[nodes], np.ones(count, np.int64))]
@@ -62,6 +64,7 @@ def choose_labels(
 
 
 def adopt_labels(count: int, nodes: np.ndarray, stream: int, balance: float, labels: Any, changed: np.ndarray) -> None:
+    nodes = np.flatnonzero(nodes)
     labels.of[nodes], labels.others[nodes] = labels.others[nodes], labels.of[nodes]
     changed[nodes] = labels.of[nodes] != labels.others[nodes]
     places = (below(draw(stream, nodes), PLACES) + 1) / PLACES
@@ -73,16 +76,18 @@ def recount_inside(count: int, nodes: np.ndarray, graph: Csr, labels: Any) -> No
 
 
 def gather_preferences(count: int, nodes: np.ndarray, graph: Csr, labels: Any, gathered: np.ndarray) -> None:
+    nodes = np.flatnonzero(nodes)
     around = graph.take(nodes)[0]
     old = (labels.of == labels.others)[around.items]
     givers = around.where(old & (labels.of[around.items] == around.spread(labels.of[nodes])))
     shares = labels.near[givers.items] // labels.inside[givers.items]
-    gathered[:] = np.minimum(row_sums(givers.offsets, shares) + 1, MOST_PREFERENCE)
+    gathered[nodes] = np.minimum(row_sums(givers.offsets, shares) + 1, MOST_PREFERENCE)
 
 
 def sum_over_two_steps(
     count: int, nodes: np.ndarray, graph: Csr, common: np.ndarray, labels: Any, values: np.ndarray, sums: np.ndarray
 ) -> None:
+    nodes = np.flatnonzero(nodes)
     around, edges = graph.take(nodes)
     wanted = labels.halves[labels.of[around.items]] != COMMUNITY
     middles, ends, triangles = around.spread(nodes)[wanted], around.items[wanted], common[edges[wanted]] // ONE_TRIANGLE
@@ -90,3 +95,40 @@ def sum_over_two_steps(
         sums, ends, Tallies.of(middles, labels.of[ends], values[ends]).get(middles, labels.of[ends]) - values[ends]
     )
     np.subtract.at(sums, middles, (labels.of[middles] == labels.of[ends]) * values[ends] * triangles)
+
+
+def count_changes(
+    rows: int, run: int, nodes: int, networks: np.ndarray, changed: np.ndarray, changes: np.ndarray
+) -> None:
+    changes[:], changed[:] = count_ids(networks[changed > 0], len(changes)), 0
+
+
+def deal_turns(
+    count: int,
+    networks: np.ndarray,
+    changes: np.ndarray,
+    allowed: np.ndarray,
+    labels: Any,
+    stream: int,
+    turns: int,
+    active: np.ndarray,
+    batches: np.ndarray,
+    flags: np.ndarray,
+) -> None:
+    active &= (changes > allowed)[networks]
+    nodes = np.flatnonzero(active)
+    batches[below(draw(stream, nodes), turns), nodes] = 1
+    flags[:] = *batches.any(axis=1), (labels.halves[labels.of[nodes]] != COMMUNITY).any()
+
+
+def keep_preferences(count: int, nodes: np.ndarray, gathered: np.ndarray, labels: Any) -> None:
+    labels.near[nodes > 0], labels.others[nodes > 0] = gathered[nodes > 0], labels.of[nodes > 0]
+
+
+def share_preferences(count: int, nodes: np.ndarray, labels: Any, ways: np.ndarray, shares: np.ndarray) -> None:
+    shares[:] = (labels.far / np.maximum(ways, 1)).astype(np.int64) + 1
+
+
+def renew_preferences(count: int, nodes: np.ndarray, labels: Any, ways: np.ndarray, received: np.ndarray) -> None:
+    labels.far[ways > 0] = np.minimum((labels.far + received) >> 1, MOST_PREFERENCE)[ways > 0]
+    ways[:] = received[:] = 0

@@ -5,6 +5,7 @@ from gpucd.backends.twins.common.rows import reduce_rows
 from gpucd.core.arrays import Csr, row_sums
 
 NO_EDGES, HUB, SINK, ISOLATED, LEAF, INNER, FLAT = constants("lz/roles.h", "NO_EDGES HUB SINK ISOLATED LEAF INNER FLAT")
+TOLERANCE, LEAST_SCORE = constants("lz/roles.cu", "TOLERANCE LEAST_SCORE")
 
 
 def find_roles(nodes: int, graph: Csr, centrality: np.ndarray, roles: np.ndarray) -> None:
@@ -23,3 +24,14 @@ def add_neighbour_scores(nodes: int, graph: Csr, scores: np.ndarray, following: 
 
 def group_maxima(items: int, groups: np.ndarray, values: np.ndarray, maxima: np.ndarray) -> None:
     np.maximum.at(maxima, groups, values)
+
+
+def rescale_scores(
+    nodes: int, groups: np.ndarray, following: np.ndarray, maxima: np.ndarray, scores: np.ndarray, moved: np.ndarray
+) -> None:
+    scaled = np.maximum(following / maxima[groups], LEAST_SCORE)
+    moved[0], scores[:] = (abs(scaled - scores) > TOLERANCE * scaled).any(), scaled
+
+
+def mark_slopes(nodes: int, graph: Csr, centrality: np.ndarray, sign: int, keep: np.ndarray) -> None:
+    keep[:] = np.sign(centrality[graph.items] - graph.spread(centrality)) == sign

@@ -53,8 +53,11 @@ def rename_labels(nodes: int, names: np.ndarray, buffers: Any) -> None:
     buffers.pairs[:, :, 0] = np.where(buffers.pairs[:, :, 1] > 0, names[buffers.pairs[:, :, 0]], 0)
 
 
-def total_degrees(rows: int, run: int, nodes: int, buffers: Any, totals: np.ndarray) -> None:
+def total_degrees(
+    rows: int, run: int, nodes: int, buffers: Any, turned: np.ndarray, totals: np.ndarray, counts: np.ndarray
+) -> None:
     np.add.at(totals, buffers.pairs[:, :, 0].ravel(), buffers.pairs[:, :, 1].ravel().astype(np.int64))
+    counts[:] = np.count_nonzero(totals), np.count_nonzero(turned)
 
 
 def aggregate(graph: Weighted, sampled: Csr, pairs: np.ndarray) -> tuple[Tallies, np.ndarray]:

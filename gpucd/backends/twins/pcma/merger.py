@@ -53,21 +53,34 @@ def plan_merges(count: int, recent: np.ndarray, members: Any, merger: Any, plan:
     unaware = ~fresh[other] | (merger.searched[other] <= merger.changed[own])
     leaders, abandoned = own[mutual & (own < other)], own[~fresh[own] & (merger.best[root] < 0)]
     wanted = np.unique(np.concatenate((leaders, abandoned, other[fresh[own] & ~mutual & unaware])))
-    places = offsets_of(members.lengths[leaders] + members.lengths[merger.best[leaders]])
+    plan.places[leaders] = (places := offsets_of(members.lengths[leaders] + members.lengths[merger.best[leaders]]))[
+        :-1
+    ] + 1
     plan.wanted[: len(wanted)], plan.listed[wanted] = wanted, 1
-    plan.leaders[: len(leaders)], plan.places[: len(leaders)] = leaders, places[:-1]
-    plan.counts[:] = len(wanted), len(leaders), places[-1]
+    plan.counts[:] = len(wanted), len(leaders), places[-1], _lengths(wanted, members, merger, plan).max(initial=0)
 
 
-def merge_pairs(pairs: int, plan: Any, used: int, members: Any, merger: Any, round: int) -> None:
-    own = plan.leaders[:pairs]
+def _lengths(wanted: np.ndarray, members: Any, merger: Any, plan: Any) -> np.ndarray:
+    return members.lengths[wanted] + (plan.places[wanted] > 0) * members.lengths[merger.best[wanted]]
+
+
+def measure_wanted(
+    count: int, wanted: np.ndarray, members: Any, merger: Any, plan: Any, leads: np.ndarray, lengths: np.ndarray
+) -> None:
+    leads[:], lengths[:], plan.listed[wanted] = plan.places[wanted] > 0, _lengths(wanted, members, merger, plan), 0
+
+
+def merge_pairs(
+    count: int, leads: np.ndarray, wanted: np.ndarray, plan: Any, used: int, members: Any, merger: Any, round: int
+) -> None:
+    own, pairs = wanted[leads > 0], max(np.count_nonzero(leads), 1)
     other = merger.best[own]
     both = np.concatenate((own, other))
     rows, places = _entries(members, both)
     _store(
-        members, own, used + plan.places[:pairs], Tallies.of(rows % pairs, members.ids[places], members.scores[places])
+        members, own, used + plan.places[own] - 1, Tallies.of(rows % pairs, members.ids[places], members.scores[places])
     )
-    members.lengths[other], merger.roots[other] = 0, own
+    members.lengths[other], merger.roots[other], plan.places[own] = 0, own, 0
     merger.partials[own] += merger.partials[other]
     merger.weights[own] += merger.weights[other]
     merger.changed[both], merger.best[both] = round, -1

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpucd.core import limits
-from gpucd.core.arrays import Array, namespace, to_host
+from gpucd.core.arrays import Array, as_float64, extremes, namespace, to_host, total
 from gpucd.errors import InputError, brief, warn
 from gpucd.graph import Graph, build_graph
 from gpucd.io.networks.numbering import Numbered, number_arrow, number_integers, number_objects
@@ -33,11 +33,11 @@ def _graph(
             raise InputError(f"{where}: the weights in column {weight!r} are not numbers (weight=None ignores them)")
         weights = column(chosen.weight)
         weights = weights if hasattr(weights, "astype") else weights.cast("float64", safe=False).to_numpy()
-        if options.weight == "auto" and not any(names) and len(weights) and float(weights.min()) >= 1e8:
+        if options.weight == "auto" and not any(names) and len(weights) and extremes(as_float64(weights))[0] >= 1e8:
             warn(f"{where}: column {weight} looks like times and is not used; pass weight={weight} if it holds weights")
             weights = weight = None
     numbered = _number(where, column(chosen.source), column(chosen.target), options.order)
-    weights = None if weights is None else weights.astype(np.float64)
+    weights = None if weights is None else as_float64(weights)
     if weights is not None and (xp := namespace(numbered.sources)) is not namespace(weights):
         weights = xp.asarray(to_host(weights))
     info = info | {"columns": {"source": source, "target": target}, "weights": weight}
@@ -77,8 +77,8 @@ def _objects(values: list[Any]) -> np.ndarray:
 def _are_integers(values: Array) -> bool:
     """Whole floats count too, since an array with weights holds its ends as floats."""
     if values.dtype.kind == "f":
-        return bool(((namespace(values).rint(values) == values) & (abs(values) <= 2**53)).all())
-    return values.dtype.kind == "i" or (values.dtype.kind == "u" and (not len(values) or int(values.max()) < 2**63))
+        return total((namespace(values).rint(values) == values) & (abs(values) <= 2**53)) == len(values)
+    return values.dtype.kind == "i" or (values.dtype.kind == "u" and extremes(values)[1] < 2**63)
 
 
 def from_arrow(table: Any, options: ReadOptions, info: dict[str, Any]) -> Graph:

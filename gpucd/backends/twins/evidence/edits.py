@@ -1,0 +1,77 @@
+from typing import Any
+
+import numpy as np
+
+from gpucd.backends.twins.evidence.slots import ACTIVE, SECOND_LEAST, Members, activate, held
+from gpucd.core.arrays import Weighted
+from gpucd.methods.evidence.terms import SIZE
+
+
+def assign_memberships(count: int, nodes: np.ndarray, places: np.ndarray, communities: np.ndarray, slots: Any) -> None:
+    slots.labels[nodes, places] = communities
+
+
+def activate_nodes(
+    nodes: int, slots: Any, counts: Any, least: int, most: int, least_stray: float, activity: Any
+) -> None:
+    number = held(slots.labels)
+    activity.changes[(least <= number) & (number <= most) & (counts.stray >= np.float32(least_stray))] = ACTIVE
+
+
+def rest_nodes(nodes: int, slots: Any, counts: Any, activity: Any) -> None:
+    activity.changes[(held(slots.labels) == 1) & (counts.stray < np.minimum(SECOND_LEAST, counts.inside[:, 0]))] = 0
+
+
+def plan_renaming(
+    count: int, targets: np.ndarray, ledger: Any, changed: np.ndarray, stays: np.ndarray, removed: np.ndarray
+) -> None:
+    leaving, filled = targets != np.arange(count), ledger.sums[:, SIZE] > 0
+    changed[leaving] = changed[targets[leaving & (targets >= 0)]] = 1
+    stays[:count], removed[0] = filled & ~leaving, np.count_nonzero(filled & leaving)
+
+
+def number_communities(count: int, targets: np.ndarray, places: np.ndarray, numbers: np.ndarray) -> None:
+    numbers[:] = np.append(np.where(np.diff(places), places[:-1], -1), -1)[targets]
+
+
+def rename_rows(
+    count: int, numbers: np.ndarray, changed: np.ndarray, ledger: Any, probes: Any, renamed: Any, kept: Any
+) -> None:
+    np.add.at(renamed.sums, numbers[numbers >= 0], ledger.sums[numbers >= 0])
+    same = (numbers >= 0) & (changed == 0)
+    for after, before in zip(kept, probes, strict=True):
+        after[numbers[same]] = before[same]
+
+
+def rename_communities(
+    nodes: int, numbers: np.ndarray, changed: np.ndarray, slots: Any, counts: Any, books: Any, activity: Any
+) -> None:
+    renamed, content = np.append(numbers, -1)[slots.labels], (held(slots.labels) < 2) & (counts.stray == 0)
+    activate(activity, ((np.append(changed, 0)[slots.labels] > 0) & ((renamed < 0) | ~content[:, None])).any(axis=1))
+    renamed[np.tril(renamed[:, :, None] == renamed[:, None, :], -1).any(axis=2)] = -1
+    slots.labels[:] = np.take_along_axis(renamed, np.argsort(renamed < 0, axis=1, kind="stable"), axis=1)
+
+
+def list_firsts(nodes: int, slots: Any, firsts: np.ndarray) -> None:
+    firsts[:] = slots.labels[:, 0]
+
+
+def count_memberships(nodes: int, originals: np.ndarray, slots: Any, counted: np.ndarray) -> None:
+    counted[originals] = held(slots.labels)
+
+
+def list_memberships(
+    nodes: int,
+    graph: Weighted,
+    slots: Any,
+    counts: Any,
+    originals: np.ndarray,
+    offsets: np.ndarray,
+    names: np.ndarray,
+    communities: np.ndarray,
+    strengths: np.ndarray,
+) -> None:
+    members = Members.of(graph, slots.labels)
+    shares = members.sum(members.weights * members.inside(slots.labels)) / members.sum(members.weights)
+    at = offsets[originals[members.nodes]] + members.slots
+    communities[at], strengths[at] = names[members.communities], np.maximum(shares, 1e-30)
