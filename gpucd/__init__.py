@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from gpucd import generate, plots, scores
     from gpucd.batches import batch
     from gpucd.checks.chance import check
+    from gpucd.descriptions import Description, describe
     from gpucd.detection import detect
     from gpucd.graph import Graph
     from gpucd.io.networks.read import read
@@ -46,6 +47,8 @@ _HOMES = {
     "link_probability": "methods.hpa",
     "refine": "methods.evidence",
     "check": "checks.chance",
+    "describe": "descriptions",
+    "Description": "descriptions",
     "batch": "batches",
     "report": "reports",
     **{method: f"methods.{method}" for method in METHODS},
@@ -58,6 +61,7 @@ __all__ = [
     "BackendError",
     "Cover",
     "Dendrogram",
+    "Description",
     "GpucdError",
     "GpucdWarning",
     "Graph",
@@ -71,6 +75,7 @@ __all__ = [
     "batch",
     "check",
     "consensus",
+    "describe",
     "detect",
     "evidence",
     "generate",

@@ -54,6 +54,7 @@ def detect(
     threads: int | None = None,
     device: int | None = None,
     refine: bool = False,
+    nodes: Any = None,
     **keywords: Any,
 ) -> Cover:
     """Find the communities of a graph.
@@ -66,6 +67,7 @@ def detect(
         threads: How many threads the cpu backend uses; all allowed cores by default.
         device: The number of the GPU to use; by default the one that the graph is on, or the current one.
         refine: Clean the method's cover up with `gpucd.refine`.
+        nodes: A table of the nodes, whose names and columns go into the report and the exported tables.
         **keywords: The method's own keywords, such as the default's `communities`, `min_size`, `overlap` and
             `assign_all`, and those of `gpucd.read`.
     """
@@ -75,7 +77,7 @@ def detect(
     settings.switch("refine", refine)
     where: dict[str, Any] = {"seed": seed, "backend": backend, "threads": threads, "device": device}
     start = time.perf_counter()
-    ready = _read_for(graph, reading, backend, threads, device)
+    ready = _read_for(graph, reading | {"nodes": nodes}, backend, threads, device)
     seconds = {} if ready is graph else {"read": time.perf_counter() - start}
     cover = method_function(method)(ready, **where, **keywords)
     if refine:

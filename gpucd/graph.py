@@ -37,6 +37,10 @@ class Graph:
         """The adjacency where it was built, which is on the GPU for input that was there."""
         self._weights = weights
         self.info = info
+        self.attributes: dict[str, np.ndarray] = {}
+        """What the input says of each node, in the order of `labels`, with None where it says nothing."""
+        self.listed: np.ndarray | None = None
+        """The nodes in the order in which the input lists them, if it does."""
 
     @functools.cached_property
     def adjacency(self) -> Csr:
@@ -131,9 +135,10 @@ def build_graph(
         weights = as_float64(weights)
         if len(bad := xp.flatnonzero(~xp.isfinite(weights) | (weights < 0))):
             row = int(bad[0])
+            cure = "--negative drop leaves such edges out" if weights[row] < 0 else "--weight none ignores them"
             raise InputError(
                 f"{locate(row)}the edge {labels.item(int(sources[row]))!r} - {labels.item(int(targets[row]))!r} has "
-                f"weight {float(weights[row])}; weights must be finite and not negative (--weight none ignores them)"
+                f"weight {float(weights[row])}; weights must be finite and not negative ({cure})"
             )
         keep &= weights > 0
         dropped["zero_weights"] = rows - dropped["self_loops"] - total(keep)

@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from gpucd.core import palette
 from gpucd.core.arrays import count_ids
+from gpucd.core.labels import display_names
 from gpucd.errors import SettingError
 from gpucd.reports.placement import spread_discs, stress_layout
 from gpucd.results import exports
@@ -150,7 +151,7 @@ def network(cover: Cover) -> Figure:
             lines, colors=tints, linewidths=np.where(inside, 0.9, 0.5), alpha=0.45, rasterized=graph.edges > 8000
         )
     )
-    names = [str(label) for label in cover.labels.tolist()]
+    names = display_names(cover.labels, cover.attributes, np.arange(cover.nodes))
     shapes, labelled_inside = [], max(map(len, names), default=0) <= 3 and points > 4
     for node, label in enumerate(cover.labels.tolist()):
         shares, angle = cover.of(label) or {-1: 1.0}, 90.0

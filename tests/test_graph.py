@@ -67,5 +67,6 @@ def test_scipy_matrix():
     matrix = scipy.sparse.csr_array(np.array([[5, 2, 0, 0], [2, 0, 0, 0], [3, 0, 0, 0], [0, 0, 0, 0]]))
     graph = gpucd.read(matrix)
     assert graph.nodes == 4 and edges_of(graph) == {frozenset((0, 1)): 2, frozenset((0, 2)): 3}
-    with pytest.raises(gpucd.InputError, match="square"):
-        gpucd.read(matrix[:3])
+    with pytest.raises(gpucd.InputError, match="two-mode"):
+        gpucd.read(matrix[:3], two_mode=False)
+    assert gpucd.read(matrix[:3]).nodes == 7

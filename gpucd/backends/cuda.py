@@ -43,6 +43,10 @@ def _root_cause(error: BaseException) -> str:
     return _root_cause(error.__cause__) if error.__cause__ else brief(error)
 
 
+_OUT_OF_MEMORY = 2
+"""The status of that error, in the driver and in the runtime."""
+
+
 class CudaBackend(Backend):
     name = "cuda"
 
@@ -73,6 +77,10 @@ class CudaBackend(Backend):
             raise
         except MemoryError as error:  # CuPy's and RMM's
             raise DeviceFullError(f"the GPU's memory ran out ({brief(error)}); use backend cpu") from None
+        except RuntimeError as error:  # the driver's, as when it loads a module
+            if getattr(error, "status", None) != _OUT_OF_MEMORY:
+                raise
+            raise DeviceFullError("the GPU's memory ran out; use backend cpu") from None
         finally:
             self._table, self._plans = None, {}
 
@@ -159,7 +167,11 @@ class CudaBackend(Backend):
         return array
 
     def copy(self, array: Array) -> Array:
-        return array.copy()
+        """Without `array.copy()`, which would compile a kernel for each type."""
+        copied = self.xp.empty(array.shape, array.dtype)
+        if array.nbytes:
+            copied.data.copy_from_device_async(self.xp.ascontiguousarray(array).data, array.nbytes)
+        return copied
 
     def upload(self, array: Array) -> Array:
         if namespace(array) is np or array.device.id != self.device:

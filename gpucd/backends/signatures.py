@@ -79,7 +79,7 @@ class Kernel:
             else:
                 flat.append((parameter, value))
         for parameter, value in flat:
-            if type(value) is array_type and parameter.kind == "array":  # the usual case, in few steps
+            if parameter.kind == "array" and value.__class__ is array_type:  # the usual case, in few steps
                 flags = value.flags
                 if value.dtype == parameter.dtype and flags.c_contiguous and getattr(flags, "writeable", True):
                     continue

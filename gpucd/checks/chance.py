@@ -77,7 +77,7 @@ def check(
     samples, reruns, seed = settings.whole("samples", samples, 1), settings.whole("reruns", reruns), settings.seed(seed)
     graph = read(graph)
     where: dict[str, Any] = {"backend": backend, "threads": threads, "device": device}
-    cover = detect(graph, seed=seed, **where) if cover is None else as_cover(cover)
+    cover = detect(graph, seed=seed, **where) if cover is None else as_cover(cover, graph)
     own = cover.method in METHODS
     method, members = cover.method if own else DEFAULT, members_among(cover, graph.labels)
     known = [*method_keywords(method), "refine"] if own else []

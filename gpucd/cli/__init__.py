@@ -11,6 +11,7 @@ import click
 from gpucd._version import __version__
 from gpucd.cli.batch import batch
 from gpucd.cli.check import check
+from gpucd.cli.describe import describe
 from gpucd.cli.detect import detect, info
 from gpucd.cli.doctor import doctor
 from gpucd.cli.generate import generate
@@ -26,7 +27,7 @@ def cli() -> None:
     """Find overlapping and hierarchical communities in large networks."""
 
 
-for command in (detect, info, score, check, report, batch, generate, doctor):
+for command in (detect, info, describe, score, check, report, batch, generate, doctor):
     cli.add_command(command)
 
 

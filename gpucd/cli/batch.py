@@ -29,7 +29,7 @@ def batch(
     from gpucd import batches, detection
 
     detection.check_keywords(method, chosen)
-    defaults = {"order": "sorted", "weight": "auto", "refine": False}
+    defaults = {"order": "sorted", "weight": "auto", "refine": False, "negative": "refuse"}
     given = {
         name: value for name, value in (keywords | chosen).items() if name in chosen or value != defaults.get(name)
     }

@@ -15,6 +15,11 @@ _MOST_LEVELS = 24
 @click.argument("file")
 @shared.method_options
 @click.option("-o", "--output", "outputs", multiple=True, metavar="FILE", help="Its ending picks the format.")
+@shared.nodes_option
+@click.option("--all-nodes", is_flag=True, help="Write a row for each unassigned node too, in .csv and .parquet.")
+@click.option(
+    "--attributes/--no-attributes", default=None, help="Write the attributes that came with the graph too, or none."
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Spread pcma's step 1 over this Dask scheduler's workers.")
 @shared.json_option
 @shared.read_options
@@ -25,6 +30,9 @@ def detect(
     outputs: tuple[str, ...],
     as_json: bool,
     scheduler: str | None,
+    nodes: tuple[str, ...],
+    all_nodes: bool,
+    attributes: bool | None,
     **keywords: Any,
 ) -> None:
     """Find the communities of the network in FILE ('-' for standard input)."""
@@ -34,11 +42,11 @@ def detect(
         raise SettingError("only pcma spreads one network over a scheduler; `gpucd batch` spreads many")
     chosen |= {"client": scheduler} if scheduler else {}
     detection.check_keywords(method, chosen)
-    shared.check_outputs(outputs, [file])
-    cover = detection.detect(file, method, **keywords | chosen)
+    shared.check_outputs(outputs, [file, *nodes])
+    cover = detection.detect(file, method, nodes=nodes or None, **keywords | chosen)
     start = time.perf_counter()
     for output in outputs:
-        cover.save(output)
+        cover.save(output, all_nodes=all_nodes, attributes=attributes)
     if outputs:
         cover.seconds["write"] = time.perf_counter() - start
     if as_json:

@@ -1,8 +1,10 @@
 """Options and output that several commands share."""
 
+import contextlib
 import functools
 import json
 import os
+import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -45,6 +47,11 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 seed_option = click.option("--seed", type=int, default=0, help="The same seed gives the same result.  [default: 0]")
 
 
+nodes_option = click.option(
+    "--nodes", multiple=True, metavar="TABLE", help="A table of the nodes' names and attributes, or gene sets (.gmt)."
+)
+
+
 def _wishes_as_settings(command: Callable[..., Any]) -> Callable[..., Any]:
     """Hand the flags for the default method's wishes to the command as if they had come by --set."""
 
@@ -74,7 +81,9 @@ method_options = _together(
 )
 read_options = _together(
     click.option("--order", default="sorted", metavar="sorted|appearance", help="How to order the nodes."),
-    click.option("--format", metavar="NAME", help="The file's format, where its content and name mislead."),
+    click.option(
+        "--format", metavar="NAME", help="Where the content misleads: edgelist, matrix, adjlist, edgeindex, gml, ..."
+    ),
     click.option("--source", metavar="COLUMN", help="One end of each edge: a name, or a number from 0."),
     click.option("--target", metavar="COLUMN", help="The other end."),
     click.option("--weight", default="auto", metavar="COLUMN", help="The weights' column or attribute, or 'none'."),
@@ -83,6 +92,10 @@ read_options = _together(
     click.option("--comments", metavar="CHARACTERS", help="What starts a comment line; '' for nothing."),
     click.option("--decimal", metavar=".|,", help="The decimal mark of the weights."),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1251."),
+    click.option("--two-mode/--one-mode", default=None, help="Whether the two ends are different kinds of node."),
+    click.option("--negative", default="refuse", metavar="refuse|drop", help="What to do with negative weights."),
+    click.option("--repeats", metavar="once|count", help="Whether repeated edges add up to a weight."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook, or the variable of a .mat file."),
 )
 
 
@@ -96,8 +109,29 @@ def check_outputs(outputs: Iterable[str], inputs: Iterable[str], known: Any = No
 
 
 def check_not_input(output: str, inputs: Iterable[str]) -> None:
-    if os.path.exists(output) and any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs):
-        raise SettingError(f"{output} is an input; write the result to another file")
+    for path in inputs:
+        with contextlib.suppress(OSError):  # either may not exist, or be no file
+            if os.path.samestat(
+                os.stat(output), os.fstat(sys.stdin.fileno()) if path == "-" else os.stat(os.path.expanduser(path))
+            ):
+                raise SettingError(f"{output} is an input; write the result to another file")
+
+
+def cover_of(
+    file: str, graph: str | None, nodes: tuple[str, ...], method: str, chosen: dict[str, Any], **keywords: Any
+) -> Any:
+    """The result in a file, with its network if that is given; or the communities of the network in the file."""
+    from gpucd import detection
+    from gpucd.io.networks.options import READ_KEYWORDS
+    from gpucd.io.networks.read import read
+    from gpucd.io.results.load import is_result, load
+    from gpucd.results.imports import with_context
+
+    detection.check_keywords(method, chosen)
+    if not graph and not is_result(file):
+        return detection.detect(file, method, nodes=nodes or None, **keywords | chosen)
+    network = read(graph, **{name: keywords[name] for name in READ_KEYWORDS}) if graph else None
+    return with_context(load(file), network, nodes or None)
 
 
 def printable(text: str) -> str:

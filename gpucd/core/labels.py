@@ -1,10 +1,25 @@
 """Users' node labels: held as an int64 array where they are all integers, and as an object array otherwise."""
 
 import numbers
+import re
 from collections.abc import Collection, Hashable
 from typing import Any
 
 import numpy as np
+
+_NAMES = (
+    "displayname",
+    "fullname",
+    "name",
+    "label",
+    "symbol",
+    "genesymbol",
+    "genename",
+    "preferredname",
+    "title",
+    "screenname",
+    "username",
+)
 
 
 def label_array(labels: Collection[Hashable]) -> np.ndarray:
@@ -35,6 +50,23 @@ def _sort_key(label: Any) -> tuple[Any, ...]:
         return 3, sorted(_sort_key(part) for part in label)
     # The default repr holds an address. Such objects compare equal here, and so keep their order of appearance.
     return 4, type(label).__qualname__, "" if type(label).__repr__ is object.__repr__ else repr(label)
+
+
+def name_column(attributes: dict[str, np.ndarray]) -> str | None:
+    """The attribute that people know the nodes by: one that is called so, and that few nodes share."""
+    for column in (column for name in _NAMES for column in attributes if re.sub(r"[\W_]", "", column).lower() == name):
+        values = [value for value in attributes[column].tolist() if isinstance(value, str)]
+        if values and 2 * len(set(values)) > len(values):
+            return column
+    return None
+
+
+def display_names(labels: np.ndarray, attributes: dict[str, np.ndarray], nodes: np.ndarray) -> list[str]:
+    names = labels if (column := name_column(attributes)) is None else attributes[column]
+    return [
+        str(label if name is None else name)
+        for label, name in zip(labels[nodes].tolist(), names[nodes].tolist(), strict=True)
+    ]
 
 
 class LabelIndex:

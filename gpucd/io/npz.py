@@ -1,19 +1,17 @@
-"""Opens a .npz archive without trusting it."""
+"""Opens .npz and .npy files without trusting them."""
 
 import io
 import math
 import tokenize
 import zipfile
+from typing import IO
 
 import numpy as np
 
 from gpucd.errors import InputError, brief
 from gpucd.io.unpack import ARCHIVE_ERRORS, Source
 
-
-def is_npz(source: Source) -> bool:
-    """Any other zip archive has been unpacked by now."""
-    return source.data.startswith(b"PK\x03\x04")
+_DAMAGE = (*ARCHIVE_ERRORS, SyntaxError, TypeError, tokenize.TokenError)
 
 
 def read_arrays(source: Source) -> dict[str, np.ndarray]:
@@ -23,13 +21,24 @@ def read_arrays(source: Source) -> dict[str, np.ndarray]:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             for member in archive.infolist():
                 with archive.open(member) as file:
-                    old = np.lib.format.read_magic(file) == (1, 0)
-                    read_header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-                    shape, _, dtype = read_header(file)
-                    if dtype.hasobject or math.prod(shape) * max(dtype.itemsize, 1) != member.file_size - file.tell():
-                        raise ValueError(f"{member.filename} is pickled, or has not the size that it claims")
-                with archive.open(member) as file:
-                    arrays[member.filename.removesuffix(".npy")] = np.lib.format.read_array(file, allow_pickle=False)
-    except (*ARCHIVE_ERRORS, SyntaxError, tokenize.TokenError) as error:
+                    arrays[member.filename.removesuffix(".npy")] = _checked(file, member.file_size, member.filename)
+    except _DAMAGE as error:
         raise InputError(f"{source.name}: the file is cut off or damaged ({brief(error)})") from None
     return arrays
+
+
+def read_array(source: Source) -> np.ndarray:
+    """The same for a .npy file."""
+    try:
+        return _checked(io.BytesIO(source.data), len(source.data), "the array")
+    except _DAMAGE as error:
+        raise InputError(f"{source.name}: the file is cut off or damaged ({brief(error)})") from None
+
+
+def _checked(file: IO[bytes], size: int, name: str) -> np.ndarray:
+    old = np.lib.format.read_magic(file) == (1, 0)
+    shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(file)
+    if dtype.hasobject or math.prod(shape) * max(dtype.itemsize, 1) != size - file.tell():
+        raise ValueError(f"{name} is pickled, or has not the size that it claims")
+    file.seek(0)
+    return np.lib.format.read_array(file, allow_pickle=False)

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gpucd.core import limits
+from gpucd.core.arrays import Csr, offsets_of
 from gpucd.errors import InputError
 from gpucd.io.text import Text, shown
 
@@ -28,6 +29,11 @@ class Rows:
     fields: Any
     """An Arrow list array of strings."""
     lines: np.ndarray
+
+    @classmethod
+    def of(cls, text: Text, found: list[tuple[int, list[str]]]) -> "Rows":
+        fields = pa.array([fields for _, fields in found], pa.large_list(pa.large_string()))
+        return cls(text, fields, np.array([line for line, _ in found], np.int64))
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -49,6 +55,13 @@ class Rows:
         values = self.fields.values.take(pa.array(places, mask=self.widths <= place))
         return pc.utf8_trim_whitespace(values.fill_null(missing))
 
+    def filled(self) -> tuple[Any, np.ndarray, np.ndarray]:
+        """The fields that are not empty, with the row and the place of each."""
+        words, spans = pc.utf8_trim_whitespace(self.fields.flatten()), Csr(offsets_of(self.widths), None)
+        filled = np.flatnonzero(pc.binary_length(words).to_numpy())
+        owners = spans.owners()[filled]
+        return words.take(filled), owners, filled - spans.offsets[owners]
+
     def locate(self, row: int) -> str:
         return self.text.at(int(self.lines[row]))
 
@@ -65,9 +78,7 @@ def split_rows(
     """The rows from a line on, less those that match the pattern `comment` at their start."""
     body = memoryview(text.data)[line_start(text.data, first_line) :]
     if quotes and text.data.find(b'"', len(text.data) - len(body)) >= 0:
-        found = list(records(text, io.StringIO(str(body, "utf-8")), delimiter, comment, first_line))
-        fields = pa.array([fields for _, fields in found], pa.large_list(pa.large_string()))
-        return Rows(text, fields, np.array([line for line, _ in found], np.int64))
+        return Rows.of(text, list(records(text, io.StringIO(str(body, "utf-8")), delimiter, comment, first_line)))
 
     ends = np.flatnonzero(np.frombuffer(body, np.uint8) == ord("\n")) + 1
     offsets = np.concatenate(([0], ends, np.array([len(body)] if body and body[-1] != ord("\n") else [], np.int64)))

@@ -27,7 +27,8 @@ class Text:
     """How the file was read, for `gpucd info`. Readers add to it."""
 
     def at(self, line: int) -> str:
-        return f"{self.name}, line {line}: "
+        """The start of a message; line 0 stands for one that is not known."""
+        return f"{self.name}, line {line}: " if line else f"{self.name}: "
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(self.at(line) + cause)

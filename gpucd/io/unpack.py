@@ -16,6 +16,12 @@ from gpucd.core.machine import free_memory, readable_size
 from gpucd.errors import InputError, TooLargeError
 
 ARCHIVE_ERRORS = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_ZIPPED = {
+    "data.pkl": "a PyTorch file, which could run code; load it yourself, and pass the object",
+    "word/document.xml": "a Word document",
+    "Project_xml": "a Gephi project; export the graph as GEXF",
+    "cytables.xml": "a Cytoscape session; export the network as GraphML or JSON",
+}
 _MEMORY_PER_BYTE = 4
 """The text, its columns and the graph are all held for a moment."""
 
@@ -71,7 +77,7 @@ def _compression(data: bytes) -> str | None:
 
 
 def _unpack(name: str, kind: str, data: bytes, packed: int) -> tuple[str, bytes] | None:
-    """The member's name and content, or None for a .npz, which its own readers open."""
+    """The member's name and content, or None for a .npz or a workbook, which their own readers open."""
     pieces: list[bytes] = []
     raw = io.BytesIO(data)
     try:
@@ -105,7 +111,10 @@ def _only_member(name: str, archive: zipfile.ZipFile) -> str | None:
     if listed and all(member.endswith(".npy") for member in listed):
         return None
     if "xl/workbook.xml" in listed or "content.xml" in listed:
-        raise InputError(f"{name}: this is a spreadsheet; save the sheet as CSV")
+        return None
+    for mark, what in _ZIPPED.items():
+        if any(member.endswith(mark) for member in listed):
+            raise InputError(f"{name}: this is {what}")
     # Folders, the Finder's leftovers and a read-me do not count.
     files = [each for each in listed if not each.endswith(("/", ".DS_Store")) and not each.startswith("__MACOSX/")]
     files = [each for each in files if not os.path.basename(each).lower().startswith("readme")] or files

@@ -13,6 +13,9 @@ from gpucd.io.text import shown
 Locate = Callable[[int], str]
 """Gives the start of a message about a row, such as "edges.csv, line 7: "."""
 
+MISSING = r"|-|\.|\?|NA|N/A|n/a|na|#N/A|null|NULL|None|none"
+"""What stands for no value."""
+_WHOLE = r"^-?(?:0|[1-9]\d{0,14})(?:\.0+)?$|^-?\d(?:\.\d+)?[eE]\+?[01]\d$"
 _POWERS = 10 ** np.arange(1, 19)
 _GROUPED = {",": r"^\d{1,3}(,\d{3})+(\.\d*)?$", ".": r"^\d{1,3}(\.\d{3})+(,\d*)?$"}
 
@@ -41,6 +44,20 @@ def plain_integers(column: Any) -> np.ndarray | None:
     return values if digits == pc.sum(pc.binary_length(column)).as_py() else None
 
 
+def plain_ids(*columns: Any) -> tuple[Any, ...]:
+    """Columns of text as they are; but if all are whole numbers and some are written as 1.0 or 1e+05, as integers."""
+    if not all(matches(column[:64], _WHOLE).all() for column in columns):
+        return columns
+    if all(plain_integers(column) is not None for column in columns):
+        return columns
+    if not all(matches(column, _WHOLE).all() for column in columns):
+        return columns
+    numbers = [pc.cast(column, pa.float64()).to_numpy() for column in columns]
+    if any((np.rint(each) != each).any() or (abs(each) > 2**53).any() for each in numbers):
+        return columns
+    return tuple(pa.array(each.astype(np.int64)).cast(pa.string()) for each in numbers)
+
+
 def _cast(column: Any, kind: Any, locate: Locate, complaint: str, typed: Any = None) -> np.ndarray:
     try:
         return pc.cast(column, kind).to_numpy()
@@ -60,7 +77,7 @@ def whole_numbers(column: Any, locate: Locate, what: str) -> np.ndarray:
 
 
 def parse_weights(column: Any, locate: Locate, decimal: str | None = None, delimiter: str = "") -> np.ndarray:
-    """Numbers as any locale writes them. An empty field is an edge of weight 1."""
+    """Numbers as any locale writes them. A missing one is an edge of weight 1."""
     if decimal != ",":
         try:
             pc.cast(column[:64], pa.float64())
@@ -69,9 +86,9 @@ def parse_weights(column: Any, locate: Locate, decimal: str | None = None, delim
             pass
     typed = column
     column = pc.replace_substring_regex(pc.utf8_trim_whitespace(column), "(\\d)[' \xa0\u202f](\\d{3})", r"\1\2")
-    if (empty := mask(pc.equal(column, ""))).any():
-        warn(f"{locate(int(empty.argmax()))}an empty weight counts as 1, here and in {empty.sum() - 1:,} more rows")
-    column = pc.if_else(pc.equal(column, ""), "1", pc.replace_substring(column, "−", "-"))
+    if (empty := matches(column, f"^(?:{MISSING})$")).any():
+        warn_missing(empty, locate)
+    column = pc.if_else(pa.array(empty), "1", pc.replace_substring(column, "−", "-"))
     decimal = decimal or _decimal_mark(column, locate, delimiter)
     grouping = "." if decimal == "," else ","
     column = pc.if_else(matches(column, _GROUPED[grouping]), pc.replace_substring(column, grouping, ""), column)
@@ -79,6 +96,11 @@ def parse_weights(column: Any, locate: Locate, decimal: str | None = None, delim
         column = pc.replace_substring(column, ",", ".")
     complaint = "the weight {} is not a number (--weight picks another column, or none)"
     return _cast(column, pa.float64(), locate, complaint, typed)
+
+
+def warn_missing(missing: np.ndarray, locate: Locate) -> None:
+    more = f"here and in {missing.sum() - 1:,} more rows (--weight none ignores all weights)"
+    warn(f"{locate(int(missing.argmax()))}a missing weight counts as 1, {more}")
 
 
 def _decimal_mark(column: Any, locate: Locate, delimiter: str) -> str:

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from gpucd.core.arrays import count_ids
-from gpucd.core.labels import LabelIndex
+from gpucd.core.labels import LabelIndex, display_names
 from gpucd.core.wording import html_table
 from gpucd.errors import SettingError
 from gpucd.results import exports
+from gpucd.results.centrality import central_first
 from gpucd.results.memberships import Memberships
 
 if TYPE_CHECKING:
@@ -52,6 +53,10 @@ class Cover(Sequence[set[Hashable]]):
     hierarchy: "Hierarchy | None" = None
     graph: "Graph | None" = None
     """The graph that the cover was found in. It is not saved with the result."""
+    attributes: dict[str, np.ndarray] = field(default_factory=dict)
+    """What the input or a table of nodes says of each node, in the order of `labels`, with None for no value."""
+    exported: tuple[str, ...] = ()
+    """The attributes that go into exported tables: those of a table of nodes."""
 
     def ordered(self) -> "Cover":
         """This cover with empty communities dropped and the rest largest first."""
@@ -161,13 +166,28 @@ class Cover(Sequence[set[Hashable]]):
         best = exports.strongest(self)
         return dict(zip(self.labels[best >= 0].tolist(), best[best >= 0].tolist(), strict=True))
 
-    def to_frame(self, library: str = "pandas") -> Any:
-        """A "pandas", "polars" or "cudf" frame with a row per membership: node, community and strength."""
-        return exports.to_frame(self, library)
+    def to_frame(self, library: str = "pandas", *, all_nodes: bool = False, attributes: bool | None = None) -> Any:
+        """A "pandas", "polars" or "cudf" frame with a row per membership: node, community and strength.
 
-    def to_arrow(self) -> Any:
+        `all_nodes` adds a row without a community for each unassigned node. The columns of a table of nodes follow;
+        `attributes=True` adds those that came with the graph too, and False leaves all out.
+        """
+        return exports.to_frame(self._exporting(attributes), library, all_nodes)
+
+    def to_arrow(self, *, all_nodes: bool = False, attributes: bool | None = None) -> Any:
         """The same as an Arrow table."""
-        return exports.to_arrow(self)
+        return exports.to_arrow(self._exporting(attributes), all_nodes)
+
+    def _exporting(self, attributes: bool | None) -> "Cover":
+        return (
+            self
+            if attributes is None
+            else dataclasses.replace(self, exported=tuple(self.attributes if attributes else ()))
+        )
+
+    def to_anndata(self, adata: Any, key: str = "gpucd") -> Any:
+        """Write each cell's strongest community to ``obs[key]``, and the strengths to ``obsm[key + "_strengths"]``."""
+        return exports.to_anndata(self, adata, key)
 
     def to_sparse(self) -> Any:
         """A SciPy CSR array of the strengths, with a row for each of `labels` and a column per community."""
@@ -185,11 +205,14 @@ class Cover(Sequence[set[Hashable]]):
         """A CDlib `NodeClustering` of a NetworkX or igraph graph, or of a new one."""
         return exports.to_cdlib(self, graph)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result, whole or not at all, in the format that the path's ending names."""
+    def save(self, path: str | os.PathLike[str], *, all_nodes: bool = False, attributes: bool | None = None) -> None:
+        """Write the result, whole or not at all, in the format that the path's ending names.
+
+        The keywords are those of `to_frame`, for .csv and .parquet; `attributes` holds for .graphml and .gexf too.
+        """
         from gpucd.io.results.write import write_cover
 
-        write_cover(self, path)
+        write_cover(self._exporting(attributes), path, all_nodes)
 
     def __eq__(self, other: object) -> bool:
         """Whether both have the same nodes, communities and strengths, in the same order."""
@@ -199,12 +222,14 @@ class Cover(Sequence[set[Hashable]]):
         return all(map(np.array_equal, mine, theirs))
 
     def glimpse(self, communities: int) -> list[tuple[str, str]]:
-        """The names of the largest communities, each with its strongest few members."""
-        rows = []
+        """The names of the largest communities, each with its most central few members."""
+        rows, first = [], self.members.take(np.arange(min(communities, len(self))))
+        ranked = first.rows.items[
+            central_first(first, self.graph if self.graph and self.graph.nodes == self.nodes else None)
+        ]
         for community, size in enumerate(self.sizes[:communities]):
-            span = self._span(community)
-            strongest = self.members.rows.items[span][np.argsort(-self.members.strengths[span], kind="stable")[:6]]
-            members = ", ".join(str(label)[:30] for label in self.labels[strongest]) + (", ..." if size > 6 else "")
+            names = display_names(self.labels, self.attributes, ranked[self._span(community)][:6])
+            members = ", ".join(name[:30] for name in names) + (", ..." if size > 6 else "")
             rows.append((f"community {community} ({size:,} nodes)", members))
         return rows
 

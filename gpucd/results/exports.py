@@ -9,7 +9,8 @@ import numpy as np
 from gpucd.backends import rapids
 from gpucd.core import settings
 from gpucd.core.arrays import run_starts
-from gpucd.errors import SettingError
+from gpucd.core.labels import label_array
+from gpucd.errors import OutputError, SettingError
 
 if TYPE_CHECKING:
     from gpucd.graph import Graph
@@ -34,27 +35,92 @@ def strongest(cover: "Cover") -> np.ndarray:
     return best
 
 
-def _columns(cover: "Cover") -> dict[str, np.ndarray]:
-    rows, strengths = cover.members
-    return {"node": cover.labels[rows.items], "community": rows.owners(), "strength": strengths.copy()}
-
-
-def to_arrow(cover: "Cover") -> Any:
+def attribute_columns(cover: "Cover") -> dict[str, Any]:
+    """The exported attributes as Arrow arrays by node, under names that are none of the table's own."""
     import pyarrow as pa
 
-    from gpucd.io.results.write_text import label_texts
+    def column(values: list[Any]) -> Any:
+        values = ["; ".join(map(str, each)) if isinstance(each, list | tuple | set) else each for each in values]
+        try:
+            array = pa.array(values)
+            if pa.types.is_integer(array.type) or pa.types.is_floating(array.type) or pa.types.is_boolean(array.type):
+                return array
+        except (pa.ArrowException, OverflowError, UnicodeError, TypeError):
+            pass
+        texts = (None if each is None else str(each).encode(errors="backslashreplace").decode() for each in values)
+        return pa.array(texts, pa.large_string())
 
-    columns = _columns(cover)
-    if cover.labels.dtype == object:
-        columns["node"] = label_texts(cover.labels).take(cover.members.rows.items)
-    return pa.table(columns)
+    taken = ("node", "community", "strength", "memberships", "communities", "strengths", "weight")
+    return {
+        f"{name} (node)" if name.lower() in taken else name: column(cover.attributes[name].tolist())
+        for name in cover.exported
+    }
 
 
-def to_frame(cover: "Cover", library: str) -> Any:
+def _nodes(cover: "Cover", all_nodes: bool) -> np.ndarray:
+    """The node of each row."""
+    items = cover.members.rows.items
+    return np.append(items, np.flatnonzero(cover.membership_counts == 0)) if all_nodes else items
+
+
+def label_texts(labels: np.ndarray) -> Any:
+    """The labels as an Arrow array of text."""
+    import pyarrow as pa
+
+    if labels.dtype != object:
+        return pa.array(labels).cast(pa.large_string())
+    try:
+        texts = pa.array([str(label) for label in labels.tolist()], pa.large_string())
+    except UnicodeError:
+        raise OutputError("a label is not valid Unicode; save as .npz or .json") from None
+    if len(texts.unique()) < len(texts):
+        raise OutputError("two labels, such as 1 and '1', would be the same text; save as .npz or .json")
+    return texts
+
+
+def to_arrow(cover: "Cover", all_nodes: bool = False) -> Any:
+    import pyarrow as pa
+
+    nodes = _nodes(cover, all_nodes)
+    labels = label_texts(cover.labels).take(nodes) if cover.labels.dtype == object else pa.array(cover.labels[nodes])
+    return pa.table({"node": labels} | _others(cover, nodes))
+
+
+def _others(cover: "Cover", nodes: np.ndarray) -> dict[str, Any]:
+    import pyarrow as pa
+
+    rows, strengths = cover.members
+    own = {"community": pa.array(rows.owners()), "strength": pa.array(strengths)}
+    own = {name: pa.concat_arrays([each, pa.nulls(len(nodes) - rows.length, each.type)]) for name, each in own.items()}
+    return own | {name: each.take(nodes) for name, each in attribute_columns(cover).items()}
+
+
+def to_frame(cover: "Cover", library: str, all_nodes: bool = False) -> Any:
     module = require(settings.one_of("library", library, ("pandas", "polars", "cudf")), f"a {library} frame")
-    if library == "pandas":
-        return module.DataFrame(_columns(cover))
-    return module.from_arrow(to_arrow(cover)) if library == "polars" else module.DataFrame.from_arrow(to_arrow(cover))
+    if library != "pandas":
+        return (module if library == "polars" else module.DataFrame).from_arrow(to_arrow(cover, all_nodes))
+    nodes = _nodes(cover, all_nodes)
+    frame = module.DataFrame(
+        {"node": cover.labels[nodes]} | {name: each.to_pandas() for name, each in _others(cover, nodes).items()}
+    )
+    return frame.astype({"community": "Int32"}) if all_nodes else frame
+
+
+def to_anndata(cover: "Cover", adata: Any, key: str) -> Any:
+    import scipy.sparse
+
+    names = adata.obs.index.tolist() if adata.obs.index.is_unique else range(len(adata.obs))
+    nodes = cover.label_index.find(label_array(names))
+    if (nodes < 0).any() and np.array_equal(cover.labels, np.arange(len(nodes))):  # found in the bare matrix
+        nodes = cover.labels
+    if (nodes < 0).any():
+        raise SettingError(f"the cover has no node for the cell {adata.obs.index[np.argmin(nodes)]!r}")
+    categorical = require("pandas", "an AnnData object").Categorical
+    adata.obs[key] = categorical.from_codes(strongest(cover)[nodes], [str(each) for each in range(len(cover))])
+    adata.obsm[f"{key}_strengths"] = scipy.sparse.csr_matrix(cover.to_sparse()[nodes])
+    given = {name: value for name, value in cover.settings.items() if value is not None}
+    adata.uns[key] = {"params": {"method": cover.method, "seed": cover.seed} | given}
+    return adata
 
 
 def source_graph(cover: "Cover", purpose: str) -> "Graph":

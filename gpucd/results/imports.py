@@ -1,5 +1,6 @@
 """Takes communities in any form, and puts several covers on one set of nodes."""
 
+import dataclasses
 import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -7,27 +8,76 @@ from typing import Any
 import numpy as np
 
 from gpucd.core.arrays import distinct
-from gpucd.core.labels import LabelIndex, label_array
+from gpucd.core.labels import LabelIndex, label_array, name_column
 from gpucd.errors import InputError, warn
+from gpucd.graph import Graph
+from gpucd.io.networks.building import with_nodes
+from gpucd.io.networks.nodes import find, lengthened, matched
+from gpucd.io.networks.read import read
+from gpucd.io.node_tables import frame_columns
+from gpucd.io.results import truths
 from gpucd.io.results.load import load
 from gpucd.io.unpack import is_file
 from gpucd.results.cover import Cover
+from gpucd.results.exports import igraph_labels
 from gpucd.results.memberships import Memberships
 
 
-def as_cover(communities: Any) -> Cover:
-    """A `Cover`, a file, collections of labels (kept in their order), or a mapping from node to community."""
+def as_cover(communities: Any, among: "Cover | Graph | None" = None) -> Cover:
+    """A `Cover` from communities in any form; docs/judging.md lists them. `among` knows the nodes, if anything does."""
+    cover = _as_cover(communities, among)
+    if among is None or cover is among:
+        return cover
+    if cover.settings.get(truths.BY_PLACE):
+        graph = among.graph if isinstance(among, Cover) else among
+        labels = among.labels if graph is None or graph.listed is None else graph.labels[graph.listed]
+        if len(labels) != cover.nodes:
+            raise InputError(f"there are {cover.nodes:,} labels for {len(labels):,} nodes; give each with its node")
+        return dataclasses.replace(cover, labels=labels, settings={})
+    if not cover.method and (column := name_column(cover.attributes)) and not _shares(cover.labels, among.labels):
+        names = cover.attributes[column].tolist()  # a table has ids and names, and the graph goes by the names
+        return dataclasses.replace(cover, labels=label_array(names)) if len(set(names)) == len(names) else cover
+    return cover
+
+
+def _shares(labels: Any, known: np.ndarray) -> float:
+    """The share of the labels that are known."""
+    return float((find(known, list(labels)) >= 0).mean()) if len(labels) else 0.0
+
+
+def _by_community(mapping: Mapping[Any, Any], among: "Cover | Graph | None") -> bool:
+    """Whether a mapping leads from communities to members, rather than from nodes to communities."""
+    if not all(
+        isinstance(each, list | set | frozenset | tuple | np.ndarray | range | dict) for each in mapping.values()
+    ):
+        return False
+    values = {value for each in mapping.values() for value in _members(each)}
+    if among is not None and (lead := _shares(values, among.labels) - _shares(mapping, among.labels)):
+        return lead > 0
+    return len(values) > len(mapping)
+
+
+def _as_cover(communities: Any, among: "Cover | Graph | None") -> Cover:
     if isinstance(communities, Cover):
         return communities
     if is_file(communities):
         return load(communities)
+    if (columns := frame_columns(communities)) is not None:
+        return truths.from_columns(
+            "the table", columns, next(iter(columns)) if getattr(communities, "ndim", 2) == 1 else None
+        )
+    if hasattr(communities, "subgraphs") and hasattr(communities, "graph"):  # igraph's
+        names = igraph_labels(communities.graph)
+        communities = [[names[vertex] for vertex in members] for members in communities]
     communities = getattr(communities, "communities", communities)  # CDlib's NodeClustering
     if isinstance(communities, Mapping):
-        grouped: dict[Any, list[Any]] = {}
-        for node, where in communities.items():
-            for community in where if isinstance(where, list | set | frozenset | dict) else [where]:
-                grouped.setdefault(community, []).append(node)
-        communities = grouped.values()
+        if not _by_community(communities, among):
+            return truths.from_labels(list(communities), list(communities.values()))
+        communities = communities.values()
+    elif isinstance(communities, Iterable) and not isinstance(communities, bytes):
+        communities = communities.tolist() if hasattr(communities, "tolist") else list(communities)
+        if communities and all(each is None or isinstance(each, str | numbers.Real) for each in communities):
+            return truths.by_place(communities)
     try:
         listed = [_members(members) for members in communities]
         flat = [label for members in listed for label in members]
@@ -68,6 +118,49 @@ def members_among(cover: Cover, labels: np.ndarray) -> Memberships:
     return Memberships.from_pairs(rows.owners(), items, cover.members.strengths, len(cover))
 
 
+def _doubt_labels(found: Cover, own: np.ndarray, theirs: np.ndarray, listed: np.ndarray | None = None) -> None:
+    """A method's result knows every node. Other covers may know only their members, but should share most."""
+    known = listed if listed is not None else own
+    strangers = theirs[LabelIndex(known).find(theirs) < 0]
+    mostly = 2 * (len(theirs) - len(strangers)) < min(len(own), len(theirs))
+    if len(strangers) and (listed is not None or found.method or mostly):
+        warn(
+            f"{len(strangers):,} of the truth's {len(theirs):,} labels, such as {strangers.item(0)!r}, are no nodes of "
+            "the other side; do both use the same labels, and is the file read right (--layout, --column)?"
+        )
+    elif listed is None and len(theirs) == len(own) and len(strangers):
+        warn(f"the covers have as many nodes, but only the truth has {strangers.item(0)!r}; do both count from 0?")
+
+
+def with_context(communities: Any, graph: Any, nodes: Any) -> Cover:
+    """The cover on the nodes of its graph, if one is given, and with the attributes of that and of a table of nodes."""
+    graph = None if graph is None else read(graph)
+    cover = as_cover(communities, graph)
+    graph = cover.graph if graph is None else graph
+    if graph is not None and graph.labels is not cover.labels:
+        if (strangers := find(graph.labels, cover.labels.tolist()) < 0).any():  # a table of nodes had added them
+            graph = _with_bare_nodes(graph, cover.labels[strangers & (cover.membership_counts == 0)].tolist())
+        places = find(cover.labels, graph.labels.tolist())
+        own = {name: values[places] for name, values in lengthened(cover.attributes, 1).items()}
+        members, attributes = members_among(cover, graph.labels), graph.attributes | own
+        cover = dataclasses.replace(
+            cover, labels=graph.labels, members=members, graph=graph, edges=graph.edges, attributes=attributes
+        )
+    if nodes is None:
+        return cover
+    added, columns = matched(nodes, cover.labels)
+    labels = label_array([*cover.labels.tolist(), *added]) if added else cover.labels
+    graph = None if cover.graph is None else _with_bare_nodes(cover.graph, added)
+    attributes = lengthened(cover.attributes, len(added)) | columns
+    return dataclasses.replace(cover, labels=labels, graph=graph, attributes=attributes, exported=tuple(columns))
+
+
+def _with_bare_nodes(graph: Graph, labels: list[Any]) -> Graph:
+    larger = with_nodes(graph, labels, "appearance")
+    larger.attributes = lengthened(graph.attributes, larger.nodes - graph.nodes)
+    return larger
+
+
 def on_common_nodes(
     found: Cover, truth: Cover, nodes: int | Iterable[Any] | None
 ) -> tuple[Memberships, Memberships, int]:
@@ -79,8 +172,7 @@ def on_common_nodes(
         labels = distinct(np.concatenate(arrays))
     else:
         labels = label_array(dict.fromkeys(label for labels in arrays for label in labels.tolist()))
-    if found.nodes and truth.nodes and len(labels) == found.nodes + truth.nodes > 200 and not listed:
-        warn("the two covers have no node in common; do they use the same labels?")
+    _doubt_labels(found, *arrays)
     count = int(nodes) if counted else len(labels)  # type: ignore[arg-type]
     if count < len(labels):
         raise InputError(f"nodes is {count}, but the covers have {len(labels)} nodes between them")

@@ -4,13 +4,16 @@ Each takes a `Cover`, collections of labels, or a file. The scores against a tru
 cover knows; `nodes`, a number or the labels themselves, adds those that neither does.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from gpucd.errors import SettingError, TooLargeError, warn
+from gpucd.graph import Graph
 from gpucd.io.networks.read import read
+from gpucd.io.results.truths import BY_PLACE
+from gpucd.results.cover import Cover
 from gpucd.results.imports import as_cover, members_among, on_common_nodes
 from gpucd.scores import information, pairs
 from gpucd.scores.comparison import Comparison
@@ -20,12 +23,23 @@ Nodes: TypeAlias = int | Iterable[Any] | None
 
 
 def _compare(found: Any, truth: Any, nodes: Nodes = None) -> Comparison:
-    return Comparison(*on_common_nodes(as_cover(found), as_cover(truth), nodes))
+    return Comparison(*on_common_nodes(*_both(found, truth), nodes))
+
+
+def _both(found: Any, truth: Any, graph: Graph | None = None) -> tuple[Cover, Cover]:
+    """Each is read in the light of the graph or of the other, as a list of labels or a mapping needs to be."""
+    if graph is not None:
+        return as_cover(found, graph), as_cover(truth, graph)
+    if (first := as_cover(found)).settings.get(BY_PLACE) or isinstance(found, Mapping):
+        if not (second := as_cover(truth)).settings.get(BY_PLACE):
+            return as_cover(found if isinstance(found, Mapping) else first, second), second
+        truth = second
+    return first, as_cover(truth, first)
 
 
 def _judge(found: Any, graph: Any) -> Quality:
     graph = read(graph)
-    return Quality(members_among(as_cover(found), graph.labels), graph)
+    return Quality(members_among(as_cover(found, graph), graph.labels), graph)
 
 
 def onmi(found: Any, truth: Any, nodes: Nodes = None) -> float:
@@ -137,11 +151,12 @@ def score(found: Any, truth: Any = None, graph: Any = None, *, nodes: Nodes = No
     Returns:
         A dict. A score that cannot be exact in reasonable time is absent, with its reason under "left_out".
     """
-    found, scores, left_out = as_cover(found), dict[str, Any](), {}
-    if truth is None and graph is None and (graph := found.graph) is None:
+    scores, left_out = dict[str, Any](), {}
+    if truth is None and graph is None and (graph := (found := as_cover(found)).graph) is None:
         raise SettingError("there is nothing to score against; give a truth, a graph or both")
     graph = None if graph is None else read(graph)
     if truth is not None:
+        found, truth = _both(found, truth, graph)
         comparison = _compare(found, truth, graph.labels if nodes is None and graph is not None else nodes)
         for name, function in (_AGAINST_TRUTH | (_FOR_PARTITIONS if comparison.are_partitions() else {})).items():
             try:

@@ -65,7 +65,7 @@ def test_the_virtual_gpu_passes_its_own_test(virtual):
 def test_a_missing_sync_is_caught(virtual, broken):
     old = "const bool active = last.active[node];\n  team.sync();"
     backend = broken(choose.choose_backend("cuda"), "lz/waves.cu", old, "const bool active = last.active[node];")
-    with pytest.raises(RuntimeError, match="LAUNCH_FAILED"):
+    with pytest.raises(RuntimeError, match="reported by the virtual GPU"):
         workloads.run("lz", backend)
 
 
@@ -79,7 +79,7 @@ def test_a_missing_sync_that_only_changes_the_answer_is_caught(virtual, broken):
 @pytest.mark.skipif(not os.environ.get("VGPU_EXACT"), reason="needs exact bounds")
 def test_a_read_out_of_bounds_is_caught(virtual, broken):
     old = "own = centrality[node]"
-    backend = broken(choose.choose_backend("cuda"), "lz/roles.cu", old, "own = centrality[node + 1]")
+    backend = broken(choose.choose_backend("cuda"), "lz/roles.cu", old, "own = centrality[node - 1]")
     with pytest.raises(RuntimeError, match="ILLEGAL_ADDRESS"):
         workloads.run("lz", backend)
 

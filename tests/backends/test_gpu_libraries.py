@@ -8,6 +8,7 @@ import re
 import sys
 import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -168,7 +169,10 @@ def test_objects_on_the_device_stay_there(cudf, cupy):
     sources, targets, weights = np.arange(300) % 17, np.arange(300) // 17 + 17, np.arange(300) / 4 + 1
     expected = gpucd.read(edges := np.column_stack((sources, targets, weights))).to_scipy()
     frame = cudf.DataFrame(pd.DataFrame({"src": sources, "dst": targets, "weight": weights}))
-    matrices = [sparse.coo_matrix(expected.tocoo()), sparse.csr_matrix(expected), sparse.csc_matrix(expected.tocsc())]
+    # CuPy makes no compressed matrix without cuSPARSE, which reading one does not need.
+    parts = {name: cupy.asarray(getattr(expected, name)) for name in ("data", "indices", "indptr")}
+    compressed = [SimpleNamespace(format=kind, shape=expected.shape, tocoo=None, **parts) for kind in ("csr", "csc")]
+    matrices = [sparse.coo_matrix(expected.tocoo()), *compressed]
     for given in (frame, cupy.asarray(edges), *matrices):
         graph = gpucd.read(given)
         assert isinstance(graph.resident.items, cupy.ndarray) and (graph.to_scipy() != expected).nnz == 0

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import gpucd
 from gpucd.backends.cpu import CpuBackend
 from gpucd.core.arrays import Csr, offsets_of, pair_order
-from gpucd.methods.common.components import components
+from gpucd.methods.common.network import Network
 from gpucd.methods.monc.modules import _near
 from gpucd.results.dendrogram import _ranked
 from support.graphs import small_graphs
@@ -41,7 +41,9 @@ def test_components_are_named_after_their_smallest_node(graph):
     backend = CpuBackend(3)
     backend.work_per_thread = 1
     smallest = {node: min(part) for part in nx.connected_components(graph) for node in part}
-    assert components(backend, gpucd.read(graph).adjacency).tolist() == [smallest[node] for node in sorted(graph)]
+    assert Network.of(backend, gpucd.read(graph).adjacency).components().tolist() == [
+        smallest[n] for n in sorted(graph)
+    ]
 
 
 def test_near_modules_are_all_found_where_the_first_guess_of_room_is_too_small():

@@ -41,7 +41,7 @@ def test_every_kind_of_input_gives_the_same_graph_and_keeps_the_heavy_pairs(kind
     assert as_sets(gpucd.mdpa(KINDS[kind](rows))) == as_sets([labels[:2], labels[2:]])
 
 
-@pytest.mark.parametrize("given_as", [5, np.zeros((4, 4)), [(1, 2), (1, 2, 3)], {"a": "b"}, [(1, 2, "x")], [1, 2]])
+@pytest.mark.parametrize("given_as", [5, np.zeros((4, 4, 4)), [(1, 2), (1, 2, 3)], {"a": "b"}, [(1, 2, "x")], [1, 2]])
 def test_what_is_no_graph_is_refused(given_as):
     with pytest.raises(gpucd.InputError):
         gpucd.read(given_as)

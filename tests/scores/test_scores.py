@@ -66,6 +66,7 @@ def by_definition(found, true):
 
 
 @settings(max_examples=200)
+@pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
 @given(covers, covers)
 def test_scores_against_a_truth(found, true):
     together = gpucd.score(found, true, nodes=NODES)
@@ -124,6 +125,7 @@ def test_scores_against_the_graph(graph, found, weights):
         ([], [{1, 2}], 5, {"onmi": 0, "onmi_lfk": 0, "f1": 0, "size_similarity": 0}),
     ],
 )
+@pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
 def test_known_values(found, true, nodes, expected):
     results = gpucd.score(found, true, nodes=nodes)
     assert {name: results[name] for name in expected} == pytest.approx(expected, abs=1e-6)
@@ -155,6 +157,7 @@ def test_a_score_that_would_take_too_long_is_left_out_aloud(monkeypatch):
     assert "omega" not in results and "steps" in results["left_out"]["omega"] and "onmi" in results
 
 
+@pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
 def test_misuse_gets_a_clear_error():
     with pytest.raises(gpucd.InputError, match="compare partitions"):
         scores.nmi([{1, 2}, {2, 3}], [{1, 2, 3}])
@@ -163,7 +166,7 @@ def test_misuse_gets_a_clear_error():
     with pytest.raises(gpucd.InputError, match="nodes is 2"):
         scores.onmi([{1, 2}], [{3}], 2)
     with pytest.raises(gpucd.InputError, match="collection of collections"):
-        scores.onmi([0, 0, 1], [0, 1, 1])
+        scores.onmi([0, [0, 1]], [[0, 1]])
     with pytest.raises(gpucd.SettingError, match="nothing to score against"):
         gpucd.score([{1}])
 

@@ -1,12 +1,14 @@
-"""Collects the nodes and edges of formats that list both, with attributes: GML, GraphML and GEXF."""
+"""Collects the nodes and edges of formats that list both, with attributes, such as GML and GraphML."""
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from gpucd.errors import InputError, warn
-from gpucd.graph import Graph, build_graph
+from gpucd.graph import Graph
+from gpucd.io.networks.building import built, with_attributes
 from gpucd.io.networks.numbering import number_declared, typed_labels
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.networks.tables.columns import WEIGHT_NAMES, plain_name
@@ -17,6 +19,8 @@ from gpucd.io.text import Text, shown
 class Listing:
     text: Text
     options: ReadOptions
+    implied: bool = False
+    """Whether an edge may name a node that is not listed."""
     nodes: dict[str, str | None] = field(default_factory=dict)
     """Each node's id and its label."""
     edges: list[tuple[str, str, int]] = field(default_factory=list)
@@ -24,11 +28,16 @@ class Listing:
     values: dict[str, dict[int, str]] = field(default_factory=dict)
     """Of each attribute that may be the weight, its value on the edges that have it."""
     defaults: dict[str, str] = field(default_factory=dict)
+    attributes: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """Of each node."""
+    node_defaults: dict[str, str] = field(default_factory=dict)
 
-    def add_node(self, line: int, name: str | None, label: str | None) -> None:
+    def add_node(
+        self, line: int, name: str | None, label: str | None, attributes: dict[str, Any] | None = None
+    ) -> None:
         if name is None or name in self.nodes:
             raise self.text.error(line, "a node has no id" if name is None else f"two nodes have the id {shown(name)}")
-        self.nodes[name] = label
+        self.nodes[name], self.attributes[name] = label, attributes or {}
 
     def add_edge(self, line: int, source: str | None, target: str | None, attributes: dict[str, str]) -> None:
         if source is None or target is None:
@@ -40,6 +49,8 @@ class Listing:
 
     def graph(self, format: str, by_label: bool = True) -> Graph:
         """Nodes go by their labels where each has its own, and by their ids otherwise."""
+        if self.implied:
+            self.nodes |= {end: None for edge in self.edges for end in edge[:2] if end not in self.nodes}
         numbers = {name: number for number, name in enumerate(self.nodes)}
         for source, target, line in self.edges:
             if source not in numbers or target not in numbers:
@@ -52,25 +63,33 @@ class Listing:
         attribute, weights = self._weights()
         info = self.text.info | {"format": format, "labels": "label" if labelled else "id", "weights": attribute}
         numbered = number_declared(names, sources, targets, self.options.order)
-        return build_graph(*numbered, weights, info, lambda row: self.text.at(self.edges[row][2]))
+        graph = built(numbered, weights, info, self.options, lambda row: self.text.at(self.edges[row][2]))
+        return with_attributes(
+            graph, names, [self.node_defaults | self.attributes.get(name, {}) for name in self.nodes]
+        )
 
     def _weights(self) -> tuple[str | None, np.ndarray | None]:
         wanted = self.options.weight
         if wanted == "auto":
-            name = min(self.values, key=lambda each: WEIGHT_NAMES.index(plain_name(each)), default=None)
-        elif wanted is None or wanted in self.values:
+            name = min(
+                self.values or [each for each in self.defaults if each.casefold() in WEIGHT_NAMES],
+                key=lambda each: WEIGHT_NAMES.index(plain_name(each)),
+                default=None,
+            )
+        elif wanted is None or wanted in self.values or wanted in self.defaults:
             name = None if wanted is None else str(wanted)
         else:
             raise InputError(f"{self.text.name}: --weight {wanted!r} is not an attribute of any edge")
         if not name:
             return None, None
-        given = self.values[name]
+        given = self.values.get(name, {})
         weights = np.full(len(self.edges), _number(self.defaults.get(name, "1")))
         weights[list(given)] = [_number(value) for value in given.values()]
         # An attribute that only some edges have, or that is merely called "value", may be anything.
         unsure = len(given) < len(self.edges) or "weight" not in name.casefold()
-        if wanted == "auto" and unsure and not (weights >= 0).all():
-            row = int(np.argmin(weights >= 0))
+        usable = ~np.isnan(weights) if self.options.negative == "drop" else weights >= 0
+        if wanted == "auto" and unsure and not usable.all():
+            row = int(np.argmin(usable))
             warn(f"{self.text.at(self.edges[row][2])}{name} {shown(given.get(row))} is no weight, so none are used")
             return None, None
         return name, weights

@@ -1,22 +1,21 @@
 """Hands a graph file to the reader of its format."""
 
+import dataclasses
 import importlib
-import re
 from typing import Any
 
-from gpucd.core import limits, settings
-from gpucd.errors import InputError, brief
+from gpucd.core import settings
+from gpucd.errors import InputError
 from gpucd.graph import Graph
-from gpucd.io.networks.objects import from_matrix
-from gpucd.io.networks.options import ReadOptions
+from gpucd.io.binary import binary_format
+from gpucd.io.networks.options import LAYOUTS, ReadOptions
 from gpucd.io.networks.sniffing import text_format
-from gpucd.io.networks.tables.frames import from_arrow, parquet_table
-from gpucd.io.npz import is_npz, read_arrays
+from gpucd.io.networks.tables.workbooks import sheet_text
 from gpucd.io.text import check_line_lengths, decode
 from gpucd.io.unpack import Source
 
-_READERS = {
-    "edgelist": "tables.delimited.read_delimited",
+_TEXT_READERS = {
+    **dict.fromkeys(LAYOUTS, "tables.delimited.read_delimited"),
     "mtx": "matrix_market.read_matrix_market",
     "metis": "metis.read_metis",
     "pajek": "pajek.read_pajek",
@@ -24,53 +23,53 @@ _READERS = {
     "gml": "gml.read_gml",
     "graphml": "xml_graphs.read_graphml",
     "gexf": "xml_graphs.read_gexf",
+    "json": "json_graphs.read_json",
+    "dot": "dot.read_dot",
+    "dl": "ucinet.read_dl",
+    "gdf": "listings.read_gdf",
+    "tgf": "listings.read_tgf",
+    "lgl": "listings.read_lgl",
 }
-_ALIASES = dict.fromkeys(("csv", "tsv", "snap", "konect", "txt", "edges"), "edgelist") | {
-    "net": "pajek",
-    "matrixmarket": "mtx",
+_BINARY_READERS = {
+    "parquet": "tables.frames.read_parquet",
+    "feather": "tables.frames.read_feather",
+    "npz": "arrays.read_npz",
+    "npy": "arrays.read_npy",
+    "mat": "arrays.read_mat",
+    "hdf5": "single_cell.read_h5ad",
 }
+_ALIASES = dict.fromkeys(("csv", "tsv", "snap", "konect", "txt", "edges", "ncol"), "edgelist")
+_ALIASES |= {"net": "pajek", "matrixmarket": "mtx", "gv": "dot", "cyjs": "json", "h5ad": "hdf5"}
+_ALIASES |= dict.fromkeys(("xlsx", "xls", "ods", "excel"), "workbook")
+_ON_ONE_LINE = ("gml", "graphml", "gexf", "json", "dot")
+
+
+def _reader(path: str) -> Any:
+    module, function = path.rsplit(".", 1)
+    return getattr(importlib.import_module(f"gpucd.io.networks.{module}"), function)
 
 
 def read_file(source: Source, options: ReadOptions) -> Graph:
-    known = [*_READERS, "parquet", "npz"]
+    known = [*_TEXT_READERS, *_BINARY_READERS, "workbook"]
     format = options.format and settings.one_of("format", _ALIASES.get(options.format, options.format), known)
-    info = {"file": source.name, "compression": source.compression}
-    if format == "parquet" or (not format and re.match(rb"PAR1[^\s\w,;]", source.data[:5])):
-        return from_arrow(parquet_table(source), options, info | {"format": "parquet"})
-    if format == "npz" or is_npz(source):
-        return from_matrix(_sparse_matrix(source), options, info | {"format": "scipy npz"})
-    if source.data[257:262] == b"ustar":
-        raise InputError(f"{source.name}: this is a tar archive; unpack it and name the file to read")
-    text = decode(source, options.encoding)
+    options = dataclasses.replace(options, format=format if format in LAYOUTS else None)
+    binary = format if format in (*_BINARY_READERS, "workbook") else binary_format(source)
+    if binary in _BINARY_READERS:
+        info = {"file": source.name, "compression": source.compression, "format": binary}
+        return _reader(_BINARY_READERS[binary])(source, options, info)
+    if binary:
+        text, format = sheet_text(source, options.sheet, "edge|link|ties|interaction|relation|network"), "edgelist"
+    else:
+        text = decode(source, options.encoding)
     source.data = b""  # the original may be as large as the decoded copy
     if not text.data or text.data.isspace():
         raise InputError(f"{source.name}: the file is empty")
     format = format or text_format(text, source.ending, options)
-    if format not in ("gml", "graphml", "gexf"):  # those may well be written on one line
+    if format == "adjlist":
+        options.format = format
+    if format not in _ON_ONE_LINE:
         check_line_lengths(text)
-    module, function = _READERS[format].rsplit(".", 1)
-    return getattr(importlib.import_module(f"gpucd.io.networks.{module}"), function)(text, options)
-
-
-def _sparse_matrix(source: Source) -> Any:
-    """What scipy.sparse.save_npz wrote. SciPy's own loader would trust the indexes in it."""
-    import scipy.sparse
-
-    arrays = read_arrays(source)
-    if "format" not in arrays or "shape" not in arrays:
-        what = "a result; read it with gpucd.load" if "format_version" in arrays else "not a SciPy sparse matrix"
-        raise InputError(f"{source.name}: this is {what}")
-    try:
-        kind, shape = arrays["format"].astype(str).item(), tuple(arrays["shape"].tolist())
-        limits.check_size(max(shape), 0, source.name)
-        if kind == "coo":
-            coordinates = tuple(arrays["coords"]) if "coords" in arrays else (arrays["row"], arrays["col"])
-            return scipy.sparse.coo_array((arrays["data"], coordinates), shape=shape)
-        if kind == "dia":
-            return scipy.sparse.dia_array((arrays["data"], arrays["offsets"]), shape=shape)
-        build = {"csr": scipy.sparse.csr_array, "csc": scipy.sparse.csc_array, "bsr": scipy.sparse.bsr_array}[kind]
-        matrix = build((arrays["data"], arrays["indices"], arrays["indptr"]), shape=shape)
-        matrix.check_format(full_check=True)
-    except (KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{source.name}: the sparse matrix is damaged ({brief(error)})") from None
-    return matrix
+    graph = _reader(_TEXT_READERS[format])(text, options)
+    if options.two_mode and format not in LAYOUTS and not graph.info.get("two_mode"):
+        raise InputError(f"{source.name}: a {format} file numbers all its nodes alike, so --two-mode does not apply")
+    return graph

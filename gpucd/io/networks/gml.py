@@ -38,7 +38,7 @@ def read_gml(text: Text, options: ReadOptions) -> Graph:
             if not lists and kind == "graph":
                 return listing.graph("gml")
             if [name for name, _, _ in lists] == ["graph"] and kind == "node":
-                listing.add_node(opened, values.get("id"), values.get("label", values.get("name")))
+                listing.add_node(opened, values.pop("id", None), values.get("label", values.get("name")), values)
             elif [name for name, _, _ in lists] == ["graph"] and kind == "edge":
                 listing.add_edge(opened, values.get("source"), values.get("target"), values)
     rest = content[place:].lstrip()

@@ -4,7 +4,9 @@ import numpy as np
 
 from gpucd.core import limits
 from gpucd.errors import InputError
-from gpucd.graph import Graph, build_graph
+from gpucd.graph import Graph
+from gpucd.io.networks.building import built
+from gpucd.io.networks.numbering import Numbered
 from gpucd.io.networks.one_based import header_numbers, node_numbers, uses_weights
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.rows import WHITESPACE, Rows, split_rows
@@ -47,18 +49,22 @@ def read_matrix_market(text: Text, options: ReadOptions) -> Graph:
         if valued and uses_weights(text, options)
         else None
     )
-    shift = 0 if height == width else height
+    shift = 0 if height == width and not options.two_mode else height
     info = text.info | {"format": "matrix market", "weights": None if weights is None else "entries"}
-    return build_graph(np.arange(1, shift + width + 1), sources, targets + shift, weights, info, entries.locate)
+    edges = Numbered(np.arange(1, shift + width + 1), sources, targets + shift)
+    return built(edges, weights, info | ({"two_mode": True} if shift else {}), options, entries.locate)
 
 
 def _dense_matrix(text: Text, rows: Rows, symmetric: bool, options: ReadOptions) -> Graph:
     height, width = header_numbers(rows, rows.row(0)[:2], 2, "rows and columns")
     entries = rows.select(slice(1, None))
-    if height != width or len(entries) != (height * (height + 1) // 2 if symmetric else height**2):
-        raise InputError(f"{rows.locate(0)}the matrix is not square, or not all its entries follow")
-    sources, targets = np.triu_indices(height) if symmetric else np.divmod(np.arange(height**2), max(height, 1))
+    if len(entries) != (height * (height + 1) // 2 if symmetric else height * width) or (symmetric and height != width):
+        raise InputError(f"{rows.locate(0)}not all the entries of the matrix follow")
+    limits.check_size(max(height, width), 0, text.name)
+    targets, sources = np.triu_indices(height) if symmetric else np.divmod(np.arange(height * width), max(height, 1))
+    shift = 0 if height == width and not options.two_mode else height
     values = parse_weights(entries.column(0), entries.locate, options.decimal)
     weights = values if uses_weights(text, options) else (values != 0) * 1.0
     info = text.info | {"format": "matrix market", "weights": "entries"}
-    return build_graph(np.arange(1, height + 1), sources, targets, weights, info, entries.locate)
+    edges = Numbered(np.arange(1, shift + width + 1), sources, targets + shift)
+    return built(edges, weights, info | ({"two_mode": True} if shift else {}), options, entries.locate)

@@ -6,7 +6,9 @@ import pyarrow.compute as pc
 from gpucd.core import limits
 from gpucd.core.arrays import pair_keys
 from gpucd.errors import InputError
-from gpucd.graph import Graph, build_graph
+from gpucd.graph import Graph
+from gpucd.io.networks.building import built
+from gpucd.io.networks.numbering import Numbered
 from gpucd.io.networks.one_based import all_words, header_numbers, node_numbers, uses_weights
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.rows import WHITESPACE, split_rows
@@ -58,4 +60,4 @@ def read_metis(text: Text, options: ReadOptions) -> Graph:
     weighted = stride == 2 and uses_weights(text, options)
     weights = parse_weights(words.filter(listed & ~is_node), locate, options.decimal) if weighted else None
     info = text.info | {"format": "metis", "weights": "edge weights" if weighted else None}
-    return build_graph(np.arange(1, nodes + 1), sources, targets, weights, info, locate)
+    return built(Numbered(np.arange(1, nodes + 1), sources, targets), weights, info, options, locate)

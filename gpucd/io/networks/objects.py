@@ -1,6 +1,7 @@
 """Reads other libraries' graphs. None of those libraries is imported unless its object is at hand."""
 
 import dataclasses
+import itertools
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
@@ -8,11 +9,15 @@ from typing import Any
 import numpy as np
 
 from gpucd.core import limits
-from gpucd.core.arrays import Csr, as_float64, device_of, namespace
+from gpucd.core.arrays import device_of
+from gpucd.core.labels import label_array
 from gpucd.errors import InputError
-from gpucd.graph import Graph, build_graph
-from gpucd.io.networks.numbering import number_declared
+from gpucd.graph import Graph
+from gpucd.io.networks.building import built, two_sides, with_attributes, with_nodes
+from gpucd.io.networks.numbering import Numbered, number_declared
 from gpucd.io.networks.options import ReadOptions
+from gpucd.io.networks.single_cell import from_anndata
+from gpucd.io.networks.sparse import from_symmetric, sparse_entries
 from gpucd.io.networks.tables import frames
 from gpucd.results.exports import igraph_labels
 
@@ -35,6 +40,17 @@ def _read_object(value: Any, options: ReadOptions) -> Graph:
         return from_matrix(value, options, {"format": "sparse matrix"})
     if "igraph" in libraries and hasattr(value, "get_edgelist"):
         return _from_igraph(value, options)
+    if hasattr(value, "obsp") and hasattr(value, "obs"):
+        return from_anndata(value.obs, value.obsp, options, {})
+    if hasattr(value, "edge_index") and hasattr(value, "num_nodes"):
+        return _from_tensors(value, options)
+    if "torch" in libraries and hasattr(value, "detach"):
+        indexed = value.ndim == 2 and len(value) == 2 and options.format is None
+        return frames.from_array(
+            _array_of(value), dataclasses.replace(options, format="edgeindex") if indexed else options
+        )
+    if isinstance(value, Mapping) and value:
+        return frames.from_neighbours(value, options)
     if "cugraph" in libraries:
         return _from_cugraph(value, options)
     if libraries & {"pandas", "cudf"} and hasattr(value, "columns"):
@@ -54,18 +70,58 @@ def _read_object(value: Any, options: ReadOptions) -> Graph:
 
 
 def _from_networkx(graph: Any, options: ReadOptions) -> Graph:
-    name = "weight" if options.weight == "auto" else options.weight
-    numbers = {label: number for number, label in enumerate(graph)}
-    edges = [(numbers[u], numbers[v], data.get(name)) for u, v, data in graph.edges(data=True)]
-    sources, targets, values = zip(*edges, strict=True) if edges else ((), (), ())
-    return from_listed(list(numbers), sources, targets, values, options, "networkx")
+    name, labels = "weight" if options.weight == "auto" else options.weight, list(graph)
+    if graph.is_multigraph():
+        numbers = {label: number for number, label in enumerate(labels)}
+        edges = [(numbers[u], numbers[v], data.get(name)) for u, v, data in graph.edges(data=True)]
+        sources, targets, values = zip(*edges, strict=True) if edges else ((), (), ())
+    else:
+        sources, targets, values = _adjacency_of(graph, labels, name)
+    read = from_listed(labels, sources, targets, values, options, "networkx")
+    return with_attributes(read, labels, rows if any(rows := [data for _, data in graph.nodes(data=True)]) else ())
+
+
+def _adjacency_of(graph: Any, labels: list[Hashable], weight: Any) -> tuple[Any, Any, Any]:
+    """Whole rows at a time, which is several times faster than an edge at a time."""
+    rows, chained = [around for _, around in graph.adjacency()], itertools.chain.from_iterable
+    sources = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64, len(rows)))
+    if (known := label_array(labels)).dtype != object and 0 <= known.min(initial=0) <= known.max(initial=0) < 8 * len(
+        known
+    ):
+        numbers = np.empty(known.max() + 1, np.int64)
+        numbers[known] = np.arange(len(known))
+        targets = numbers[np.fromiter(chained(rows), np.int64, len(sources))]
+    else:
+        places = {label: number for number, label in enumerate(labels)}
+        targets = np.fromiter(map(places.__getitem__, chained(rows)), np.int64, len(sources))
+    once = (sources <= targets) | graph.is_directed()
+    attributes = list(itertools.compress(chained(around.values() for around in rows), once.tolist())) if weight else []
+    return sources[once], targets[once], [each.get(weight) for each in attributes] if any(attributes) else ()
 
 
 def _from_igraph(graph: Any, options: ReadOptions) -> Graph:
-    name = "weight" if options.weight == "auto" else options.weight
-    sources, targets = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T.tolist()
-    values = graph.es[name] if name in graph.es.attributes() else [None] * len(sources)
-    return from_listed(igraph_labels(graph), sources, targets, values, options, "igraph")
+    name, labels = "weight" if options.weight == "auto" else options.weight, igraph_labels(graph)
+    ends = np.fromiter(itertools.chain.from_iterable(graph.get_edgelist()), np.int64, 2 * graph.ecount())
+    values = graph.es[name] if name in graph.es.attributes() else ()
+    read = from_listed(labels, ends[::2], ends[1::2], values, options, "igraph")
+    return with_attributes(read, labels, [each.attributes() for each in graph.vs] if graph.vs.attributes() else ())
+
+
+def _from_tensors(data: Any, options: ReadOptions) -> Graph:
+    """A graph of PyTorch Geometric."""
+    (sources, targets), weights = _array_of(data.edge_index), getattr(data, "edge_weight", None)
+    weights = None if weights is None or options.weight is None else _array_of(weights)
+    info = {"format": "edge index", "weights": None if weights is None else "edge_weight"}
+    if (
+        len(sources)
+        and not 0 <= min(sources.min(), targets.min()) <= max(sources.max(), targets.max()) < data.num_nodes
+    ):
+        raise InputError(f"edge_index names a node that is not among the {data.num_nodes:,} of num_nodes")
+    return built(Numbered(np.arange(data.num_nodes), sources, targets), weights, info, options)
+
+
+def _array_of(tensor: Any) -> np.ndarray:
+    return tensor.detach().cpu().numpy() if hasattr(tensor, "detach") else np.asarray(tensor)
 
 
 def _from_cugraph(graph: Any, options: ReadOptions) -> Graph:
@@ -90,54 +146,45 @@ def _from_cugraph(graph: Any, options: ReadOptions) -> Graph:
     return with_nodes(read, listed, options.order)
 
 
-def with_nodes(graph: Graph, labels: Iterable[Hashable], order: str) -> Graph:
-    """The graph with those of the labels that it lacks, as nodes without edges."""
-    if len(everyone := dict.fromkeys([*graph.labels.tolist(), *labels])) == graph.nodes:
-        return graph
-    sources, targets, weights = graph.edge_list()
-    larger = build_graph(*number_declared(everyone, sources, targets, order), weights)
-    larger.info = graph.info
-    return larger
-
-
 def from_listed(
     labels: list[Hashable],
-    sources: Sequence[int],
-    targets: Sequence[int],
+    sources: Any,
+    targets: Any,
     values: Sequence[Any],
     options: ReadOptions,
     format: str,
 ) -> Graph:
-    """Edges between listed nodes, each with a weight or None, which counts as 1."""
-    weights = None
-    if options.weight is not None and any(value is not None for value in values):
-        for source, target, value in zip(sources, targets, values, strict=True):
+    """Edges between listed nodes, with no values, or each with a weight or None, which counts as 1."""
+    weights, kinds = None, set(map(type, values)) if options.weight is not None else set()
+    if kinds - {type(None)}:
+        for edge, value in enumerate(values if kinds - {int, float, type(None)} else ()):
             if value is not None and not isinstance(value, numbers.Real | np.bool_) and not hasattr(value, "as_tuple"):
-                edge = f"{labels[source]!r} - {labels[target]!r}"
-                raise InputError(f"the edge {edge} has weight {value!r}, which is no number (weight=None ignores it)")
-        weights = np.array([1 if value is None else value for value in values], np.float64)
-    elif options.weight not in (None, "auto") and len(values):
+                ends = f"{labels[sources[edge]]!r} - {labels[targets[edge]]!r}"
+                raise InputError(f"the edge {ends} has weight {value!r}, which is no number (weight=None ignores it)")
+        weights = np.array(
+            [1 if value is None else value for value in values] if type(None) in kinds else values, np.float64
+        )
+    elif options.weight not in (None, "auto") and len(sources):
         raise InputError(f"weight={options.weight!r} is not an attribute of any edge")
-    numbered = number_declared(labels, np.array(sources, np.int64), np.array(targets, np.int64), options.order)
+    numbered = number_declared(labels, np.asarray(sources, np.int64), np.asarray(targets, np.int64), options.order)
     attribute = None if weights is None else "weight" if options.weight == "auto" else options.weight
-    return build_graph(*numbered, weights, {"format": format, "weights": attribute})
+    return built(numbered, weights, {"format": format, "weights": attribute}, options)
 
 
 def from_matrix(matrix: Any, options: ReadOptions, info: dict[str, Any]) -> Graph:
-    """A SciPy or CuPy sparse adjacency matrix, whose nodes are its row numbers."""
+    """A SciPy or CuPy sparse matrix, whose nodes are its row numbers. One that is not square is two-mode."""
     where = info.get("file", "the matrix")
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
-        raise InputError(f"{where}: an adjacency matrix is square and real, not {matrix.dtype} of shape {matrix.shape}")
-    limits.check_size(matrix.shape[0], 0, where)
-    if getattr(matrix, "format", None) in ("csr", "csc"):  # CuPy's `tocoo` would need cuSPARSE
-        rows = Csr(matrix.indptr.astype(np.int64), matrix.indices[: int(matrix.indptr[-1])])
-        sources, targets = (rows.owners(), rows.items)[:: 1 if matrix.format == "csr" else -1]
-        values = matrix.data[: rows.length]
-    else:
-        entries = matrix.tocoo()
-        sources, targets, values = entries.row, entries.col, entries.data
-    if options.weight is None or matrix.dtype.kind == "b":
-        stored = namespace(values).flatnonzero(as_float64(values) != 0)
-        sources, targets, values = sources[stored], targets[stored], None
+    if len(matrix.shape) != 2 or matrix.dtype.kind not in "biuf":
+        raise InputError(f"{where}: an adjacency matrix is real and has two axes, not {matrix.dtype} of {matrix.shape}")
+    height, width = matrix.shape
+    limits.check_size(max(height, width), 0, where)
+    if not options.two_mode and height == width and (graph := from_symmetric(matrix, options, info)) is not None:
+        return graph
+    sources, targets, values = sparse_entries(matrix, options)
     info = info | {"weights": None if values is None else "entries"}
-    return build_graph(np.arange(matrix.shape[0]), sources, targets, values, info)
+    if not options.two_mode and height == width:
+        return built(Numbered(np.arange(height), sources, targets), values, info, options)
+    if options.two_mode is False:
+        raise InputError(f"{where}: an adjacency matrix is square, and one of {height} x {width} is two-mode")
+    edges = two_sides(list(range(height)), list(range(width)), sources, targets, ("row", "column"), options.order)
+    return built(edges, values, info | {"two_mode": True}, options)

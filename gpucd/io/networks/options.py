@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from gpucd.core import settings
 from gpucd.errors import SettingError
 
+LAYOUTS = ("edgelist", "matrix", "adjlist", "edgeindex")
+"""What a table can be."""
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -24,9 +26,18 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     device: bool = False
+    two_mode: bool | None = None
+    negative: str = "refuse"
+    repeats: str | None = None
+    sheet: str | int | None = None
 
     def __post_init__(self) -> None:
         settings.one_of("order", self.order, ("sorted", "appearance"))
+        settings.one_of("negative", self.negative, ("refuse", "drop"))
+        if self.repeats is not None:
+            settings.one_of("repeats", self.repeats, ("once", "count"))
+        if self.two_mode is not None:
+            settings.switch("two_mode", self.two_mode)
         if self.weight is True:
             self.weight = "auto"
         elif self.weight is False or self.weight == "none":

@@ -1,12 +1,15 @@
 """Reads Pajek files."""
 
+import re
+
 import numpy as np
 import pyarrow.compute as pc
 
 from gpucd.core import limits
 from gpucd.errors import InputError, warn
-from gpucd.graph import Graph, build_graph
-from gpucd.io.networks.numbering import number_declared, typed_labels
+from gpucd.graph import Graph
+from gpucd.io.networks.building import built, with_attributes
+from gpucd.io.networks.numbering import Numbered, number_declared, typed_labels
 from gpucd.io.networks.one_based import all_words, header_numbers, node_numbers, uses_weights
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.rows import WHITESPACE, Rows, split_rows
@@ -16,14 +19,20 @@ from gpucd.io.values import matches, parse_weights
 
 def read_pajek(text: Text, options: ReadOptions) -> Graph:
     """The first network of a .net or .paj file."""
-    rows = split_rows(text, WHITESPACE, "%")
+    text.data = (
+        re.sub(rb'(?m)^([ \t]*\d+[ \t]+")((?:[^"\\\n]|\\.)*\\"(?:[^"\\\n]|\\.)*)"', _doubled_quotes, text.data)
+        if b'\\"' in text.data
+        else text.data
+    )
+    rows = split_rows(text, WHITESPACE, "%|#")
     starts = np.flatnonzero(matches(rows.column(0), r"^\*"))
     sections = [rows.select(slice(start, end)) for start, end in zip(starts, [*starts[1:], len(rows)], strict=False)]
     kinds = [section.row(0)[0].lower() for section in sections]
     if "*vertices" not in kinds:
         raise InputError(f"{text.name}: there is no *Vertices line")
     vertices = sections[first := kinds.index("*vertices")]
-    count, mode, *_ = [*header_numbers(vertices, vertices.row(0)[1:3], 1, "the number of vertices"), 0]
+    given = vertices.row(0)[1:3] or [str(len(vertices) - 1)]  # Infomap may leave the number out
+    count, mode, *_ = [*header_numbers(vertices, given, 1, "the number of vertices"), 0]
     limits.check_size(count, 0, vertices.locate(0)[:-2])
     parts = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64))]
     for kind, section in zip(kinds[first + 1 :], sections[first + 1 :], strict=True):
@@ -42,14 +51,21 @@ def read_pajek(text: Text, options: ReadOptions) -> Graph:
     used = uses_weights(text, options) and bool((weights != 1).any())
     info = text.info | {
         "format": "pajek",
+        **({"two_mode": True} if mode else {}),
         "labels": "label" if by_name else "id",
         "weights": "values" if used else None,
     }
     if by_name:
-        labels, sources, targets = number_declared(
-            typed_labels([names[n] for n in range(count)]), sources, targets, options.order
-        )
-    return build_graph(labels, sources, targets, weights if used else None, info, lambda edge: text.at(lines[edge]))
+        listed = typed_labels([names[n] for n in range(count)])
+        labels, sources, targets = number_declared(listed, sources, targets, options.order)
+    edges = Numbered(labels, sources, targets)
+    graph = built(edges, weights if used else None, info, options, lambda edge: text.at(lines[edge]))
+    return with_attributes(graph, listed) if by_name else graph
+
+
+def _doubled_quotes(label: re.Match[bytes]) -> bytes:
+    """igraph escapes a quotation mark in a label with a backslash."""
+    return label[1] + re.sub(rb'\\(["\\])', lambda found: b'""' if found[1] == b'"' else found[1], label[2]) + b'"'
 
 
 def _pajek_links(
@@ -57,7 +73,7 @@ def _pajek_links(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """The ends, weights and lines of one section's links."""
     rows = section.select(slice(1, None))
-    if kind in ("*edges", "*arcs"):
+    if kind in ("*edges", "*arcs", "*links", "*bipartite"):
         rows.refuse(rows.widths < 2, "a link needs two vertices")
         values = rows.column(2)
         values = pc.if_else(matches(values, r"^$|^[A-Za-z\[]"), "1", values)  # none, or a drawing option

@@ -23,15 +23,21 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     device: bool = False,
+    two_mode: bool | None = None,
+    negative: str = "refuse",
+    repeats: str | None = None,
+    sheet: str | int | None = None,
+    nodes: Any = None,
 ) -> Graph:
     """Read a graph from a file or from another library's object. What is not given is worked out from the data.
 
     Args:
-        data: A path, "-" for standard input, an open file; a NetworkX, igraph or cuGraph graph; a SciPy or CuPy
-            sparse matrix; a pandas, Polars, Arrow or cuDF frame; or an array or list of edges. A `Graph` is
-            returned as it is.
-        format: Where a file's content and name mislead: "edgelist", "mtx", "metis", "pajek", "sif", "gml",
-            "graphml", "gexf", "parquet" or "npz".
+        data: A path, "-" for standard input, an open file; a NetworkX, igraph, cuGraph or PyTorch Geometric graph; an
+            AnnData object; a SciPy or CuPy sparse matrix; a pandas, Polars, Arrow or cuDF frame; a dense matrix, an
+            edge index, an array or list of edges, or a dict of neighbours. A `Graph` is returned as it is.
+        format: Where content and name mislead. Of a table or array: "edgelist", "matrix", "adjlist" or "edgeindex".
+            Of a file also: "mtx", "metis", "pajek", "sif", "gml", "graphml", "gexf", "json", "dot", "dl", "gdf",
+            "tgf", "lgl", "parquet", "npz", "npy", "mat" or "workbook".
         source: The column of one end of each edge, by name or by number from 0.
         target: The column of the other end.
         weight: The column or attribute of the weights; None for no weights; "auto" to look for one.
@@ -43,11 +49,42 @@ def read(
         decimal: The decimal mark of the weights, "." or ",".
         encoding: The text's encoding.
         device: Let cuDF, where it is installed, read a clean table into GPU memory. `detect` does on `cuda`.
+        two_mode: Whether sources and targets, or rows and columns, are two kinds of node.
+        negative: "refuse" an edge of negative weight, or "drop" it.
+        repeats: "count" makes an edge's weight the sum of its rows, in either direction. "once" is the default without
+            its warning: rows without weights count once, and weights add up in each direction.
+        sheet: The sheet of a workbook, the variable of a .mat or .npz file, or the key in an AnnData's `obsp`.
+        nodes: A table of the nodes, as `gpucd.describe` takes it. Its nodes without edges come last in the graph.
 
     Raises:
         InputError: With the file, the line and the cause.
     """
-    options = ReadOptions(format, source, target, weight, order, delimiter, header, comments, decimal, encoding, device)
+    options = ReadOptions(
+        format,
+        source,
+        target,
+        weight,
+        order,
+        delimiter,
+        header,
+        comments,
+        decimal,
+        encoding,
+        device,
+        two_mode,
+        negative,
+        repeats,
+        sheet,
+    )
+    graph = _read(data, options)
+    if nodes is None:
+        return graph
+    from gpucd.io.networks.nodes import with_table
+
+    return with_table(graph, nodes)
+
+
+def _read(data: Any, options: ReadOptions) -> Graph:
     if isinstance(data, Graph):
         return data
     if not is_file(data):

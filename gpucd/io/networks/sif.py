@@ -4,7 +4,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gpucd.graph import Graph, build_graph
+from gpucd.graph import Graph
+from gpucd.io.networks.building import built
 from gpucd.io.networks.numbering import number_text
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.rows import WHITESPACE, split_rows
@@ -22,6 +23,6 @@ def read_sif(text: Text, options: ReadOptions) -> Graph:
     alone = widths[owners] == 1
     ends = np.flatnonzero((np.arange(len(owners)) - starts >= 2) | alone)
     numbered = number_text(words.take(pa.array(starts[ends])), words.take(pa.array(ends)), options.order)
-    graph = build_graph(*numbered, None, text.info | {"format": "sif", "weights": None})
+    graph = built(numbered, None, text.info | {"format": "sif", "weights": None}, options)
     graph.info["dropped"]["self_loops"] -= int(alone.sum())
     return graph

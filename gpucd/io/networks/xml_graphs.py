@@ -57,12 +57,17 @@ def read_graphml(text: Text, options: ReadOptions) -> Graph:
         get = element.attributes.get
         if element.name == "key":
             names[get("id")] = name = get("attr.name") or get("id", "")
-            if "default" in element.values and get("for") != "node":
-                listing.defaults[name] = element.values["default"]
-        elif element.name in ("data", "default"):
+            if "default" in element.values:
+                (listing.node_defaults if get("for") == "node" else listing.defaults)[name] = element.values["default"]
+        elif element.name in ("NodeLabel", "Label.Text") and element.text:  # yEd's
+            owners = [each for each in ancestors if each.name in ("node", "edge")]
+            if owners and owners[-1].name == "node":
+                owners[-1].values.setdefault("label", element.text)
+        elif element.name in ("data", "default") and element.text:
             ancestors[-1].values[names.get(get("key"), get("key", "default"))] = element.text
         elif element.name == "node":
-            listing.add_node(element.line, get("id"), element.values.get("label") or element.values.get("name"))
+            label = next(filter(None, map(element.values.get, ("label", "Label", "name"))), None)
+            listing.add_node(element.line, get("id"), label, element.values)
         elif element.name == "edge":
             listing.add_edge(element.line, get("source"), get("target"), element.values)
         elif element.name == "hyperedge":
@@ -77,12 +82,19 @@ def read_gexf(text: Text, options: ReadOptions) -> Graph:
 
     def visit(element: Element, ancestors: list[Element]) -> None:
         get = element.attributes.get
-        if element.name == "attribute" and ancestors[-1].attributes.get("class") == "edge":
-            names[get("id")] = get("title") or get("id", "")
+        if element.name == "default" and ancestors:
+            ancestors[-1].values["default"] = element.text
+        elif element.name == "attribute" and ancestors:
+            kind = ancestors[-1].attributes.get("class", "node")
+            names[f"{kind} {get('id')}"] = name = get("title") or get("id", "")
+            if "default" in element.values:
+                (listing.defaults if kind == "edge" else listing.node_defaults)[name] = element.values["default"]
         elif element.name == "attvalue" and len(ancestors) > 1:
-            ancestors[-2].values[names.get(get("for") or get("id"), get("for", ""))] = get("value", "")
+            key = get("for") or get("id", "")
+            ancestors[-2].values[names.get(f"{ancestors[-2].name} {key}", key)] = get("value", "")
         elif element.name == "node":
-            listing.add_node(element.line, get("id"), get("label"))
+            label = {"label": element.attributes["label"]} if get("label") else {}
+            listing.add_node(element.line, get("id"), get("label"), label | element.values)
         elif element.name == "edge":
             own = {"weight": element.attributes["weight"]} if "weight" in element.attributes else {}
             listing.add_edge(element.line, get("source"), get("target"), element.values | own)

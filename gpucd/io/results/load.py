@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import re
 from typing import Any
 
@@ -10,15 +11,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gpucd.core import limits
+from gpucd.core import limits, settings
 from gpucd.core.arrays import Csr, offsets_of
 from gpucd.core.labels import LabelIndex, label_array
-from gpucd.errors import InputError, brief
+from gpucd.errors import InputError, brief, warn
+from gpucd.io.binary import binary_format
 from gpucd.io.networks.numbering import number_column, typed_labels
-from gpucd.io.networks.tables.columns import plain_name
 from gpucd.io.networks.tables.frames import parquet_table
 from gpucd.io.networks.xml_graphs import node_attributes
-from gpucd.io.npz import is_npz
+from gpucd.io.node_tables import frame_columns, text_of
+from gpucd.io.results import truths
 from gpucd.io.results.label_json import decode_label
 from gpucd.io.results.load_npz import DAMAGE, check_version, read_npz
 from gpucd.io.results.write_npz import RECORD
@@ -30,37 +32,55 @@ from gpucd.io.values import mask, parse_weights
 from gpucd.results.cover import Cover
 from gpucd.results.memberships import Memberships
 
-_NODE_NAMES = ("node", "nodeid", "vertex", "id", "name", "label", "member", "gene", "protein", "user")
-_COMMUNITY_NAMES = ("community", "communityid", "cluster", "clusterid", "group", "module", "partition", "class")
-_STRENGTH_NAMES = ("strength", "weight", "membership")
+_OUR_HEADER = b"node,community,strength"
+_FEW_LINES = 5
 
 
-def load(path: Any, *, encoding: str | None = None) -> Cover:
-    """Read a cover from a file, which may be compressed.
+def load(
+    path: Any, *, encoding: str | None = None, column: str | int | None = None, layout: str | None = None
+) -> Cover:
+    """Read a cover from a file, which may be compressed. Loading never runs code.
 
-    A .npz file gives back the whole result, and a .json file all but its hierarchy and the method's arrays. A table
-    with a header that names a node and a community column, a file with one community a line, and our GraphML and
-    GEXF give the communities alone. Loading never runs code.
+    A .npz file gives back the whole result, and a .json file all but its hierarchy and the method's arrays. The other
+    formats give the communities alone: ours, and those in which true communities come.
+
+    Args:
+        path: A path, "-" for standard input, or an open file.
+        encoding: The text's encoding.
+        column: In a table of nodes, the column of the communities, by name or by number from 0.
+        layout: Where a file without a header misleads: each row is a community ("lines"), a name and a community
+            ("named"), or a node and its communities ("labels").
     """
-    source = open_source(path)
-    if is_npz(source):
+    binary = binary_format(source := open_source(path))
+    if layout is not None:
+        settings.one_of("layout", layout, truths.LAYOUTS)
+    if binary == "npz":
         return read_npz(source)
     if source.ending == ".npz":
         raise InputError(f"{source.name}: this is not a result that gpucd saved")
-    if (source.data.startswith(b"PAR1") and source.data.endswith(b"PAR1")) or source.ending == ".parquet":
-        return _from_parquet(source)
+    if binary == "parquet" or source.ending == ".parquet":
+        return _from_parquet(source, column)
     if source.ending in (".graphml", ".gexf") or source.data.startswith(b"<?xml "):
         return _from_xml(decode(source, encoding))
     if source.ending == ".json" or source.data.startswith(b'{"format": "%s"' % JSON_FORMAT.encode()):
         return _from_json(decode(source, encoding))
+    ours = source.data.startswith(_OUR_HEADER) and column is None
+    if binary or not (ours or (source.ending == ".cmty" and layout is None)):
+        return truths.read_truth(text_of(source, encoding), source.ending, layout, column)
     # A quoted label may hold a carriage return or a zero of its own.
-    text = decode(source, encoding, verbatim=b'"' in source.data)
-    check_line_lengths(text)
-    if source.ending != ".cmty" and (table := _from_table(text)) is not None:
-        return table
-    if source.ending == ".csv":
-        raise text.error(1, "a table of communities needs a header with the columns node and community")
-    return _from_lines(text)
+    check_line_lengths(text := decode(source, encoding, verbatim=b'"' in source.data))
+    return _from_table(text) if ours else _from_lines(text)
+
+
+def is_result(path: str) -> bool:
+    """Whether a file holds communities, rather than a network."""
+    if path == "-" or re.search(r"\.(cmty|gmt|circles)(\.|$)", os.path.basename(path).lower()):
+        return path != "-"
+    if (binary := binary_format(source := open_source(path))) == "npz":
+        return b"format_version.npy" in source.data
+    if binary == "parquet":
+        return parquet_table(source).column_names[:2] == ["node", "community"]
+    return source.data.startswith((_OUR_HEADER, b'{"format": "%s"' % JSON_FORMAT.encode()))
 
 
 def _from_json(text: Text) -> Cover:
@@ -81,19 +101,19 @@ def _from_json(text: Text) -> Cover:
         raise InputError(f"{text.name}: the result is damaged ({brief(error)})") from None
 
 
-def _from_parquet(source: Source) -> Cover:
+def _from_parquet(source: Source, column: str | int | None) -> Cover:
     table = parquet_table(source)
-    columns = table_columns(table.column_names)
-    if columns is None or any(table.column(place).null_count for place in columns if place is not None):
-        raise InputError(f"{source.name}: a table of communities needs the columns node and community, without gaps")
+    if column is not None or table.column_names[:3] != _OUR_HEADER.decode().split(",") or table["node"].null_count:
+        return truths.from_columns(source.name, frame_columns(table) or {}, column)
     try:
-        names, ids = (table.column(place).cast(pa.large_string()) for place in columns[:2])
-        strengths = None if columns[2] is None else table.column(columns[2]).cast(pa.float32()).to_numpy()
+        assigned = mask(table["community"].is_valid())
+        names, ids = table["node"].cast(pa.large_string()), table["community"].drop_null().cast(pa.large_string())
+        strengths = table["strength"].cast(pa.float32()).to_numpy()[assigned]
     except pa.ArrowException as error:
         raise InputError(f"{source.name}: {brief(error)}") from None
-    labels, nodes = number_column(names, as_text=not pa.types.is_integer(table.column(columns[0]).type))
+    labels, nodes = number_column(names, as_text=not pa.types.is_integer(table["node"].type))
     groups, communities = number_column(ids)
-    return Cover(labels, Memberships.from_pairs(communities, nodes, strengths, len(groups))).ordered()
+    return Cover(labels, Memberships.from_pairs(communities, nodes[assigned], strengths, len(groups))).ordered()
 
 
 def _from_xml(text: Text) -> Cover:
@@ -135,38 +155,27 @@ def _from_lines(text: Text) -> Cover:
     if not re.search(rb'(?m)(?:^|\t)""(?:\t|$)', text.data):  # an empty field is a label only where it is quoted
         filled = mask(pc.not_equal(names, ""))
         names, owners = names.filter(filled), owners[filled]
+    if (
+        len(rows) > _FEW_LINES
+        and (rows.widths == 2).all()
+        and truths.has_labels(rows.column(0), rows.column(1), len(rows))
+    ):
+        warn(f"{text.name}: each row was read as a community; --layout labels reads each as a node and its label")
     labels, nodes = number_column(names, as_text=text.data.startswith(b'"'))
     return Cover(labels, Memberships.from_pairs(owners, nodes, None, len(rows))).ordered()
 
 
-def table_columns(names: list[Any]) -> tuple[int, int, int | None] | None:
-    """Where a header has its node, community and strength columns."""
-    plain = [plain_name(name) for name in names]
-    node, community, strength = (
-        next((plain.index(name) for name in known if name in plain), None)
-        for known in (_NODE_NAMES, _COMMUNITY_NAMES, _STRENGTH_NAMES)
-    )
-    return None if node is None or community is None else (node, community, strength)
-
-
-def _from_table(text: Text) -> Cover | None:
-    header, _, rest = text.data[: 1 << 16].partition(b"\n")
-    for delimiter in ",\t; ":
-        if columns := table_columns(header.decode(errors="replace").split(delimiter)):
-            break
-    else:
-        return None
-    node, community, strength = columns
-    rows = _split(text, delimiter, first_line=2)
+def _from_table(text: Text) -> Cover:
+    """The CSV that `Cover.save` writes."""
+    (node, community, strength), rest = range(3), text.data[: 1 << 16].partition(b"\n")[2]
+    rows = _split(text, ",", first_line=2)
     rows.refuse(rows.widths <= max(node, community), "a row needs a node and a community")
     names = pc.list_element(rows.fields, node) if b'"' in text.data and len(rows) else rows.column(node)
     names = pc.replace_substring_regex(names, f"^'({FORMULA})", r"\1")
-    labels, nodes = number_column(names, as_text=node == 0 and rest.startswith(b'"'))
+    labels, nodes = number_column(names, as_text=rest.startswith(b'"'))
     assigned = mask(pc.not_equal(rows.column(community), ""))
     rows = rows.select(assigned)
-    strengths = None
-    if strength is not None:
-        strengths = parse_weights(rows.column(strength), rows.locate, delimiter=delimiter)
-        rows.refuse(~((strengths > 0) & (strengths <= 1)), "a strength must be above 0 and at most 1")
+    strengths = parse_weights(rows.column(strength), rows.locate, delimiter=",")
+    rows.refuse(~((strengths > 0) & (strengths <= 1)), "a strength must be above 0 and at most 1")
     ids, communities = number_column(rows.column(community))
     return Cover(labels, Memberships.from_pairs(communities, nodes[assigned], strengths, len(ids))).ordered()

@@ -6,6 +6,7 @@ import numpy as np
 
 from gpucd.core.arrays import Csr
 from gpucd.errors import InputError, brief
+from gpucd.io.node_tables import objects
 from gpucd.io.npz import read_arrays
 from gpucd.io.results.label_json import decode_label
 from gpucd.io.results.write_npz import COVER_TABLES, FORMAT_VERSION, HIERARCHY_ARRAYS, HIERARCHY_TABLES, RECORD
@@ -51,7 +52,12 @@ def _cover(arrays: Arrays) -> Cover:
     _require(all(isinstance(record[name], dict) for name in ("settings", "stats", "seconds")), "the record")
     cover = Cover(labels, members, **{name: record[name] for name in RECORD} | tables)
     _check_lengths(cover.community_data, len(cover))
-    _check_lengths(cover.node_data, cover.nodes)
+    if "attributes_json" in arrays:
+        columns = json.loads(arrays["attributes_json"].tobytes())
+        cover.attributes = {name: objects(values) for name, values in columns.items()}
+        cover.exported = tuple(record["exported"])
+        _require(set(cover.exported) <= set(columns), "exported")
+    _check_lengths(cover.node_data | cover.attributes, cover.nodes)
     if "hierarchy/parents" in arrays:
         leaves = _memberships(arrays, "leaves", len(labels)) if "leaves/offsets" in arrays else members
         parts: dict = {name: arrays[f"hierarchy/{name}"] for name in HIERARCHY_ARRAYS}

@@ -46,8 +46,8 @@ def open_output(path: str | os.PathLike[str]) -> Iterator[Any]:
             yield packed
 
 
-def write_cover(cover: "Cover", path: str | os.PathLike[str]) -> None:
-    module, function = WRITERS[output_ending(path)].rsplit(".", 1)
-    writer: Callable[[Cover, Any], None] = getattr(importlib.import_module(f"gpucd.{module}"), function)
+def write_cover(cover: "Cover", path: str | os.PathLike[str], all_nodes: bool = False) -> None:
+    module, function = WRITERS[ending := output_ending(path)].rsplit(".", 1)
+    writer: Callable[..., None] = getattr(importlib.import_module(f"gpucd.{module}"), function)
     with open_output(path) as file:
-        writer(cover, file)
+        writer(cover, file, *[all_nodes] * (ending in (".csv", ".parquet")))

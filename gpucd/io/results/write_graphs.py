@@ -2,7 +2,7 @@
 
 import re
 from typing import TYPE_CHECKING, Any, BinaryIO
-from xml.sax.saxutils import quoteattr
+from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 import pyarrow as pa
@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 
 from gpucd.core.palette import colours
 from gpucd.errors import OutputError
-from gpucd.io.results.write_text import joined, label_texts, write_lines
+from gpucd.io.results.write_text import joined, write_lines
 from gpucd.results import exports
+from gpucd.results.exports import label_texts
 
 if TYPE_CHECKING:
     from gpucd.results.cover import Cover
@@ -38,6 +39,20 @@ def _values(cover: "Cover") -> dict[str, Any]:
         for each in (rows.items, strengths)
     )
     return dict(zip(_ATTRIBUTES, (exports.strongest(cover), rows.sizes, *lists), strict=True))
+
+
+def _attributes(cover: "Cover", form: str) -> tuple[list[tuple[str, str, str]], list[Any]]:
+    """The id, the quoted name and the type of each exported attribute, and its element for each node, in a `form`."""
+    keys, elements = [], []
+    for place, (name, column) in enumerate(exports.attribute_columns(cover).items()):
+        kind = {"int64": "long", "double": "double", "bool": "boolean"}.get(str(column.type), "string")
+        keys.append((f"a{place}", quoteattr(_NOT_XML.sub("\ufffd", name)), kind))
+        texts = pc.cast(column, pa.large_string()).to_pylist()
+        safe = (each and escape(_NOT_XML.sub("\ufffd", each), {'"': "&quot;", "\n": "&#10;"}) for each in texts)
+        elements.append(
+            pa.array(("" if each is None else form.format(f"a{place}", each) for each in safe), pa.large_string())
+        )
+    return keys, elements
 
 
 def _write_edges(
@@ -68,6 +83,8 @@ def write_graphml(cover: "Cover", file: BinaryIO) -> None:
     keys = [
         f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n' for name, kind in _ATTRIBUTES.items()
     ]
+    own, elements = _attributes(cover, '<data key="{}">{}</data>')
+    keys += [f'<key id="{key}" for="node" attr.name={name} attr.type="{kind}"/>\n' for key, name, kind in own]
     file.write(
         '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
         f"<!-- gpucd: {_integer_labels(cover)} labels -->\n{''.join(keys)}"
@@ -75,7 +92,7 @@ def write_graphml(cover: "Cover", file: BinaryIO) -> None:
         '<graph edgedefault="undirected">\n'.encode()
     )
     data = [part for name, column in values.items() for part in (f'<data key="{name}">', column, "</data>")]
-    write_lines(file, joined("", "<node id=", names, ">", *data, "</node>"))
+    write_lines(file, joined("", "<node id=", names, ">", *data, *elements, "</node>"))
     _write_edges(cover, file, names, '><data key="weight">', "</data></edge>", "/>")
     file.write(b"</graph>\n</graphml>\n")
 
@@ -86,6 +103,8 @@ def write_gexf(cover: "Cover", file: BinaryIO) -> None:
         f'<attribute id="{name}" title="{name}" type="{kind.replace("int", "integer")}"/>\n'
         for name, kind in _ATTRIBUTES.items()
     ]
+    own, elements = _attributes(cover, '<attvalue for="{}" value="{}"/>')
+    kinds += [f'<attribute id="{key}" title={name} type="{kind}"/>\n' for key, name, kind in own]
     file.write(
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         '<gexf xmlns="http://www.gexf.net/1.2draft" '
@@ -97,13 +116,13 @@ def write_gexf(cover: "Cover", file: BinaryIO) -> None:
     data = [part for name, column in values.items() for part in (f'<attvalue for="{name}" value="', column, '"/>')]
     red, green, blue = np.ascontiguousarray(colours(values["community"]).T)
     colour = '</attvalues><viz:color r="', red, '" g="', green, '" b="', blue, '"/></node>'
-    write_lines(file, joined("", "<node id=", names, " label=", names, "><attvalues>", *data, *colour))
+    write_lines(file, joined("", "<node id=", names, " label=", names, "><attvalues>", *data, *elements, *colour))
     file.write(b"</nodes>\n<edges>\n")
     _write_edges(cover, file, names, ' weight="', '"/>', "/>")
     file.write(b"</edges>\n</graph>\n</gexf>\n")
 
 
-def write_parquet(cover: "Cover", file: BinaryIO) -> None:
+def write_parquet(cover: "Cover", file: BinaryIO, all_nodes: bool = False) -> None:
     import pyarrow.parquet
 
-    pyarrow.parquet.write_table(exports.to_arrow(cover), file)
+    pyarrow.parquet.write_table(exports.to_arrow(cover, all_nodes), file)

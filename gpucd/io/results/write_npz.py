@@ -41,6 +41,9 @@ def write_npz(cover: "Cover", file: BinaryIO) -> None:
             arrays |= _memberships("choices", choices, "leaves")
         if tree.leaves is not cover.members:
             arrays |= _memberships("leaves", tree.leaves)
+    if cover.attributes:
+        record["exported"] = cover.exported
+        arrays["attributes_json"] = _as_json({name: each.tolist() for name, each in cover.attributes.items()}, _plain)
     arrays["record_json"] = _as_json(record)
     with zipfile.ZipFile(file, "w") as archive:
         for name, array in arrays.items():
@@ -57,5 +60,12 @@ def _tables(owner: Any, tables: tuple[str, ...]) -> dict[str, np.ndarray]:
     return {f"{table}/{name}": array for table in tables for name, array in getattr(owner, table).items()}
 
 
-def _as_json(value: Any) -> np.ndarray:
-    return np.frombuffer(json.dumps(value).encode(), np.uint8)
+def _as_json(value: Any, default: Any = None) -> np.ndarray:
+    return np.frombuffer(json.dumps(value, default=default, skipkeys=default is not None).encode(), np.uint8)
+
+
+def _plain(value: Any) -> Any:
+    """An attribute's value that JSON has no type for."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    return sorted(value, key=str) if isinstance(value, set | frozenset) else str(value)

@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gpucd.core.arrays import Csr
-from gpucd.errors import OutputError
 from gpucd.io.results.label_json import encode_label
 from gpucd.io.values import plain_integers
+from gpucd.results.exports import attribute_columns, label_texts
 
 if TYPE_CHECKING:
     from gpucd.results.cover import Cover
@@ -21,19 +21,6 @@ FORMULA = r"'*\s*[=+\-@\t\r]"
 """What a spreadsheet would evaluate. Such text gets an apostrophe in front, which reading takes off again."""
 JSON_FORMAT = "gpucd cover"
 _CHUNK = 1 << 21
-
-
-def label_texts(labels: np.ndarray) -> Any:
-    """The labels as an Arrow array of text."""
-    if labels.dtype != object:
-        return pc.cast(pa.array(labels), pa.large_string())
-    try:
-        texts = pa.array([str(label) for label in labels.tolist()], pa.large_string())
-    except UnicodeError:
-        raise OutputError("a label is not valid Unicode; save as .npz or .json") from None
-    if len(texts.unique()) < len(texts):
-        raise OutputError("two labels, such as 1 and '1', would be the same text; save as .npz or .json")
-    return texts
 
 
 def spreadsheet_text(text: str) -> str:
@@ -80,15 +67,25 @@ def write_cmty(cover: "Cover", file: BinaryIO) -> None:
         write_lines(file, pc.binary_join(members, pa.scalar("\t", pa.large_string())))
 
 
-def write_csv(cover: "Cover", file: BinaryIO) -> None:
-    """One membership a row. Text labels are quoted, and integers are not."""
-    texts = label_texts(cover.labels)
-    if cover.labels.dtype == object:
-        texts = quoted(pc.replace_substring_regex(texts, f"^({FORMULA})", r"'\1"))
-    file.write(b"node,community,strength\n")
+def _cells(column: Any) -> Any:
+    """Text is quoted, and numbers are not."""
+    if pa.types.is_large_string(column.type):
+        column = quoted(pc.replace_substring_regex(column, f"^({FORMULA})", r"'\1"))
+    return pc.cast(column, pa.large_string()).fill_null("")
+
+
+def write_csv(cover: "Cover", file: BinaryIO, all_nodes: bool = False) -> None:
+    """One membership a row, with the node's exported attributes behind it."""
+    texts = _cells(label_texts(cover.labels) if cover.labels.dtype == object else pa.array(cover.labels))
+    columns = attribute_columns(cover)
+    names, more = _cells(pa.array(list(columns), pa.large_string())).to_pylist(), list(map(_cells, columns.values()))
+    file.write(",".join(["node,community,strength", *names]).encode() + b"\n")
     for first, rows, span in _chunks(cover.members.rows):
         numbers = pa.array(rows.owners() + first), pa.array(cover.members.strengths[span])
-        write_lines(file, joined(",", texts.take(rows.items), *numbers))
+        write_lines(file, joined(",", texts.take(rows.items), *numbers, *(each.take(rows.items) for each in more)))
+    if all_nodes:
+        nodes = np.flatnonzero(cover.membership_counts == 0)
+        write_lines(file, joined(",", texts.take(nodes), "", "", *(each.take(nodes) for each in more)))
 
 
 def write_json(cover: "Cover", file: BinaryIO) -> None:

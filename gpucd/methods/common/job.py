@@ -41,10 +41,8 @@ class Job:
         weights, unit = self.graph.integer_weights if weighted else (None, 1.0)
         if self.graph.weighted and not weighted:
             warn(f"{method} does not use edge weights; every edge counts the same")
-        weighted = Weighted(
-            *self.graph.resident, np.ones(1, np.int32) if weights is None else weights, int(weights is not None), unit
-        )
-        self.network = Network.of(self.backend, weighted)
+        stride, weights = int(weights is not None), np.ones(1, np.int32) if weights is None else weights
+        self.network = Network.of(self.backend, Weighted(*self.graph.resident, weights, stride, unit))
         self._renumbering: tuple[np.ndarray, np.ndarray] | None = None
 
     @property
@@ -116,6 +114,8 @@ class Job:
             seed=self.seed,
             edges=self.graph.edges,
             graph=self.graph,
+            attributes=self.graph.attributes,
+            exported=tuple(self.graph.info.get("node_columns", ())),
             settings=_plain(chosen),
             stats=_plain(stats),
             seconds=self.seconds,

@@ -47,7 +47,7 @@ def placed(method: Callable[_P, _Result]) -> Callable[_P, _Result]:
         given["graph"] = read(given["graph"])
 
         def work(backend: Backend) -> _Result:
-            return method(**given | {"backend": backend})  # type: ignore[call-arg]
+            return method(**given | {"backend": backend})  # type: ignore[call-arg, arg-type]
 
         return run_placed(work, given["graph"], given.get("backend", "auto"), given.get("threads"), given.get("device"))
 

@@ -90,7 +90,7 @@ def refine(
         threads: How many threads the cpu backend uses; all allowed cores by default.
         device: The number of the GPU to use; by default the one that the graph is on, or the current one.
     """
-    cover = as_cover(cover)
+    cover = as_cover(cover, graph)
     job = Job(cover.method or "refine", graph, seed, backend, threads)
     refined = _run(job, members_among(cover, job.graph.labels), None, Wishes())
     refined.settings = cover.settings | {"refine": True}
@@ -125,7 +125,7 @@ def _cover(job: Job, found: search.Found, level: int | None, wishes: Wishes) -> 
     components, noise = Components(draft), draft.census.noise if draft.communities else None
     components.found(draft, draft.volumes > 0 if wishes.assign_all else components.evident(draft))
     stack, choice = Stack(job), Choice(found)
-    counted = components.counted(wishes.communities) if wishes.communities else None
+    counted = components.counted(wishes.communities) if wishes.communities else np.empty(0, np.bool_)
     source: tuple[int, Draft] | None = None
     settled = False
     for each in levels.levels(found, may_leave=not wishes.assign_all, has_giant=components.has_giant):

@@ -4,7 +4,7 @@ from gpucd.core.arrays import Csr
 
 
 def _runs(cuts: np.ndarray, rows: Csr) -> np.ndarray:
-    return np.searchsorted(cuts, rows.owners(), "right") - 1
+    return np.asarray(np.searchsorted(cuts, rows.owners(), "right")) - 1
 
 
 def count_columns(runs: int, cuts: np.ndarray, rows: Csr, columns: int, counts: np.ndarray, firsts: np.ndarray) -> None:

@@ -118,7 +118,7 @@ def deal_turns(
     active &= (changes > allowed)[networks]
     nodes = np.flatnonzero(active)
     batches[below(draw(stream, nodes), turns), nodes] = 1
-    flags[:] = *batches.any(axis=1), (labels.halves[labels.of[nodes]] != COMMUNITY).any()
+    flags[:-1], flags[-1] = batches.any(axis=1), (labels.halves[labels.of[nodes]] != COMMUNITY).any()
 
 
 def keep_preferences(count: int, nodes: np.ndarray, gathered: np.ndarray, labels: Any) -> None:

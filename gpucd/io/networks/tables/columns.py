@@ -14,12 +14,14 @@ _PAIRS = [
     for first, second in [
         ("(?:source|src|from)", "(?:target|tgt|dst|dest|destination|to)"),
         ("(?:origin|start|sender|quelle|von)", "(?:destination|dest|end|receiver|recipient|ziel|nach)"),
+        ("(?:subject|head|bait)", "(?:object|tail|prey)"),
     ]
 ]
 _NUMBERED = re.compile(r"([^\W\d]{2,})(?:1|a)")
 WEIGHT_NAMES = ("weight", "weights", "edgeweight", "combinedscore", "value", "w", "wt", "strength", "score", "count")
 _TIME_NAMES = re.compile(r"t|ts|.*(?:time|date|year|epoch|stamp|created|day|month).*|start|end|when")
-_ROW_NAMES = re.compile(r"|id|index|edgeid|row|unnamed0|indexlevel0")
+_MOST_NAMES = 200
+_ROW_NAMES = re.compile(r"|id|suid|index|edgeid|row|unnamed0|indexlevel0")
 
 
 class Columns(NamedTuple):
@@ -51,6 +53,15 @@ def numbered_ends(names: Sequence[Any]) -> tuple[int, int] | None:
     return None
 
 
+def names_edges(names: Sequence[Any]) -> bool:
+    """Whether a header is that of an edge list."""
+    plain = [plain_name(name) for name in names[:_MOST_NAMES]]
+    if len(names) <= 4 and (any(name in WEIGHT_NAMES for name in plain[2:]) or {"u", "v"} <= set(plain)):
+        return True
+    ends = numbered_ends(plain)
+    return bool(named_ends(plain) or (ends and not {plain[ends[0]][:-1] + last for last in "3c"} & set(plain)))
+
+
 def find_column(where: str, names: Sequence[Any], wanted: Any, flag: str) -> int:
     """A column by its name, in any letter case, or by its number from 0."""
     for spell in (str, plain_name):
@@ -62,8 +73,14 @@ def find_column(where: str, names: Sequence[Any], wanted: Any, flag: str) -> int
     raise InputError(f"{where}: {flag} {wanted!r} is not a column; the columns are {listed}")
 
 
-def choose_columns(where: str, names: Sequence[Any], numeric: Sequence[bool | None], options: ReadOptions) -> Columns:
-    """`names` are "" where there is no header. `numeric` is None for a column that holds nothing."""
+def choose_columns(
+    where: str,
+    names: Sequence[Any],
+    numeric: Sequence[bool | None],
+    options: ReadOptions,
+    ends: tuple[int, int] | None = None,
+) -> Columns:
+    """`names` are "" without a header. `numeric` is None for an empty column. `ends` are those that the values show."""
     free = [place for place in range(len(names)) if numeric[place] is not None or names[place] != ""]
     named = any(name != "" for name in names)
     if named and len(free) > 2 and _ROW_NAMES.fullmatch(plain_name(names[free[0]])):
@@ -78,6 +95,7 @@ def choose_columns(where: str, names: Sequence[Any], numeric: Sequence[bool | No
     others = [p for p in free if plain_name(names[p]) not in WEIGHT_NAMES and not _is_time(names[p])]
     likely = [*(named_ends(names) or numbered_ends(names) or ()), *(others if len(others) > 1 else ()), *free]
     likely = [place for place in dict.fromkeys(likely) if place not in given.values()]
+    likely = [*ends, *likely] if ends else likely
     if len(likely) < 2 - ("--source" in given) - ("--target" in given):
         raise InputError(f"{where}: an edge list needs two columns; if it has them, name their separator (--delimiter)")
     source = given["--source"] if "--source" in given else likely.pop(0)
@@ -89,6 +107,7 @@ def choose_columns(where: str, names: Sequence[Any], numeric: Sequence[bool | No
 
     spare = [place for place in free if place not in (source, target)]
     if not named:
+        spare = [place for place in spare if place > target] if ends else spare
         return Columns(source, target, spare[0] if spare and numeric[spare[0]] else None)
     plain = {plain_name(names[place]): place for place in reversed(spare) if numeric[place] is not None}
     for name in WEIGHT_NAMES:

@@ -1,7 +1,7 @@
 """Reads edge lists: Arrow's parser for clean ones, and a forgiving splitter with exact errors for the rest."""
 
+import dataclasses
 import re
-import unicodedata
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,18 +10,21 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from gpucd.errors import warn
-from gpucd.graph import Graph, build_graph
+from gpucd.graph import Graph
+from gpucd.io.networks.building import built
 from gpucd.io.networks.numbering import Numbered, number_integers, number_text
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.networks.tables.columns import Columns, choose_columns
 from gpucd.io.networks.tables.device import read_integer_table
-from gpucd.io.networks.tables.layout import Layout, find_layout
+from gpucd.io.networks.tables.doubts import PAIRED, doubt_columns, doubt_spellings, likely_ends, with_sides
+from gpucd.io.networks.tables.layout import Layout, find_layout, sample_of
+from gpucd.io.networks.tables.shapes import read_shaped
 from gpucd.io.networks.tables.size_line import check_size_line, leads_with_size_line
 from gpucd.io.rows import WHITESPACE, line_start, split_rows
 from gpucd.io.text import Text, shown
-from gpucd.io.values import Locate, mask, matches, parse_weights
+from gpucd.io.values import Locate, mask, matches, parse_weights, plain_ids
 
-_PLAIN = str.maketrans("’‘“”–", "''\"\"-", "\u200b\ufeff")
+_OR_LISTS = " (--format adjlist reads each row as a node and its neighbours)"
 _DELIMITER_NAMES = {"\t": "tab", WHITESPACE: "whitespace", ",": "comma", ";": "semicolon"}
 
 
@@ -34,14 +37,24 @@ class Table(NamedTuple):
 
 def read_delimited(text: Text, options: ReadOptions) -> Graph:
     _unwrap_networkx_attributes(text)
-    layout = find_layout(text, options)
-    columns = choose_columns(text.name, layout.names, layout.numeric, options)
+    sample = sample_of(text, options)
+    if (shaped := read_shaped(text, sample, options)) is not None:
+        return shaped
+    layout = find_layout(text, sample, options)
+    if options.two_mode is None and re.match(rb"\s*%\s*bip\b", text.data[:100]):  # KONECT's mark
+        options = dataclasses.replace(options, two_mode=True)
+    ends = likely_ends(text.name, layout.names, layout.sample, options)
+    columns = choose_columns(text.name, layout.names, layout.numeric, options, ends)
+    doubt_columns(text.name, layout.names, layout.sample, columns, options)
     if options.device and (on_device := _read_on_device(text, layout, columns, options)) is not None:
         return on_device
-    table = _clean_table(text, layout, columns)
+    table = _clean_table(text, layout, columns) if columns.source != columns.target else None
     numbered = table and number_text(table.sources, table.targets, options.order)
     if table is None or numbered is None or not _labels_are_clean(numbered.labels, layout, columns):
         table = _any_table(text, layout, columns, options)
+        numbered = number_text(table.sources, table.targets, options.order)
+    if numbered.labels.dtype == object and (ids := plain_ids(table.sources, table.targets))[0] is not table.sources:
+        table = table._replace(sources=ids[0], targets=ids[1])
         numbered = number_text(table.sources, table.targets, options.order)
     if not len(table.sources):
         raise text.error(layout.first_line - 1, "the file holds a header but no edges")
@@ -55,14 +68,15 @@ def read_delimited(text: Text, options: ReadOptions) -> Graph:
         table = Table(rest[0], rest[1], rest[2], lambda row: whole.locate(row + 1))
         numbered = number_text(table.sources, table.targets, options.order)
     _doubt_stray_text(table, layout, columns, numbered)
-    _doubt_look_alikes(text, numbered.labels)
+    doubt_spellings(text.name, numbered.labels, text.data.isascii())
+    numbered = with_sides(text.name, [layout.names[place] for place in columns[:2]], numbered, options)
 
     weights = None
     if columns.weight is not None:
         weights = parse_weights(table.weights, table.locate, options.decimal, layout.delimiter)
         if options.weight == "auto" and not layout.names[columns.weight] and _are_times(text, weights, columns.weight):
             weights, columns = None, columns._replace(weight=None)
-    return build_graph(*numbered, weights, _described(text, layout, columns), table.locate)
+    return built(numbered, weights, _described(text, layout, columns, options), options, table.locate)
 
 
 def _read_on_device(text: Text, layout: Layout, columns: Columns, options: ReadOptions) -> Graph | None:
@@ -73,11 +87,12 @@ def _read_on_device(text: Text, layout: Layout, columns: Columns, options: ReadO
     if read is None or (not any(layout.names) and len(read[0]) - 1 in (int(column[0]) for column in read)):
         return None
     numbered = number_integers(read[columns.source], read[columns.target], options.order)
+    numbered = with_sides(text.name, [layout.names[place] for place in columns[:2]], numbered, options)
     weights = None if columns.weight is None else read[columns.weight]
-    return build_graph(*numbered, weights, _described(text, layout, columns) | {"reader": "cudf"})
+    return built(numbered, weights, _described(text, layout, columns, options) | {"reader": "cudf"}, options)
 
 
-def _described(text: Text, layout: Layout, columns: Columns) -> dict[str, Any]:
+def _described(text: Text, layout: Layout, columns: Columns, options: ReadOptions) -> dict[str, Any]:
     source, target, weight = (None if place is None else layout.names[place] or place for place in columns)
     return text.info | {
         "format": "edge list",
@@ -85,6 +100,7 @@ def _described(text: Text, layout: Layout, columns: Columns) -> dict[str, Any]:
         "header": any(layout.names),
         "columns": {"source": source, "target": target},
         "weights": weight,
+        **({"two_mode": True} if options.two_mode else {}),
         "unused_columns": [name or place for place, name in enumerate(layout.names) if place not in columns],
         "title_lines": layout.titles,
     }
@@ -148,13 +164,18 @@ def _any_table(text: Text, layout: Layout, columns: Columns, options: ReadOption
         again = mask(pc.equal(sources, layout.names[columns.source]))
         if (again := again & mask(pc.equal(targets, layout.names[columns.target]))).any():
             rows, sources, targets = rows.select(~again), sources.filter(~again), targets.filter(~again)
-    rows.refuse(mask(pc.equal(sources, "")) | mask(pc.equal(targets, "")), "an edge needs two nodes")
+    rows.refuse(
+        mask(pc.equal(sources, "")) | mask(pc.equal(targets, "")),
+        "an edge needs two nodes" + _OR_LISTS * bool(len(set(rows.widths[:500])) > 2),
+    )
     width = len(layout.names)
-    if columns.weight is not None:
-        rows.refuse(rows.widths <= columns.weight, "the weight is missing (--weight none ignores weights)")
+    if columns.source == columns.target:
+        rows.refuse(~matches(sources, f"^{PAIRED.pattern}$"), "an edge needs two nodes")
+        sources, targets = pc.extract_regex(sources, f"^{PAIRED.pattern}$").flatten()
     if (rows.widths > width).any() and options.source is None and options.target is None:
         extra = np.any([mask(pc.not_equal(rows.column(width + more), "")) for more in range(3)], axis=0)
-        rows.refuse(extra, f"the row has more than the table's {width} fields (--source and --target allow that)")
+        advice = "--source and --target allow that, and --format adjlist reads neighbours"
+        rows.refuse(extra, f"the row has more than the table's {width} fields ({advice})")
     if options.comments is None and layout.comment and not all(layout.numeric[place] for place in columns[:2]):
         _doubt_comments(text, layout)
     return Table(sources, targets, None if columns.weight is None else rows.column(columns.weight), rows.locate)
@@ -177,17 +198,6 @@ def _doubt_stray_text(table: Table, layout: Layout, columns: Columns, numbered: 
             row = int(np.argmax(words[numbered.sources] | words[numbered.targets]))
             ends = shown((table.sources[row].as_py(), table.targets[row].as_py()))
             warn(f"{table.locate(row)}the edge {ends} is not numeric like the others, so all labels are read as text")
-
-
-def _doubt_look_alikes(text: Text, labels: np.ndarray) -> None:
-    """Labels stay as typed, but two that differ only in a space, an apostrophe or an accent's form may be one node."""
-    if labels.dtype == object and not text.data.isascii():
-        plain = pa.array([unicodedata.normalize("NFKC", label).translate(_PLAIN) for label in labels.tolist()])
-        if len(plain.unique()) < len(plain):
-            counts = plain.value_counts()
-            twice = counts.field("values")[int(counts.field("counts").to_numpy().argmax())]
-            first, second = map(ascii, labels[mask(pc.equal(plain, twice))][:2])
-            warn(f"{text.name}: {first} and {second} look alike, and are read as two nodes")
 
 
 def _are_times(text: Text, values: np.ndarray, place: int) -> bool:

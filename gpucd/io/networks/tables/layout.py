@@ -15,6 +15,9 @@ from gpucd.io.text import Text, shown
 Record = tuple[int, list[str]]
 
 _SAMPLE_LINES = 500
+_SAMPLE_BYTES = 1 << 18
+_LONGEST_LINE = 1 << 15
+"""Bytes. No edge has a longer row."""
 _MOST_TITLE_LINES = 30
 _COMMENT = "#|%|//"
 _COMMENT_BESIDE_HASHTAGS = r"#[\s#]|%|//"
@@ -34,14 +37,39 @@ class Layout:
     size_line: Record | None
     """A line of whole numbers above the rows, which has not their shape."""
     titles: list[int]
+    sample: list[list[str]]
+    """Each column's first values."""
+
+
+@dataclass
+class Sample:
+    """The first rows of a table."""
+
+    head: list[str]
+    delimiter: str
+    comment: str
+    rows: list[Record]
+    whole: bool
+    """Whether they are all its rows."""
+    wide: bool
+    """Whether they are so long that they were cut short."""
+    colons: bool
+    """Whether each begins like "node: "."""
+
+    @property
+    def marked(self) -> bool:
+        """Whether the text says that it is an adjacency list: by those colons, or by NetworkX's comments."""
+        return self.colons or (
+            len(self.head) > 2 and self.head[0].startswith("#") and self.head[1].startswith("# GMT ")
+        )
 
 
 def is_number(field: str) -> bool:
     return bool(_NUMBER.fullmatch(field)) and not re.search(r"\d \d{1,2}\b|\d \d{4}|\d\.\d\d?\.\d", field)
 
 
-def find_layout(text: Text, options: ReadOptions) -> Layout:
-    head = _head(text)
+def sample_of(text: Text, options: ReadOptions, wanted: str = "edges") -> Sample:
+    head, whole, wide = _head(text)
     comment = _comment(head) if options.comments is None else "|".join(map(re.escape, options.comments))
     declared = re.fullmatch(r'"?sep=([ -~\t])"?\s*', head[0], re.IGNORECASE) if head else None
     if declared:
@@ -49,34 +77,51 @@ def find_layout(text: Text, options: ReadOptions) -> Layout:
     delimiter = options.delimiter or (declared[1] if declared else _delimiter(text, head, comment))
     rows = _sample(text, head, delimiter, comment)
     if not rows:
-        raise InputError(f"{text.name}: the file holds no edges")
+        raise InputError(f"{text.name}: the file holds no {wanted}")
+    colons = all(re.match(r"[^:,;\t]+:(?:\s|$)", head[line - 1]) for line, _ in rows)
+    return Sample(head, delimiter, comment, rows, whole, wide, colons)
 
+
+def find_layout(text: Text, sample: Sample, options: ReadOptions) -> Layout:
+    head, delimiter, comment, rows = sample.head, sample.delimiter, sample.comment, sample.rows
+    if sample.wide:
+        raise text.error(rows[0][0], "the rows are too long for an edge list; try --format matrix or --format adjlist")
     start, size_line, header = _preamble(text, head, rows, options.header)
     body, first_line = rows[start:], rows[start][0] if start < len(rows) else rows[-1][0] + 1
-    titles = [line for line, fields in rows[:start] if fields is not header and (line, fields) != size_line]
+    titles = [
+        line
+        for line, fields in rows[: start - bool(header and not any(header))]
+        if fields is not header and (line, fields) != size_line
+    ]
     if len(titles) > len(body) and not (header and named_ends(header)):
         raise text.error(rows[0][0], f"this is not an edge list: it starts with {shown(head[rows[0][0] - 1].strip())}")
     width = _usual_width(body) if delimiter == WHITESPACE else max((len(fields) for _, fields in body), default=0)
     if header is None and options.header is not False:
         header = _commented_header(text, head[: first_line - 1], delimiter, width)
+    elif header and not any(header) and not rows[start - 1][1][0]:
+        header = ["", "source", "target", "weight", *header[4:]][:width]  # the rows are numbered too
     elif header and delimiter != WHITESPACE and len(header) + 1 == _usual_width(body) and named_ends(header) == (0, 1):
         header = ["", *header] if _counts_rows(body) else header  # R leaves its column of row names unnamed
     names = header or [""] * (width if delimiter == WHITESPACE else _usual_width(body))
     if header and delimiter == WHITESPACE and len(header) + 1 == width and _counts_rows(body):
         names = ["", *header]
     numeric = [_is_numeric(body, place) for place in range(len(names))]
-    return Layout(delimiter, comment, names, numeric, first_line, size_line, titles)
+    values = [[fields[place] for _, fields in body if fields[place:] and fields[place]] for place in range(len(names))]
+    return Layout(delimiter, comment, names, numeric, first_line, size_line, titles, values)
 
 
-def _head(text: Text) -> list[str]:
-    """The first lines, however many of them are comments."""
-    head, left = [], _SAMPLE_LINES
-    for line in itertools.islice(io.BytesIO(text.data), 100 * _SAMPLE_LINES):
-        head.append(line.decode())
-        left -= line[:1] not in b"#%\n"
-        if not left:
+def _head(text: Text) -> tuple[list[str], bool, bool]:
+    """The first lines, however many of them are comments; whether they are all; and whether any was cut short."""
+    head, left, size, wide, lines = [], _SAMPLE_LINES, 0, False, io.BytesIO(text.data)
+    for line in itertools.islice(lines, 100 * _SAMPLE_LINES):
+        is_row = line[:1] not in b"#%\n"
+        if len(line) > _LONGEST_LINE and sum(map(line.count, b",; \t|")) > _LONGEST_LINE // 32 and is_row:
+            line, wide = line[:_LONGEST_LINE] + b"\n", True
+        head.append(line.decode(errors="ignore"))
+        left, size = left - is_row, size + len(line) * is_row
+        if not left or (size > _SAMPLE_BYTES and _SAMPLE_LINES - left > 4):
             break
-    return head
+    return head, not text.data[lines.tell() : lines.tell() + 4096].strip(), wide
 
 
 def _comment(head: list[str]) -> str:
@@ -156,6 +201,8 @@ def _preamble(
     start, top = 0, rows[:_MOST_TITLE_LINES]
     if wants_header is not False:
         for place, (_, fields) in enumerate(top):
+            if _is_made_up(fields, rows[place + 1 :]) and len(fields) == width:
+                return place + 1, None, [""] * width
             if named_ends(fields) and not _is_sentence(head[rows[place][0] - 1], fields):
                 start, header = place + 1, fields
                 break
@@ -187,6 +234,20 @@ def _preamble(
             break
         start += 1
     return start, size_line, header
+
+
+def _is_made_up(fields: list[str], rest: list[Record]) -> bool:
+    """Whether a row is the header that pandas or R gives columns without names."""
+    later = {field for _, others in rest for field in others}
+    names = [field for field in fields if field]
+    if names == [str(place) for place in range(len(names))] and len(names) > 1 and rest:
+        return not fields[0] or (
+            not any(_is_numeric(rest, place) for place in (0, 1))
+            and not later & {"0", "1"} - {field for _, others in rest for field in others[2:]}
+        )
+    stem = names[0][:1]
+    counted = stem in ("V", "X") and names == [f"{stem}{place + 1}" for place in range(len(names))] and len(names) > 1
+    return counted and bool(rest) and not any(re.fullmatch(rf"{stem}\d+", field) for field in later)
 
 
 def _is_sentence(line: str, fields: list[str]) -> bool:

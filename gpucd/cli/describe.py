@@ -1,0 +1,58 @@
+"""`gpucd describe`."""
+
+from typing import Any
+
+import click
+
+from gpucd.cli import shared
+
+_COMMUNITIES, _MARKS = 30, 3
+
+
+@click.command()
+@click.argument("file")
+@click.argument("tables", nargs=-1, metavar="[TABLE]...")
+@shared.nodes_option
+@click.option("--graph", metavar="FILE", help="The network of a saved result, for its attributes and central members.")
+@click.option("--attribute", "attributes", multiple=True, metavar="NAME", help="Test only these columns.")
+@click.option("--category", "categories", multiple=True, metavar="NAME", help="A column of numbers that are classes.")
+@click.option("--fdr", default=0.05, show_default=True, help="The false discovery rate.")
+@click.option("-o", "--output", metavar="FILE", help="Write the whole table, as .csv or .json.")
+@shared.method_options
+@shared.json_option
+@shared.read_options
+def describe(
+    file: str,
+    tables: tuple[str, ...],
+    nodes: tuple[str, ...],
+    graph: str | None,
+    attributes: tuple[str, ...],
+    categories: tuple[str, ...],
+    fdr: float,
+    output: str | None,
+    as_json: bool,
+    **keywords: Any,
+) -> None:
+    """Say which attributes of the nodes mark each community of the result in FILE, or of the network in FILE."""
+    from gpucd.descriptions import description
+
+    nodes = (*tables, *nodes)
+    shared.check_outputs(filter(None, [output]), [file, *nodes, *filter(None, [graph])], description.ENDINGS)
+    cover = shared.cover_of(file, graph, nodes, **keywords)
+    found = description.describe(cover, attributes=attributes or None, categories=categories, fdr=fdr)
+    if output:
+        found.save(output)
+    if as_json:
+        shared.print_json(found.as_json())
+        return
+    marked = len({row["community"] for row in found})
+    click.echo(
+        f"{marked:,} of {len(cover):,} communities are marked by an attribute, at a false discovery rate of {fdr:g}"
+    )
+    for at, title in enumerate(found.titles[: 0 if output else _COMMUNITIES]):
+        click.echo(shared.printable(f"{at} ({found.sizes[at]:,} nodes): {title}"))
+        click.echo(shared.printable(f"    {'central' if cover.graph else 'strongest'}: {', '.join(found.central[at])}"))
+        for row in [row for row in found if row["community"] == at][:_MARKS]:
+            click.echo(shared.printable(f"    {row['attribute']}: {row['value']}, {description.figures_text(row)}"))
+    if output or len(cover) > _COMMUNITIES:
+        click.echo(shared.printable(f"wrote {output}") if output else "use -o table.csv for all communities")

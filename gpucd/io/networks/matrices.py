@@ -1,0 +1,121 @@
+"""Tables of numbers that are no edge lists: adjacency matrices, two-mode matrices, and edge indices."""
+
+import re
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpucd.core.labels import label_array
+from gpucd.errors import InputError, warn
+from gpucd.graph import Graph
+from gpucd.io.networks.building import built, two_sides, with_attributes
+from gpucd.io.networks.numbering import number_declared
+from gpucd.io.networks.options import ReadOptions
+from gpucd.io.networks.tables.columns import names_edges, plain_name
+from gpucd.io.text import shown
+
+_WIDER_THAN_EDGES = 6
+"""An edge list without a header seldom has so many columns."""
+_SPARSE = 0.25
+"""A table with this share of zeros is no list of nodes."""
+
+
+class Grid(NamedTuple):
+    """Numbers, with NaN for an empty cell, and the names of the rows and columns if they have any."""
+
+    values: np.ndarray
+    rows: Sequence[Hashable] | None = None
+    columns: Sequence[Hashable] | None = None
+
+
+def counts_up(names: Sequence[Any]) -> bool:
+    """Whether names merely number their places, from 0 or from 1."""
+    return any(all(str(name) == str(place) for place, name in enumerate(names, first)) for first in (0, 1))
+
+
+def layout_of(grid: Grid, where: str, height: int | None = None) -> str:
+    """One of "matrix", "edgeindex" and "edgelist". The grid may hold only the first rows of `height`."""
+    values, width = np.nan_to_num(grid.values), grid.values.shape[1]
+    height = len(values) if height is None else height
+    if grid.rows is not None and grid.columns is not None and height == width and _same_names(grid.rows, grid.columns):
+        return "matrix"
+    binary, named = bool(np.isin(values, (0, 1)).all()), grid.rows is not None and not counts_up(grid.rows)
+    if binary and named and grid.columns is not None and width > 1 and len(set(grid.rows or ())) == len(values) > 2:
+        return "matrix"
+    if not values.size or (grid.columns is not None and names_edges(grid.columns)):
+        return "edgelist"
+    ids = bool((values[:2] == np.rint(values[:2])).all()) and not np.isnan(grid.values[:2]).any()
+    if height == 3 and ids and not named and (values[2, :2] != np.rint(values[2, :2])).any():
+        return "edgeindex"
+    if height in (2, 3) and width > 3 and ids and not binary and (not named or names_edges(grid.rows or ())):
+        return _unsure("edgeindex", "edgelist", where) if width < _WIDER_THAN_EDGES else "edgeindex"
+    if height == width > 1 and not named:
+        diagonal = np.diagonal(values)
+        symmetric = len(values) == width and np.allclose(values, values.T, equal_nan=True)
+        if width >= _WIDER_THAN_EDGES or (width > 2 and (binary or (symmetric and np.ptp(diagonal) == 0))):
+            return "matrix"
+        if width > 2 and not diagonal.any():
+            return _unsure("matrix", "edgelist", where)
+        if width == 2 and not diagonal.any() and values[0, 1] != 1:
+            return _unsure("edgelist", "matrix", where)
+    zeros = (values == 0).mean(axis=0)
+    sparse = width > 3 and zeros.mean() >= _SPARSE and zeros[:2].min() >= zeros.mean() / 3 * (width < _WIDER_THAN_EDGES)
+    if named and len(set(grid.rows or ())) == len(values):
+        return "matrix" if width > 2 and (binary or sparse or grid.columns is not None) else "edgelist"
+    wide = sparse and (zeros[:2].max() > 0 or width > 2 * _WIDER_THAN_EDGES or height < width)
+    return "matrix" if not named and width > 2 and height > 1 and (binary or wide) else "edgelist"
+
+
+def _unsure(taken: str, other: str, where: str) -> str:
+    names = {"matrix": "a matrix", "edgeindex": "a row of sources and one of targets", "edgelist": "an edge list"}
+    warn(f"{where} was read as {names[taken]}; --format {other} reads it as {names[other]}")
+    return taken
+
+
+def _spelt(name: Hashable) -> str:
+    """R puts an X before a column's name that is a number, and dots for its spaces."""
+    return re.sub(r"^x(?=\d)", "", plain_name(name)) or str(name)
+
+
+def _same_names(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list[int] | None:
+    """For each column the row of its name, if every one has its own."""
+    for spell in (str, _spelt):
+        places = {spell(name): place for place, name in enumerate(rows)}
+        if len(found := {places.get(spell(name), -1): None for name in columns}) == len(columns) and -1 not in found:
+            return list(found)
+    return None
+
+
+def from_grid(grid: Grid, options: ReadOptions, info: dict[str, Any]) -> Graph:
+    """A matrix is two-mode if it is not square, if its rows and columns have different names, or if the user says."""
+    where, (height, width), (values, rows, columns) = info.get("file", "the matrix"), grid.values.shape, grid
+    for names in (rows, columns):
+        if names is not None and len(set(names)) < len(names):
+            twice = next(name for place, name in enumerate(names) if name in names[:place])
+            raise InputError(f"{where}: the matrix has two rows or columns called {shown(twice)}")
+    sources, targets = np.nonzero((values != 0) & ~np.isnan(values))
+    weights = None if options.weight is None else values[sources, targets]
+    places = _same_names(rows, columns) if rows is not None and columns is not None else None
+    unnamed = any(names is None or counts_up(names) for names in (rows, columns))
+    if options.two_mode is not True and (places is not None or (height == width and unnamed)):
+        named = next(
+            (names for names in (rows, columns) if names is not None and not counts_up(names)), rows or columns
+        )
+        labels = list(rows if places is not None and rows else named or range(height))
+        edges = number_declared(
+            labels, sources, targets if places is None else np.array(places)[targets], options.order
+        )
+        two_mode = False
+    elif options.two_mode is False:
+        raise InputError(
+            f"{where}: the matrix is {height} x {width} and its sides have different names, so it is two-mode"
+        )
+    else:
+        sides = list(rows or range(height)), list(columns or range(width))
+        if options.two_mode is None and not unnamed and 2 * len(set(sides[0]) & set(sides[1])) > min(height, width):
+            warn(f"{where}: rows and columns share only some names, and were read as two kinds of node (--two-mode)")
+        edges, labels, two_mode = two_sides(*sides, sources, targets, ("row", "column"), options.order), [], True
+    info = info | {"format": "matrix", "two_mode": two_mode, "weights": None if weights is None else "entries"}
+    graph = built(edges, weights, info, options, lambda edge: f"{where}: ")
+    return with_attributes(graph, label_array(labels).tolist()) if labels else graph
