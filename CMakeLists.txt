@@ -1,24 +1,30 @@
-# Compiles kernels/ for the `cpu` backend: one library for any processor and, on x86-64, one for AVX2.
-# The package picks between them at run time, so a wheel does not depend on the machine that built it.
+# Builds kernels/ as a project of its own. If that fails, the package still installs, runs on the NumPy twins, and
+# carries the build's log, from which its warning and `gpucd doctor` quote.
 cmake_minimum_required(VERSION 3.20)
-project(gpucd LANGUAGES CXX)
-find_package(Threads REQUIRED)
+project(gpucd LANGUAGES NONE)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS kernels/*.cu kernels/*.cpp)
-set_source_files_properties(${sources} PROPERTIES LANGUAGE CXX)
+set(built "${CMAKE_BINARY_DIR}/kernels")
+set(options -G "${CMAKE_GENERATOR}" -DCMAKE_BUILD_TYPE=Release)
+if(CMAKE_GENERATOR_PLATFORM)
+  list(APPEND options -A "${CMAKE_GENERATOR_PLATFORM}")
+endif()
+foreach(name MAKE_PROGRAM TOOLCHAIN_FILE CXX_COMPILER CXX_FLAGS OSX_ARCHITECTURES)
+  if(CMAKE_${name})
+    list(APPEND options "-DCMAKE_${name}=${CMAKE_${name}}")
+  endif()
+endforeach()
+cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
 
-function(add_kernels name)
-  add_library(${name} MODULE ${sources})
-  set_target_properties(${name} PROPERTIES PREFIX "" SUFFIX ".so" CXX_VISIBILITY_PRESET hidden)
-  target_compile_features(${name} PRIVATE cxx_std_17)
-  target_include_directories(${name} PRIVATE kernels)
-  # Fused multiply-add rounds differently from NumPy, and results must agree bit for bit.
-  target_compile_options(${name} PRIVATE -O3 -ffp-contract=off -fno-math-errno -fno-trapping-math -Wall ${ARGN})
-  target_link_libraries(${name} PRIVATE Threads::Threads)
-  install(TARGETS ${name} LIBRARY DESTINATION gpucd)
-endfunction()
-
-add_kernels(kernels-baseline)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  add_kernels(kernels-avx2 -mavx2 -mbmi -mbmi2 -mpopcnt)
+execute_process(COMMAND "${CMAKE_COMMAND}" -S "${CMAKE_SOURCE_DIR}/kernels" -B "${built}" ${options}
+                RESULT_VARIABLE failed OUTPUT_VARIABLE log ERROR_VARIABLE log)
+if(NOT failed)
+  execute_process(COMMAND "${CMAKE_COMMAND}" --build "${built}" --config Release --parallel ${cores}
+                  RESULT_VARIABLE failed OUTPUT_VARIABLE log ERROR_VARIABLE log)
+endif()
+if(failed)
+  message(WARNING "The kernels did not compile:\n${log}")
+  file(WRITE "${CMAKE_BINARY_DIR}/build-error.log" "${log}")
+  install(FILES "${CMAKE_BINARY_DIR}/build-error.log" DESTINATION gpucd)
+else()
+  install(DIRECTORY "${built}/libraries/" DESTINATION gpucd USE_SOURCE_PERMISSIONS)
 endif()

@@ -1,8 +1,11 @@
 """The errors and warnings that gpucd raises on purpose. Each message is one line, meant for a person."""
 
+import contextlib
+import contextvars
 import os
 import sys
 import warnings
+from collections.abc import Iterator
 
 
 class GpucdError(Exception):
@@ -41,9 +44,24 @@ class GpucdWarning(UserWarning):
     """Something that changes how a result should be read."""
 
 
+_COLLECTED = contextvars.ContextVar[list[str] | None]("warnings", default=None)
+
+
+@contextlib.contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Keeps the messages of this thread's warnings. `warnings.catch_warnings` would act on all threads."""
+    token = _COLLECTED.set(messages := list[str]())
+    try:
+        yield messages
+    finally:
+        _COLLECTED.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn, pointing at the first caller outside gpucd."""
-
+    if (collected := _COLLECTED.get()) is not None:
+        collected.append(message)
+        return
     package, frame, depth = os.path.dirname(__file__), sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, depth = frame.f_back, depth + 1

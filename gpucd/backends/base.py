@@ -22,6 +22,8 @@ Flat = list[tuple[Parameter, Any]]
 
 class Backend(ABC):
     name: str
+    by_auto = False
+    """Whether "auto" chose it, so that another machine may choose otherwise."""
     xp: Any = np
     sources = signatures.SOURCES
 

@@ -38,9 +38,10 @@ def choose_backend(
         return NumpyBackend()
     if name == "cpu":
         return CpuBackend(threads)
-    if name == "cuda" or device is not None or ((not small or not _is_compiled()) and device_is_sound()):
-        return CudaBackend(lambda: host_backend(threads), device)
-    return host_backend(threads)
+    on_device = name == "cuda" or device is not None or ((not small or not _is_compiled()) and device_is_sound())
+    chosen = CudaBackend(lambda: host_backend(threads), device) if on_device else host_backend(threads)
+    chosen.by_auto = name == "auto"
+    return chosen
 
 
 def _is_compiled() -> bool:

@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import mmap
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,8 @@ from gpucd.core.arrays import Array
 from gpucd.errors import BackendError
 
 _LARGE, _COPIED = 1 << 20, 1 << 16
-_REINSTALL = "install a C++17 compiler, then reinstall gpucd with pip's --force-reinstall --no-cache-dir"
+_ENDING = ".dll" if sys.platform == "win32" else ".so"
+_REINSTALL = "with a working C++17 compiler (CXX picks one), reinstall with pip's --force-reinstall --no-cache-dir"
 
 
 @functools.cache
@@ -25,12 +27,12 @@ def library(vectorised: bool = True) -> ctypes.CDLL:
     """The compiled kernels, with the widest vector code that this processor runs."""
     # A checkout that shadows the installed package has no library of its own, so sys.path is searched too.
     folders = [Path(__file__).parent.parent, *(Path(entry) / "gpucd" for entry in sys.path if entry)]
-    path = next((path for folder in folders if (path := folder / "kernels-baseline.so").is_file()), None)
+    path = next((path for folder in folders if (path := folder / f"kernels-baseline{_ENDING}").is_file()), None)
     if path is None:
-        raise BackendError(f"the cpu backend was not compiled; {_REINSTALL}")
+        raise BackendError(f"the cpu backend was not compiled{_build_error(folders)}; {_REINSTALL}")
     try:
         loaded = ctypes.CDLL(str(path))
-        if vectorised and loaded.gpucd_has_avx2() and (wide := path.with_name("kernels-avx2.so")).is_file():
+        if vectorised and loaded.gpucd_has_avx2() and (wide := path.with_stem("kernels-avx2")).is_file():
             loaded = ctypes.CDLL(str(wide))
     except OSError as error:
         raise BackendError(f"the cpu backend does not load ({error}); {_REINSTALL}") from None
@@ -43,10 +45,23 @@ def library(vectorised: bool = True) -> ctypes.CDLL:
     return loaded
 
 
+def _build_error(folders: list[Path]) -> str:
+    """The first error in the log that a failed build has left."""
+    log = next((log for folder in folders if (log := folder / "build-error.log").is_file()), None)
+    if log is None:
+        return ""
+    text = log.read_text("utf-8", "replace")
+    error = re.search(r"(?s)CMake Error[^\n]*\n(.*?)(?:Call Stack|\n\n\n|\Z)", text)
+    error = re.search(r"(?m)^(.*(?:\berror\b:| error [A-Z]+\d+:).*)$", text) or error
+    return f" ({' '.join((error[1] if error else text[-300:]).split())[:300]}; see {log})"
+
+
 def _untouched_zeros(length: int, dtype: np.dtype) -> np.ndarray:
     """Scratch is sized for the worst row and mostly stays untouched, so it must not come as NumPy's huge pages."""
     size = length * dtype.itemsize
-    return np.zeros(length, dtype) if size < _LARGE else np.frombuffer(mmap.mmap(-1, size, mmap.MAP_PRIVATE), dtype)
+    if size < _LARGE:
+        return np.zeros(length, dtype)
+    return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype)
 
 
 def _address(array: np.ndarray) -> int:

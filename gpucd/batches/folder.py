@@ -1,12 +1,12 @@
 """A batch's inputs, and its output folder: which result belongs to which input, and which are still good."""
 
 import contextlib
-import fcntl
 import glob
 import hashlib
 import json
 import os
 import re
+import sys
 import time
 from collections.abc import Iterable
 from pathlib import Path
@@ -86,7 +86,7 @@ class Folder:
         self.state = self.path / _STATE
         try:
             self.state.mkdir(parents=True, exist_ok=True)
-            self._lock = open(self.state / "lock", "wb")  # noqa: SIM115
+            self._lock = open(self.state / "lock", "ab")  # noqa: SIM115
         except OSError as error:
             raise OutputError(f"cannot write to {path}: {(error.strerror or str(error)).lower()}") from None
         self._inputs = inputs
@@ -112,8 +112,15 @@ class Folder:
 
     def _locked(self) -> bool:
         try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(self._lock.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
             return False
         except OSError:  # a network file system without locks
             pass

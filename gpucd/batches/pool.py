@@ -7,10 +7,10 @@ its main code. These workers do neither.
 import contextlib
 import json
 import os
-import selectors
 import subprocess
 import sys
 from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any
 
 from gpucd.backends.choose import choose_backend
@@ -35,7 +35,7 @@ class _Worker:
                 command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=self.environment
             )
         self.task = task
-        with contextlib.suppress(BrokenPipeError):  # `answer` will find it dead
+        with contextlib.suppress(OSError):  # `answer` will find it dead
             self.process.stdin.write(json.dumps(task | {"threads": task["threads"] or self.threads}).encode() + b"\n")
             self.process.stdin.flush()
 
@@ -80,22 +80,26 @@ def completed(
 ) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
     """Each task with its outcome, as they finish."""
     waiting, workers = tasks[::-1], [_Worker(*each) for each in planned]
-    with selectors.DefaultSelector() as busy:
+    busy: dict[Future[dict[str, Any]], _Worker] = {}
+    with ThreadPoolExecutor(max(len(workers), 1)) as listeners:  # Windows cannot select among pipes
 
         def occupy(worker: _Worker) -> None:
             if waiting:
                 worker.give(waiting.pop())
-                busy.register(worker.process.stdout, selectors.EVENT_READ, worker)
+                busy[listeners.submit(worker.answer)] = worker
 
         try:
             for worker in workers:
                 occupy(worker)
-            while busy.get_map():
-                for ready, _ in busy.select():
-                    busy.unregister(ready.fileobj)
-                    outcome = ready.data.task, ready.data.answer()
-                    occupy(ready.data)
+            while busy:
+                for answer in wait(busy, 1, FIRST_COMPLETED).done:
+                    worker = busy.pop(answer)
+                    outcome = worker.task, answer.result()
+                    occupy(worker)
                     yield outcome
         finally:
+            for worker in busy.values():
+                worker.process.kill()
+            wait(busy)
             for worker in workers:
                 worker.stop()

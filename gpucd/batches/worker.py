@@ -8,7 +8,6 @@ import signal
 import sys
 import threading
 import time
-import warnings
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ import numpy as np
 from gpucd.backends import dask_calls
 from gpucd.batches.folder import digest
 from gpucd.detection import detect
-from gpucd.errors import GpucdError, GpucdWarning, UnmetWishError, brief
+from gpucd.errors import GpucdError, UnmetWishError, brief, collected_warnings
 from gpucd.graph import build_graph
 from gpucd.io.networks.options import READ_KEYWORDS
 from gpucd.scores.quality import Quality
@@ -26,8 +25,7 @@ def rehearse(recipe: dict[str, Any], where: dict[str, Any]) -> None:
     """Run on an empty graph, so that a bad setting is one error before the batch, not one for each network."""
     nothing = np.zeros(0, np.int64)
     keywords = {name: value for name, value in recipe.items() if name not in READ_KEYWORDS}
-    with warnings.catch_warnings(), contextlib.suppress(UnmetWishError):
-        warnings.simplefilter("ignore", GpucdWarning)
+    with collected_warnings(), contextlib.suppress(UnmetWishError):
         detect(build_graph(nothing, nothing, nothing), **where, **keywords)
 
 
@@ -39,8 +37,7 @@ def process(task: dict[str, Any]) -> dict[str, Any]:
     """Detect, save and score. Returns the network's part of the summary, whatever goes wrong."""
     start = time.perf_counter()
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", GpucdWarning)
+        with collected_warnings() as messages:
             read = digest(task["input"])
             cover = detect(
                 task["input"], **{name: task[name] for name in ("backend", "threads", "device")}, **task["recipe"]
@@ -59,7 +56,7 @@ def process(task: dict[str, Any]) -> dict[str, Any]:
             "overlapping_modularity": quality.overlapping_modularity(),
             "mean_conductance": float(quality.conductance().mean()) if len(cover) else None,
             "seconds": round(time.perf_counter() - start, 3),
-            "message": "; ".join(str(each.message) for each in caught if each.category is GpucdWarning),
+            "message": "; ".join(messages),
             "digest": read,
         }
     except GpucdError as error:

@@ -1,7 +1,6 @@
 """`gpucd.check`: is a cover more than a random graph with the same degrees would show?"""
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from gpucd.core import settings
 from gpucd.core.numbers import stream
 from gpucd.core.progress import progress
 from gpucd.detection import detect, method_keywords
-from gpucd.errors import GpucdWarning
+from gpucd.errors import collected_warnings
 from gpucd.generate.random import generator, with_degrees
 from gpucd.graph import Graph, build_graph
 from gpucd.io.networks.read import read
@@ -85,8 +84,7 @@ def check(
     observed, significances = _figures(graph, members, cover, where)
     chance: list[dict[str, Any]] = []
     stability, most = np.zeros(len(cover)), min(_MOST_SAMPLES, 500_000 // max(graph.edges, 1))
-    with warnings.catch_warnings(), progress("checking") as report:
-        warnings.simplefilter("ignore", GpucdWarning)  # what the method says of a random graph is not news
+    with collected_warnings(), progress("checking") as report:  # what the method says of a random graph is not news
         # Modularity alone is a noisy witness, so a lead in it must hold against many more random graphs.
         while (sample := len(chance)) < samples or (sample < most and _leads_in_modularity_alone(observed, chance)):
             null = _null_graph(graph, stream(seed, 0, sample))
@@ -101,8 +99,7 @@ def check(
     if verdict == "none" and (
         method != DEFAULT or not own or any(keywords[name] is not None for name in keywords.keys() - where.keys())
     ):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", GpucdWarning)
+        with collected_warnings():
             second = check(graph, samples=samples, reruns=0, seed=seed, **where)
         if second.verdict != "none":
             verdict = "weak"

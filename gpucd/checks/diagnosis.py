@@ -1,7 +1,6 @@
 """What `gpucd doctor` finds out: which backends run here, and whether every method agrees on all of them."""
 
 import platform
-import warnings
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from gpucd.backends.choose import choose_backend
 from gpucd.core import machine
 from gpucd.core.numbers import below, draw
 from gpucd.detection import detect
-from gpucd.errors import BackendError, GpucdWarning, brief
+from gpucd.errors import BackendError, brief, collected_warnings
 from gpucd.graph import Graph, build_graph
 from gpucd.methods.registry import METHODS
 from gpucd.results.cover import Cover
@@ -65,8 +64,7 @@ def diagnose() -> tuple[dict[str, Any], bool]:
         "numpy": "works",
     }
     graph, sound = _trial_graph(), True
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", GpucdWarning)
+    with collected_warnings():
         expected = {method: detect(graph, method, backend="numpy") for method in METHODS}
         for backend in ("cpu", "cuda"):
             try:

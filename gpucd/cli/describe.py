@@ -51,8 +51,11 @@ def describe(
     )
     for at, title in enumerate(found.titles[: 0 if output else _COMMUNITIES]):
         click.echo(shared.printable(f"{at} ({found.sizes[at]:,} nodes): {title}"))
-        click.echo(shared.printable(f"    {'central' if cover.graph else 'strongest'}: {', '.join(found.central[at])}"))
+        ranked = "members" if cover.graph is None else "most central"
+        click.echo(shared.printable(f"    {ranked}: {', '.join(found.central[at])}"))
         for row in [row for row in found if row["community"] == at][:_MARKS]:
             click.echo(shared.printable(f"    {row['attribute']}: {row['value']}, {description.figures_text(row)}"))
+    if cover.graph is None:
+        click.echo("use --graph FILE to rank the members by their ties")
     if output or len(cover) > _COMMUNITIES:
         click.echo(shared.printable(f"wrote {output}") if output else "use -o table.csv for all communities")

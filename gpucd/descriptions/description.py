@@ -31,7 +31,7 @@ ENDINGS = (".csv", ".json")
 FDR = 0.05
 _CENTRAL = 5
 _TITLE_SHARE, _TITLE_EFFECT = 0.3, 0.8
-"""A second value enters a title if this share of the members has it, and a number if its effect is large."""
+"""A value makes a title if this share of the members has it, and a number if its effect is large."""
 _LONGEST_PART = 48
 
 
@@ -172,7 +172,11 @@ def figures_text(row: dict[str, Any]) -> str:
 def _title(rows: list[dict[str, Any]]) -> str:
     """Categories say more than numbers do, so they come first."""
     values = [row for row in rows if row["effect"] is None]
-    parts = values[:1] + [row for row in values[1:] if row["share"] >= _TITLE_SHARE]
+    parts = [row for row in values if row["share"] >= _TITLE_SHARE]
+    if values and not parts:  # no one value stands for the community
+        names = [_cut(mark_text(row)) for row in values[:2]]
+        more = f" and {len(values) - 2} more" if len(values) > 2 else ""
+        return ("" if more else "partly ") + ", ".join(names) + more
     parts += [row for row in rows if row["effect"] is not None and (abs(row["effect"]) >= _TITLE_EFFECT or not values)]
     return " · ".join(_cut(mark_text(row)) for row in parts[:2])
 

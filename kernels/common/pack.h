@@ -1,8 +1,8 @@
-// A few numbers that one lane handles together: vector registers on a CPU, plain registers on a GPU.
+// A few numbers that one lane handles together: vector registers with GCC or Clang, and otherwise plain ones.
 #pragma once
 #include "common/team.h"
 
-#ifdef GPUCD_CUDA
+#ifndef GPUCD_GNU
 template <class T> using Part = T;
 #else
 // The widest vector that this build's processor has.
@@ -21,7 +21,7 @@ template <class T, i32 N> struct Pack {
   static constexpr i32 PER_PART = sizeof(Part<T>) / sizeof(T), PARTS = N / PER_PART;
   Part<T> parts[PARTS];
 
-#ifdef GPUCD_CUDA
+#ifndef GPUCD_GNU
   DEVICE T operator[](i32 at) const { return parts[at]; }
   template <class Make> static DEVICE Pack of(Make make) {
     Pack made;
@@ -86,7 +86,7 @@ template <class T, i32 N> struct Pack {
     UNROLL for (i32 at = 0; at < PARTS; ++at) {
       eight.parts[at % eight.PARTS] = at < eight.PARTS ? parts[at] : eight.parts[at % eight.PARTS] + parts[at];
     }
-#ifdef GPUCD_CUDA
+#ifndef GPUCD_GNU
     return ((eight[0] + eight[4]) + (eight[2] + eight[6])) + ((eight[1] + eight[5]) + (eight[3] + eight[7]));
 #else
     typedef T Four __attribute__((vector_size(4 * sizeof(T))));
@@ -101,7 +101,7 @@ template <class T, i32 N> struct Pack {
     static_assert(sizeof(T) == 4 && N <= 32, "a bit for each of up to 32 words");
     u32 bits = 0;
     UNROLL for (i32 at = 0; at < PARTS; ++at) {
-#if defined(GPUCD_CUDA)
+#if !defined(GPUCD_GNU)
       bits |= (u32)test(parts[at]) << at;
 #elif defined(__AVX2__)
       bits |= (u32)__builtin_ia32_movmskps256((Part<f32>)test(parts[at])) << 8 * at;

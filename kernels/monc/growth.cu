@@ -36,7 +36,8 @@ TIGHT i64 add_edges(const Team team, Tally& kept, const Weighted& graph, i32 nod
     const i32 other = at < degree ? row[at] : node;
     const i64 weight = at < degree ? weights[at * step] : 0,
               before = at < degree ? tally.add(team, other, weight) : MEMBER;
-    team.append((promise(other, before) < bar) & (promise(other, before + weight) >= bar), other, hot, listed);
+    const bool was_below = promise(other, before) < bar, reaches = promise(other, before + weight) >= bar;
+    team.append(was_below & reaches, other, hot, listed);
   }
   kept = tally;
   return listed;

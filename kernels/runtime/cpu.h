@@ -2,36 +2,65 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
+#include <bitset>
+#include <cmath>
 #include <cstring>
 #include <tuple>
 #include <type_traits>
 
+// GCC's and Clang's extensions are only for speed. GPUCD_STANDARD builds without them, as other compilers do.
+#if defined(__GNUC__) && !defined(GPUCD_STANDARD)
+#define GPUCD_GNU
 #define DEVICE inline __attribute__((always_inline))
 #define TIGHT __attribute__((noinline)) inline
 #define UNROLL _Pragma("GCC unroll 32")
-
-template <class T> DEVICE T atomic_add(T* at, T value) { return __atomic_fetch_add(at, value, __ATOMIC_RELAXED); }
-DEVICE u32 atomic_or(u32* at, u32 value) { return __atomic_fetch_or(at, value, __ATOMIC_RELAXED); }
-template <class T> DEVICE void atomic_min(T* at, T value) {
-  T old = __atomic_load_n(at, __ATOMIC_RELAXED);
-  while (value < old && !__atomic_compare_exchange_n(at, &old, value, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {}
-}
-template <class T> DEVICE void atomic_max(T* at, T value) {
-  T old = __atomic_load_n(at, __ATOMIC_RELAXED);
-  while (value > old && !__atomic_compare_exchange_n(at, &old, value, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {}
-}
-DEVICE bool atomic_replace(i32* at, i32 old, i32 value) {
-  return __atomic_compare_exchange_n(at, &old, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
-}
-DEVICE i32 shared_load(i32* at) { return __atomic_load_n(at, __ATOMIC_RELAXED); }
-// Reads first, so that threads which agree do not fight over the cache line.
-template <class T> DEVICE void shared_store(T* at, T value) {
-  if (__atomic_load_n(at, __ATOMIC_RELAXED) != value) __atomic_store_n(at, value, __ATOMIC_RELAXED);
-}
-
 DEVICE i32 count_bits(u64 word) { return __builtin_popcountll(word); }
 DEVICE i32 lowest_bit(u64 word) { return __builtin_ctzll(word); }
 DEVICE i32 highest_bit(u64 word) { return 63 - __builtin_clzll(word); }
+// Without the empty statement, GCC drops the calls of a function that does nothing else.
+DEVICE void prefetch(const void* at) {
+  __builtin_prefetch(at);
+  __asm__ volatile("");
+}
+#else
+#define DEVICE inline
+#define TIGHT inline
+#define UNROLL
+DEVICE i32 count_bits(u64 word) { return (i32)std::bitset<64>(word).count(); }
+DEVICE i32 lowest_bit(u64 word) { return count_bits(~word & (word - 1)); }
+DEVICE i32 highest_bit(u64 word) {
+  for (i32 shift = 1; shift < 64; shift *= 2) word |= word >> shift;
+  return count_bits(word) - 1;
+}
+DEVICE void prefetch(const void*) {}
+#endif
+
+constexpr auto RELAXED = std::memory_order_relaxed;
+// C++17 has no atomic_ref.
+template <class T> DEVICE std::atomic<T>& as_atomic(T* at) {
+  static_assert(sizeof(std::atomic<T>) == sizeof(T) && std::atomic<T>::is_always_lock_free);
+  return *reinterpret_cast<std::atomic<T>*>(at);
+}
+template <class T> DEVICE T atomic_add(T* at, T value) { return as_atomic(at).fetch_add(value, RELAXED); }
+DEVICE u32 atomic_or(u32* at, u32 value) { return as_atomic(at).fetch_or(value, RELAXED); }
+template <class T> DEVICE void atomic_min(T* at, T value) {
+  T old = as_atomic(at).load(RELAXED);
+  while (value < old && !as_atomic(at).compare_exchange_weak(old, value, RELAXED, RELAXED)) {}
+}
+template <class T> DEVICE void atomic_max(T* at, T value) {
+  T old = as_atomic(at).load(RELAXED);
+  while (value > old && !as_atomic(at).compare_exchange_weak(old, value, RELAXED, RELAXED)) {}
+}
+DEVICE bool atomic_replace(i32* at, i32 old, i32 value) {
+  return as_atomic(at).compare_exchange_strong(old, value, RELAXED, RELAXED);
+}
+DEVICE i32 shared_load(i32* at) { return as_atomic(at).load(RELAXED); }
+// Reads first, so that threads which agree do not fight over the cache line.
+template <class T> DEVICE void shared_store(T* at, T value) {
+  if (as_atomic(at).load(RELAXED) != value) as_atomic(at).store(value, RELAXED);
+}
+
 template <class To, class From> DEVICE To with_bits_of(From value) {
   To same;
   std::memcpy(&same, &value, sizeof same);
@@ -41,11 +70,6 @@ DEVICE i64 bits_of(f64 value) { return with_bits_of<i64>(value); }
 DEVICE i32 bits_of(f32 value) { return with_bits_of<i32>(value); }
 DEVICE f64 from_bits(i64 bits) { return with_bits_of<f64>(bits); }
 DEVICE f32 from_bits(i32 bits) { return with_bits_of<f32>(bits); }
-// Without the empty statement, GCC drops the calls of a function that does nothing else.
-DEVICE void prefetch(const void* at) {
-  __builtin_prefetch(at);
-  asm volatile("");
-}
 
 struct Team {
   static constexpr i32 lane = 0, size = 1;

@@ -10,7 +10,13 @@
 
 #include "common/team.h"
 
+#if defined(_WIN32)
+#define EXPORT extern "C" __declspec(dllexport)
+#elif defined(__GNUC__)
 #define EXPORT extern "C" __attribute__((visibility("default")))
+#else
+#define EXPORT extern "C"
+#endif
 
 namespace {
 struct Entry {
@@ -29,7 +35,7 @@ bool runtime::enrol(const char* name, const char* parameters, Rows rows) {
 }
 
 EXPORT int gpucd_has_avx2() {
-#ifdef __x86_64__
+#if defined(__x86_64__) && defined(GPUCD_GNU) && !defined(_WIN32)
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
 #else
   return 0;

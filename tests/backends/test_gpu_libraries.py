@@ -171,7 +171,8 @@ def test_objects_on_the_device_stay_there(cudf, cupy):
     frame = cudf.DataFrame(pd.DataFrame({"src": sources, "dst": targets, "weight": weights}))
     # CuPy makes no compressed matrix without cuSPARSE, which reading one does not need.
     parts = {name: cupy.asarray(getattr(expected, name)) for name in ("data", "indices", "indptr")}
-    compressed = [SimpleNamespace(format=kind, shape=expected.shape, tocoo=None, **parts) for kind in ("csr", "csc")]
+    parts |= {"shape": expected.shape, "dtype": expected.dtype, "tocoo": None}
+    compressed = [SimpleNamespace(format=kind, **parts) for kind in ("csr", "csc")]
     matrices = [sparse.coo_matrix(expected.tocoo()), *compressed]
     for given in (frame, cupy.asarray(edges), *matrices):
         graph = gpucd.read(given)

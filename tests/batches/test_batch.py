@@ -1,43 +1,15 @@
-"""Batches on this machine, and on a real Dask scheduler with two worker processes on loopback."""
+"""Batches on this machine."""
 
 import csv
-import os
-import signal
 import subprocess
 import sys
-import threading
-import time
 
-import distributed
 import psutil
-import pytest
 
 import gpucd
 from gpucd.batches import pool
-from gpucd.checks.diagnosis import differences
 from gpucd.io.networks.write_edges import write_edges
-
-
-@pytest.fixture
-def networks(tmp_path):
-    (folder := tmp_path / "in").mkdir()
-    for number in range(4):
-        write_edges(gpucd.generate.lfr(400 + number, seed=number).graph, folder / f"g{number}.txt.gz")
-    return folder
-
-
-def assert_equal_to_single_runs(rows, output, **keywords):
-    assert rows and all(row["status"] == "ok" for row in rows)
-    for row in rows:
-        assert differences(gpucd.load(output / row["result"]), gpucd.detect(row["input"], **keywords)) == []
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-    return result
+from support.batches import assert_equal_to_single_runs, wait_for
 
 
 def test_a_second_run_redoes_only_what_changed(networks, tmp_path):
@@ -121,43 +93,3 @@ def test_a_full_disk_leaves_earlier_results_whole(networks, tmp_path):
     assert run.returncode == 1 and run.stderr.count("cannot write") == 4 and "Traceback" not in run.stderr
     assert_equal_to_single_runs(rows, output)
     assert not list(output.glob(".*partial"))
-
-
-@pytest.fixture(scope="module")
-def client():
-    where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **where) as cluster,
-        distributed.Client(cluster, set_as_default=False) as connection,
-    ):
-        yield connection
-
-
-def killing_a_busy_worker(client, work):
-    client.wait_for_workers(2)
-    pids, killed = client.run(os.getpid), []
-
-    def kill():
-        killed.append(wait_for(lambda: next((worker for worker, tasks in client.processing().items() if tasks), None)))
-        os.kill(pids[killed[0]], signal.SIGKILL)
-
-    (killer := threading.Thread(target=kill)).start()
-    result = work()
-    killer.join()
-    assert killed and killed[0] not in client.nthreads()
-    return result
-
-
-def test_batch_on_dask(client, networks, tmp_path, command):
-    rows = killing_a_busy_worker(client, lambda: gpucd.batch(networks, tmp_path / "out", client=client))
-    assert_equal_to_single_runs(rows, tmp_path / "out")
-    status, out, _ = command("batch", networks, "-o", tmp_path / "again", "--scheduler", client.scheduler.address)
-    assert status == 0 and out.startswith("4 done")
-
-
-def test_pcma_spread_over_workers(client, monkeypatch):
-    graph = gpucd.generate.lfr(3000, overlapping=500).graph
-    local = gpucd.pcma(graph, restarts=5)
-    monkeypatch.setattr("gpucd.methods.pcma.partials._CHUNK_ENDS", 1500)
-    assert differences(killing_a_busy_worker(client, lambda: gpucd.pcma(graph, restarts=5, client=client)), local) == []
-    assert differences(gpucd.detect(graph, "pcma", restarts=5, client=client.scheduler.address), local) == []

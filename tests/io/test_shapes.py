@@ -24,6 +24,9 @@ def rows(pattern, pairs=NAMED):
     return "".join(pattern.format(u=u, v=v, at=at, time=1_600_000_000 + 20 * at) for at, (u, v) in enumerate(pairs))
 
 
+CLASSES = rows("{u},{v}\n", zip(NAMES, "AAAAAAABBBBBBB", strict=True))
+
+
 def read(text, **keywords):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -72,8 +75,9 @@ def test_the_ends_are_found_where_they_are_plain(text, pairs):
         ("a,b,0.5\nb,c,-0.5\nc,d,1\n", "--negative drop", {"negative": "drop"}, 4, 2),
         (rows("{u},{v}\n") * 3, "--repeats count", {"repeats": "count"}, 14, 43),
         ("source,target,score\na,b,-\nb,c,2\n", "missing weight.*--weight none", {"weight": "none"}, 3, 2),
+        (",a,b\na,0,1\nb,1,0\nc,1,1\n", "'c' has no column", {"two_mode": False}, 3, 3),
         ("0,1,2,3\n1,2,3,0\n", "--format edgelist", {"format": "edgeindex"}, 4, 4),
-        (rows("{u},{v}\n", zip(NAMES, "AAAAAAABBBBBBB", strict=True)), "table of nodes", {"source": 0, "target": 1}, 16, 14),
+        (CLASSES, "table of nodes", {"source": 0, "target": 1}, 16, 14),
     ],
 )  # fmt: skip
 def test_the_advice_leads_to_the_right_graph(text, doubt, cure, nodes, edges):

@@ -4,6 +4,7 @@ import json
 import shutil
 
 import networkx as nx
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from selenium import webdriver
@@ -33,25 +34,51 @@ def shared_node(label):
     return nx.compose(nx.complete_graph([label, "Ann", "Anna", "Bo", "Cy"]), nx.complete_graph([label, *"defgh"]))
 
 
+def search(browser, query):
+    box = browser.find_element(By.ID, "search")
+    box.clear()
+    box.send_keys(query)
+    return browser.find_elements(By.CSS_SELECTOR, "tr.community")
+
+
+def texts(browser, selector):
+    return [each.get_attribute("textContent") for each in browser.find_elements(By.CSS_SELECTOR, selector)]
+
+
+def test_levels_clicks_and_search_with_hostile_names_and_attributes(browser, tmp_path):
+    graph = nx.disjoint_union_all([nx.complete_graph(10)] * 8)
+    graph.add_edges_from((node, node + 10 + step) for node in range(80) if node % 20 < 8 for step in (0, 1))
+    graph.add_edges_from((node, (node + 20) % 80) for node in range(0, 80, 20))
+    names = [HOSTILE if node == 33 else f"Zoë {node}" for node in range(80)]
+    teams = [f"<i onclick='x'>team {node // 10}" for node in range(80)]
+    cover = gpucd.detect(graph, nodes=pd.DataFrame({"id": range(80), "name": names, HOSTILE: teams}))
+    gpucd.report(cover, path := tmp_path / "report.html", check=False)
+    browser.get(path.as_uri())
+    assert sorted(texts(browser, "tr.community b")) == sorted(set(teams))
+    assert [len(search(browser, query)) for query in ("zoe 7", "team 5", "33", "onerror")] == [1, 1, 1, 1]
+    assert texts(browser, "#detail h3") == [teams[33]] and texts(browser, ".member.hit")[0].startswith(HOSTILE)
+    assert len(texts(browser, "#detail svg circle")) == 10
+
+    level = next(level for level in cover.hierarchy.levels if len(cover.hierarchy.cut(level)) == 4)
+    place = list(cover.hierarchy.levels).index(level)
+    browser.find_element(By.CSS_SELECTOR, f"[data-level='{place}']").click()
+    assert texts(browser, "#found") == ["1 of 4 communities"] and len(texts(browser, ".member")) == 20
+    browser.find_element(By.CSS_SELECTOR, f"#levels [data-key^='{place - 1} ']").click()
+    assert texts(browser, "#found") == ["1 of 8 communities"] and len(texts(browser, ".member")) == 10
+    assert "hacked" not in browser.title and not texts(browser, "img, [onclick]") and browser.get_log("browser") == []
+
+
 def test_the_page_in_a_browser(browser, tmp_path):
     gpucd.report(gpucd.detect(shared_node(HOSTILE)), path := tmp_path / "report.html", title="<b>club")
     browser.get(path.as_uri())
-
-    def search(query):
-        box = browser.find_element(By.ID, "search")
-        box.clear()
-        box.send_keys(query)
-        return browser.find_elements(By.CSS_SELECTOR, "tr.community")
-
     assert browser.find_element(By.TAG_NAME, "h1").text == "<b>club" and "hacked" not in browser.title
-    assert [len(search(query)) for query in ("anna", "script", "#1", "nobody")] == [1, 2, 1, 0]
-    search("Bo")[0].click()
-    members = [each.text for each in browser.find_elements(By.CLASS_NAME, "member")]
-    assert len(members) == 5 and members[-1] == HOSTILE + "45%"
+    assert [len(search(browser, query)) for query in ("anna", "script", "#1", "nobody")] == [1, 2, 1, 0]
+    search(browser, "Bo")[0].click()
+    assert len(members := texts(browser, ".member")) == 5 and HOSTILE + "45%" in members
     assert browser.find_element(By.CSS_SELECTOR, "#bridges td").text == HOSTILE
     browser.find_element(By.CSS_SELECTOR, "#bridges button").click()
-    assert len(browser.find_elements(By.CLASS_NAME, "member")) == 6
-    assert len(browser.find_elements(By.TAG_NAME, "svg")) == 4 and not browser.find_elements(By.TAG_NAME, "img")
+    assert len(texts(browser, ".member")) == 6
+    assert len(texts(browser, "figure svg")) >= 5 and not texts(browser, "img")
     assert browser.get_log("browser") == []
     events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
     requested = {
@@ -64,7 +91,7 @@ def test_a_large_report_is_small_and_says_what_it_leaves_out(tmp_path):
     gpucd.report(gpucd.lz(data("real/com-dblp.ungraph.txt.gz")), path := tmp_path / "report.html", check=False)
     page = path.read_text()
     assert path.stat().st_size < 5_000_000
-    assert "largest of 2,965 communities" in page and "only the 1,000 strongest members" in page and "Φ" in page
+    assert "largest of 2,965 communities" in page and "only the 1,000 most central members" in page and "Φ" in page
 
 
 @pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")

@@ -19,6 +19,7 @@ _WIDER_THAN_EDGES = 6
 """An edge list without a header seldom has so many columns."""
 _SPARSE = 0.25
 """A table with this share of zeros is no list of nodes."""
+_TOTALS = ("total", "totals", "sum", "all", "grandtotal")
 
 
 class Grid(NamedTuple):
@@ -87,6 +88,13 @@ def _same_names(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list[i
     return None
 
 
+def _nearly_symmetric(values: np.ndarray) -> bool:
+    """Whether a rectangle looks like a symmetric matrix that has lost or gained rows or columns at one end."""
+    side, tied = min(values.shape), np.nan_to_num(values)
+    corners = [tied[:side, :side], tied[-side:, -side:]]
+    return side > 3 and any(np.ptp(each) and np.array_equal(each, each.T) for each in corners)
+
+
 def from_grid(grid: Grid, options: ReadOptions, info: dict[str, Any]) -> Graph:
     """A matrix is two-mode if it is not square, if its rows and columns have different names, or if the user says."""
     where, (height, width), (values, rows, columns) = info.get("file", "the matrix"), grid.values.shape, grid
@@ -98,6 +106,11 @@ def from_grid(grid: Grid, options: ReadOptions, info: dict[str, Any]) -> Graph:
     weights = None if options.weight is None else values[sources, targets]
     places = _same_names(rows, columns) if rows is not None and columns is not None else None
     unnamed = any(names is None or counts_up(names) for names in (rows, columns))
+    if totals := [names[-1] for names in (rows, columns) if names and plain_name(names[-1]) in _TOTALS]:
+        warn(f"{where}: {shown(totals[0])} was read as a node; if it is a sum, remove it")
+    elif rows and places is not None and not unnamed and len(places) < height and options.two_mode is None:
+        extra = rows[min(set(range(height)) - set(places))]
+        warn(f"{where}: the row {shown(extra)} has no column; --one-mode or --two-mode says what it is")
     if options.two_mode is not True and (places is not None or (height == width and unnamed)):
         named = next(
             (names for names in (rows, columns) if names is not None and not counts_up(names)), rows or columns
@@ -115,6 +128,8 @@ def from_grid(grid: Grid, options: ReadOptions, info: dict[str, Any]) -> Graph:
         sides = list(rows or range(height)), list(columns or range(width))
         if options.two_mode is None and not unnamed and 2 * len(set(sides[0]) & set(sides[1])) > min(height, width):
             warn(f"{where}: rows and columns share only some names, and were read as two kinds of node (--two-mode)")
+        elif options.two_mode is None and unnamed and _nearly_symmetric(values):
+            warn(f"{where}: the matrix is {height} x {width}, so it was read as two-mode (--two-mode); is it cut off?")
         edges, labels, two_mode = two_sides(*sides, sources, targets, ("row", "column"), options.order), [], True
     info = info | {"format": "matrix", "two_mode": two_mode, "weights": None if weights is None else "entries"}
     graph = built(edges, weights, info, options, lambda edge: f"{where}: ")

@@ -31,7 +31,7 @@ def calibrated(network: Network) -> Network:
         return network
     plain = network._replace(graph=graph._replace(weights=backend.upload(np.ones(1, np.int32)), step=0, unit=1.0))
     places = np.minimum(_QUANTILES * graph.length, max(graph.length - _LEAST_IN_TOP_CLASS - 1, 0)).astype(np.int64)
-    ordered = graph.weights.copy()
+    ordered = backend.copy(graph.weights)
     ordered.sort()
     *bounds, top = (int(to_host(ordered[place : place + 1])[0]) for place in (*places, places[-1] + 1))
     del ordered

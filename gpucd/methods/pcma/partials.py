@@ -1,5 +1,6 @@
 """Step 1 of `pcma`: the partial communities in each node's ego network."""
 
+import functools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -77,17 +78,21 @@ def fit_chunk(backend: Backend, graph: Csr, fitting: Fitting, chunk: Chunk) -> t
     return masks, counts
 
 
-def _spread(client: Any, graph: Csr, fitting: Fitting, parts: list[Chunk]) -> Iterator[tuple[Chunk, Any]]:
+def _spread(client: Any, wish: str, graph: Csr, fitting: Fitting, parts: list[Chunk]) -> Iterator[tuple[Chunk, Any]]:
     with dask_calls.connected(client) as dask:
-        arrays = [to_host(array) for array in graph]
-        yield from dask_calls.map_over_data(
-            dask, _fit_on_worker, parts, arrays, fitting, dask_calls.tasks_per_host(dask)
-        )
+        arrays, upload = [to_host(array) for array in graph], functools.partial(_upload_on_worker, wish)
+        hosts = dask_calls.tasks_per_host(dask)
+        yield from dask_calls.map_over_data(dask, _fit_on_worker, parts, upload, arrays, fitting, hosts)
 
 
-def _fit_on_worker(chunk: Chunk, arrays: list[np.ndarray], fitting: Fitting, hosts: dict[str, int]) -> list[np.ndarray]:
-    backend = choose_backend("auto", dask_calls.share_of_cores(hosts))
-    return [to_host(array) for array in fit_chunk(backend, backend.upload_rows(Csr(*arrays)), fitting, chunk)]
+def _upload_on_worker(wish: str, arrays: list[np.ndarray]) -> tuple[str, Csr]:
+    with (backend := choose_backend(wish)).active():
+        return backend.name, backend.upload_rows(Csr(*arrays))
+
+
+def _fit_on_worker(chunk: Chunk, kept: tuple[str, Csr], fitting: Fitting, hosts: dict[str, int]) -> list[np.ndarray]:
+    with (backend := choose_backend(kept[0], dask_calls.share_of_cores(hosts))).active():
+        return [to_host(array) for array in fit_chunk(backend, kept[1], fitting, chunk)]
 
 
 def find_partials(job: Job, fitting: Fitting, client: Any, report: Report) -> tuple[Csr, Array]:
@@ -97,7 +102,8 @@ def find_partials(job: Job, fitting: Fitting, client: Any, report: Report) -> tu
     masks, counts = xp.zeros(job.ends, np.uint32), xp.zeros(job.nodes, np.int32)
     parts = chunks(graph, _CHUNK_ENDS)
     here = ((chunk, fit_chunk(job.backend, graph, fitting, chunk)) for chunk in parts)
-    for done, (chunk, fitted) in enumerate(here if client is None else _spread(client, graph, fitting, parts), 1):
+    wish = "auto" if job.backend.by_auto else job.backend.name
+    for done, (chunk, fitted) in enumerate(here if client is None else _spread(client, wish, graph, fitting, parts), 1):
         masks[chunk.start : chunk.end], counts[chunk.first : chunk.last] = map(job.backend.upload, fitted)
         report(done, len(parts))
 

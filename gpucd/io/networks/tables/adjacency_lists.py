@@ -12,6 +12,7 @@ from gpucd.io.networks.building import built, sides_apart, with_nodes
 from gpucd.io.networks.numbering import number_text, typed_labels
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.networks.tables.columns import names_edges, plain_name
+from gpucd.io.networks.tables.doubts import doubt_spellings
 from gpucd.io.networks.tables.layout import Sample
 from gpucd.io.rows import Rows, split_rows
 from gpucd.io.text import Text, shown
@@ -39,7 +40,7 @@ def read_lists(text: Text, sample: Sample, options: ReadOptions, sure: bool) -> 
     delimiter = "," if sample.colons and b"," in text.data and not options.delimiter else sample.delimiter
     if sample.colons:  # "a: b, c"
         text = Text(text.name, re.sub(rb"(?m)^([^:\n]+):", rb"\1" + delimiter.encode(), text.data), text.info)
-    rows = split_rows(text, delimiter, sample.comment, 1)
+    rows = split_rows(text, delimiter, sample.comment, sample.rows[0][0])
     words, owners, _ = rows.filled()
     leads = np.diff(owners, prepend=-1) > 0
     skipped = _titles(rows, words, owners) if options.header is None else int(options.header)
@@ -51,6 +52,7 @@ def read_lists(text: Text, sample: Sample, options: ReadOptions, sure: bool) -> 
     (words,) = plain_ids(words)
     starts = np.flatnonzero(leads)[np.cumsum(leads) - 1]
     edges = number_text(words.take(starts[~leads]), words.filter(~leads), options.order)
+    doubt_spellings(text.name, edges.labels, text.data.isascii())
     edges = sides_apart(edges, ("left", "right"), options.order) if options.two_mode else edges
     graph = built(edges, None, text.info | {"format": "adjacency list", "weights": None}, options)
     alone = words.filter(leads & np.append(leads[1:], True)).to_pylist()

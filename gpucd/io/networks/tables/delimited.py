@@ -36,6 +36,8 @@ class Table(NamedTuple):
 
 
 def read_delimited(text: Text, options: ReadOptions) -> Graph:
+    if text.data.startswith(b"```"):  # pasted from Markdown
+        text.data = re.sub(rb"(?m)^```.*", b"", text.data)
     _unwrap_networkx_attributes(text)
     sample = sample_of(text, options)
     if (shaped := read_shaped(text, sample, options)) is not None:

@@ -85,7 +85,8 @@ def sample_of(text: Text, options: ReadOptions, wanted: str = "edges") -> Sample
 def find_layout(text: Text, sample: Sample, options: ReadOptions) -> Layout:
     head, delimiter, comment, rows = sample.head, sample.delimiter, sample.comment, sample.rows
     if sample.wide:
-        raise text.error(rows[0][0], "the rows are too long for an edge list; try --format matrix or --format adjlist")
+        line = max(rows, key=lambda row: len(row[1]))[0]
+        raise text.error(line, "the row is too long for an edge list; try --format matrix or --format adjlist")
     start, size_line, header = _preamble(text, head, rows, options.header)
     body, first_line = rows[start:], rows[start][0] if start < len(rows) else rows[-1][0] + 1
     titles = [

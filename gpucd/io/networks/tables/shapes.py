@@ -62,9 +62,11 @@ def _layout_of(text: Text, sample: Sample, rows: list[Record], options: ReadOpti
     height = len(rows) if sample.whole else text.data.count(b"\n") - rows[0][0] + 2 - text.data.endswith(b"\n")
     width, body = max(len(fields) for _, fields in rows), [fields for _, fields in rows[1:]]
     if sample.wide:  # too wide for an edge list, and too wide to have been sampled whole
-        if len(rows) == 1:
+        if len(rows) == 1 or 2 * sum(len(fields) < 10 for _, fields in rows) > len(rows):
             return "edgelist"
         return "edgeindex" if sample.whole and height in (2, 3, 4) else "matrix"
+    if len(body) > 2 and sorted(rows[0][1][1:]) == sorted({fields[0] for fields in body}) and width == len(body) + 1:
+        return "matrix" if 2 * sum(map(_is_cell, body[-1])) > width else "edgelist"
     if all(_is_cell(field) for fields in body for field in fields[1:]) and (width > 2 or height == width):
         try:
             grid = _grid(Rows.of(text, rows), sample, options, height)
