@@ -76,6 +76,10 @@ template <class T, i32 N> struct Pack {
   DEVICE Pack with_one(T place, T value) const {
     return with(places(), [=](Part<T> each, Part<T> at) { return at == place ? value + (each ^ each) : each; });
   }
+  // All ones where a number equals `value`, and zero elsewhere.
+  DEVICE Pack marked(T value) const {
+    return with(*this, [=](Part<T> each, Part<T>) { return each == value ? (each ^ each) - 1 : each ^ each; });
+  }
   DEVICE Pack first(T count, T padding) const {
     return with(places(), [=](Part<T> each, Part<T> at) { return at < count ? each : padding + (each ^ each); });
   }

@@ -59,6 +59,7 @@ DEVICE i64 sort_edges(const Team team, Weighted graph, i64 node, Slots slots, u8
   UNROLL for (i32 slot = 0; slot < HELD; ++slot) own[slot] = slots.of(node)[slot] < 0 ? GONE : slots.of(node)[slot];
   i64 stray = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
+    if (Team::ALONE) prefetch(slots.of(graph.items[lesser(at + 16, graph.length - 1)]));
     const Labels theirs = slots.load(graph.items[at]);
     const i64 weight = graph.weight(at);
     i64 shared[HELD];
@@ -72,6 +73,26 @@ DEVICE i64 sort_edges(const Team team, Weighted graph, i64 node, Slots slots, u8
   return stray;
 }
 
+// The same on a CPU for any number of memberships, in vectors. The weights must be equal, and the sums fit 32 bits.
+DEVICE i64 sort_even_edges(Weighted graph, i64 node, Slots slots, u8* unexplained, i64 (&sums)[SLOTS]) {
+  const Labels own = slots.load(node).first(size_of(slots.load(node)), GONE);
+  const Labels parts[] = {Labels{}, Labels{} + WAYS, Labels{} + WAYS / 2, Labels{} + WAYS / 3, Labels{} + WAYS / 4,
+                          Labels{} + WAYS / 5, Labels{} + WAYS / 6, Labels{} + WAYS / 7, Labels{} + WAYS / 8};
+  Labels totals{};
+  i64 stray = 0;
+  for (i64 at = graph.begin(node), end = graph.end(node); at < end; ++at) {
+    prefetch(slots.of(graph.items[lesser(at + 16, graph.length - 1)]));
+    const i32* theirs = slots.of(graph.items[at]);
+    Labels shared{};
+    UNROLL for (i32 slot = 0; slot < SLOTS; ++slot) shared = shared | own.marked(theirs[slot]);
+    const i32 ways = count_bits(shared.less_than(0));
+    totals = totals + (shared & parts[ways]);
+    unexplained[at] = !ways, stray += !ways;
+  }
+  UNROLL for (i32 slot = 0; slot < SLOTS; ++slot) sums[slot] = totals[slot] * graph.weight(0);
+  return stray * graph.weight(0);
+}
+
 // Team per stale node, lanes over its edges. An edge inside several of its communities counts for each in equal parts.
 KERNEL(count_edges, i64 node, Only stale, Weighted graph, const f32* strengths, Slots slots, Counts counts,
        Books books, Ledger ledger) {
@@ -83,6 +104,8 @@ KERNEL(count_edges, i64 node, Only stale, Weighted graph, const f32* strengths, 
   if (Team::ALONE) slots.each(node, [&](i32 community) { prefetch(ledger.of(community)); });
   i64 sums[SLOTS] = {}, stray;
   if (held <= 1) stray = sort_edges<1>(team, graph, node, slots, counts.unexplained, sums);
+  else if (Team::ALONE && !graph.step && graph.size(node) < (1 << 21))
+    stray = sort_even_edges(graph, node, slots, counts.unexplained, sums);
   else if (Team::ALONE && held <= 3) stray = sort_edges<3>(team, graph, node, slots, counts.unexplained, sums);
   else stray = sort_edges<SLOTS>(team, graph, node, slots, counts.unexplained, sums);
   f32 inside[SLOTS] = {};

@@ -9,7 +9,7 @@ struct Links {
   const Sample sampled;
   const bool as_bits;  // few edges of equal weight: the tally holds a bit for each, and needs no updates
   Tally tally;
-  i32* open;           // else: the unexplained edges
+  i32* open;           // else: the unexplained edges, and behind them room for as many
   i64 unexplained;     // their bits, or their number
   i64 weight;
 
@@ -60,15 +60,20 @@ struct Links {
       unexplained &= ~tally[community];
       return;
     }
-    const auto other = [&](i64 i) { return graph.items[sampled.first + open[i]]; };
+    const i32* row = graph.items + sampled.first;
+    i32* taken = open + sampled.count + 1;
+    i64 left = 0, count = 0;
     team.sync();
-    slots.each_of(team, unexplained, other, [&](i64 i) { return slots.has(other(i), community); },
-                  [&](i64 i, i32 its) { team.add(&tally[its], -graph.weight(sampled.first + open[i])); });
-    i64 left = 0;
     FOR_TURNS(i, 0, unexplained) {
-      const i64 place = lesser(i, unexplained - 1);
-      team.append(!slots.has(other(place), community) & (i == place), open[place], open, left);
+      const i32 edge = open[Team::ALONE ? i : lesser(i, unexplained - 1)];
+      const bool inside = slots.has(row[edge], community);
+      team.append(inside & (i < unexplained), edge, taken, count);
+      team.append(!inside & (i < unexplained), edge, open, left);
     }
+    team.sync();
+    slots.each_of(team, count, [&](i64 i) { return row[taken[i]]; }, [](i64) { return true; },
+                  [&](i64 i, i32 its) { team.add(&tally[its], -graph.weight(sampled.first + taken[i])); });
+    team.sync();
     unexplained = left;
   }
 };

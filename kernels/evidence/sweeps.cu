@@ -83,7 +83,7 @@ KERNEL(choose_memberships, i64 node, Only active, Weighted graph, const f32* str
   Links around(team, graph, slots, sampled, table, space.data);
   const f32 degree = strengths[node], scale = degree / (f32)around.weight;
   const f32 temperature = (f32)rules.temperature / JITTER_STEPS;
-  i32* candidates = space.data + sampled.count + 1;
+  i32* candidates = space.data + 2 * sampled.count + 2;
   i64 entries = temperature || graph.step ? 0 : around.list(team, 2, candidates);  // any of these beats a single edge
   if (!entries) entries = around.list(team, 1, candidates);
 
@@ -93,7 +93,7 @@ KERNEL(choose_memberships, i64 node, Only active, Weighted graph, const f32* str
   Labels chosen = Labels{} + -1;
   i32 picked = 0, kept = 0, fair = 0;  // `fair` are kept without generosity
   f32 rest = degree, first_links = 0, gains = 0, noises = 0, elsewhere = 0;
-  f32 best_score = rules.priors[0], next_score = -1e30f, kept_rest = degree, kept_lead = SURE;
+  f32 best_score = rules.priors[0], next_score = -1e30f, last_fit = -1e30f, kept_rest = degree, kept_lead = SURE;
   for (f32 least = 1e-20f;; least = SECOND_LEAST) {
     Best best, next;
     i64 left = 0;
@@ -139,6 +139,10 @@ KERNEL(choose_memberships, i64 node, Only active, Weighted graph, const f32* str
     if (firm || score > best_score)
       kept = picked, best_score = greater(score, best_score), kept_rest = rest, kept_lead = lead;
     if (picked == rules.most || entries <= (links >= SECOND_LEAST) || rest < SECOND_LEAST) break;
+    // Each pick is worse than the last, so once they lose, and even a free one could not win, no later one will.
+    const f32 fit = score - rules.priors[picked];
+    if (kept < picked && fit < lesser(last_fit, best_score)) break;
+    last_fit = fit;
     around.explain(team, community);
   }
   around.tally.clear(team);

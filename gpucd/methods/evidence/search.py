@@ -84,9 +84,9 @@ def _finish(draft: Draft, report: Report) -> int:
 
 def _merge(draft: Draft, may_leave: bool) -> None:
     for _ in range(_MOST_MERGES):
-        merged = moves.merge(draft)
+        before, merged = draft.score, moves.merge(draft)
         sweep(draft, young=True, may_leave=may_leave)
-        if merged <= _FEW * len(draft):
+        if merged <= _FEW * len(draft) or (not draft.thorough and draft.score < before):
             break
 
 
@@ -124,6 +124,8 @@ def _widen(draft: Draft) -> bool:
     trial.activate(stray=_FIRM_LEAST)
     if not sweep(trial, generous=True, watched=True):
         return False
+    if not draft.thorough and not _is_gain(trial.census.totals.memberships, draft.census.totals.memberships, _FEW):
+        return False
     sweep(trial, doubt=TINY)
     sweep(trial)
     return _keep_if_better(draft, trial)
@@ -138,7 +140,10 @@ def _add_missing(draft: Draft) -> bool:
         return False
     trial.activate(stray=_SECOND_LEAST)
     for _ in range(2):
+        before = trial.score
         sweep(trial, young=True, name_price=_YOUNG_PRICE)
+        if not draft.thorough and trial.score < draft.score and not _is_gain(trial.score, before, _WORTHWHILE / 2):
+            return False
     moves.merge(trial)
     sweep(trial, young=True)
     if not any(_is_gain(each.score, draft.score, _WORTHWHILE / 4) for each in (trial, _without_weak(trial))):

@@ -120,7 +120,7 @@ def sweep(
             margins=draft.activity.margins,
             renewed=renewed,
             table=lambda degree: draft.table(hubs.sampled(degree) * SLOTS),
-            space=lambda degree: hubs.sampled(degree) * (SLOTS + 1) + 2,
+            space=lambda degree: hubs.sampled(degree) * (SLOTS + 2) + 3,
             work=draft.degrees,
             effort=2,
         )

@@ -107,6 +107,7 @@ def choose_memberships(
     chosen, (kept, fair) = np.full((len(nodes), SLOTS), -1, np.int32), np.zeros((2, len(nodes)), np.int64)
     gains, noises, elsewhere, first_links = np.zeros((4, len(nodes)), F)
     best_score, next_score, kept_lead = (np.full(len(nodes), each, F) for each in (rules.priors[0], -1e30, SURE))
+    last_fit = next_score.copy()
     typical = FIRM_SHARE * (ledger.sums[:, INSIDE] / FIXED).astype(F)
 
     for picked in range(1, rules.most + 1):
@@ -155,7 +156,10 @@ def choose_memberships(
         kept[at[taken]], kept_rest[at[taken]], kept_lead[at[taken]] = picked, rest[at[taken]], lead[taken]
         best_score[at] = np.maximum(score, best_score[at])
 
-        going_on = np.isin(rows, at[rest[at] >= SECOND_LEAST]) & ~has(labels, others, chosen[rows, picked - 1])
+        fit = score - rules.priors[picked]
+        hopeful = (kept[at] == picked) | (fit >= np.minimum(last_fit[at], best_score[at]))
+        last_fit[at] = fit
+        going_on = np.isin(rows, at[hopeful & (rest[at] >= SECOND_LEAST)]) & ~has(labels, others, chosen[rows, picked - 1])
         rows, others, weights = rows[going_on], others[going_on], weights[going_on]
 
     links, first = degree - kept_rest, chosen[:, 0]
