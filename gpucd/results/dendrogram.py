@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucd.core.arrays import Csr, pair_keys, pair_order, places_among, run_starts, small_order
+from gpucd.core.arrays import Csr, pair_keys, pair_order, places_among, renumber, run_starts, small_order
 from gpucd.errors import warn
 from gpucd.results.hierarchy import Hierarchy
 from gpucd.results.memberships import Memberships
@@ -60,6 +60,15 @@ class Dendrogram(Hierarchy):
         rows, places = self.paths.take(self.branch_data["leader"][branches])
         rows = rows.where(self.entries[places] <= level)
         return Memberships.from_pairs(rows.owners(), rows.items, None, len(branches))
+
+    def complete_at(self, level: float) -> tuple[Memberships, np.ndarray]:
+        """The communities of several nodes whose growth was not cut short, the largest first, and their branches."""
+        branches = renumber(self.branches_at(level), len(self.parents))[1]
+        branches = branches[~self.branch_data["truncated"][branches]]
+        members = self._members_at(level, branches, branches)
+        order = members.largest_first()
+        order = order[members.rows.sizes[order] > 1]
+        return members.take(order), branches[order]
 
     def seed_counts(self, branch: int | None = None) -> np.ndarray:
         """For each branch, how many nodes see its community: of all nodes, or of those under one branch."""

@@ -10,27 +10,34 @@ BUNDLE Pool {
   i64 room;
 };
 
-// Lanes over nodes: counts the modules that hold them.
-TIGHT Tally count_holders(const Team team, Tally tally, const i32* nodes, i64 count, Csr holders) {
+// Lanes over nodes: counts the modules before `module` that hold them; unless FRESH, only those counted already.
+template <bool FRESH>
+TIGHT Tally count_holders(const Team team, Tally tally, const i32* nodes, i64 count, Csr holders, i32 module) {
   FOR_LANES(i, 0, count) prefetch(holders.row(nodes[i]));
   FOR_LANES(i, 0, count) {
-    for (i64 at = holders.begin(nodes[i]), end = holders.end(nodes[i]); at < end; ++at)
-      tally.add(team, holders.items[at], 1);
+    for (const i32* other = holders.row(nodes[i]); *other < module; ++other) {
+      if (FRESH) tally.add(team, *other, 1);
+      else if (Team::ALONE) tally[*other] += tally[*other] != 0;
+      else if (tally[*other]) tally.add(team, *other, 1);
+    }
   }
+  team.sync();
   return tally;
 }
 
-// Team per module, taken in `order`, lanes over its members: those within `distance` of it (equation 9), in any order.
+// Team per module, taken in `order`, lanes over its members: the earlier ones within `distance` of it (equation 9), in
+// any order. None of those may be smaller. So each lacks only a few of its members, and holds one of the first.
 KERNEL(find_near_modules, i64 row, const i64* order, Csr modules, Csr holders, f64 distance, Pool near,
        Table table, Scratch<i32> found) {
-  const i64 module = order[row];
-  Tally tally = count_holders(team, Tally(table, team.rows), modules.row(module), modules.size(module), holders);
+  const i64 module = order[row], size = modules.size(module), lacked = (i64)(distance * (f64)size);
+  const i32* members = modules.row(module);
+  Tally tally = count_holders<true>(team, Tally(table, team.rows), members, lacked + 1, holders, module);
+  tally = count_holders<false>(team, tally, members + lacked + 1, size - lacked - 1, holders, module);
   i64 count = 0;
   const i32 entries = tally.done(team);
   FOR_TURNS(entry, 0, entries) {
     const i32 other = entry < entries ? tally.key(entry) : module;
-    const i64 smaller = lesser(modules.size(module), modules.size(other));
-    team.append(other != module && (f64)(smaller - tally[other]) <= distance * (f64)smaller, other, found.data, count);
+    team.append(other != module && size - tally[other] <= lacked, other, found.data, count);
   }
   tally.clear(team);
   const i64 start = team.broadcast(team.leads() ? atomic_add(near.used, count) : 0);

@@ -28,6 +28,8 @@ NO_LIMIT = 1e200
 _OWN = constant("monc/cliques.cu", "OWN")
 _FIRST_WIDTH = 32
 """Most communities have stopped or met another by this size."""
+_WIDENING = 3
+"""Each stage counts its members' edges anew, so there are few."""
 _USUAL_DEGREES = 4
 """Few communities have members with more than this many times the mean degree."""
 
@@ -111,8 +113,7 @@ def extend(backend: Backend, graph: Weighted, fitness: Fitness, paths: Paths, li
             most=most,
             stops=stops,
             table=backend.table(most, nodes),
-            hot=room,
-            promises=room,
+            space=room * (5 if backend.host is backend else 1),
             work=len(rows) * degree,
             effort=8 * paths.width,
         )
@@ -128,10 +129,10 @@ def grow(job: Job, fitness: Fitness, seeds: Csr, limit: float, max_size: int, re
     waiting = xp.flatnonzero((seeds.sizes > 0) & (follows < 0)).astype(np.int32)
 
     ended: list[tuple[Array, Stored]] = []
-    growing, last, width = waiting[:0], rows_of(new_paths(job.backend, 0, 0), waiting[:0]), _FIRST_WIDTH // 2
+    growing, last, width = waiting[:0], rows_of(new_paths(job.backend, 0, 0), waiting[:0]), 0
     while len(growing) or len(waiting):
-        checked, final = width * bool(ended), 2 * width >= max_size
-        width = 2 * width if not final else max(max_size, extremes(seeds.sizes)[1])
+        checked, final = width, max((_WIDENING + 1) * width, _FIRST_WIDTH) >= max_size
+        width = max(max_size, extremes(seeds.sizes)[1]) if final else max(_WIDENING * width, _FIRST_WIDTH)
         starts = seeds.sizes[waiting] <= width
         paths = widened(job, last, seeds, waiting[starts], width)
         growing, waiting = xp.concatenate((growing, waiting[starts])), waiting[~starts]

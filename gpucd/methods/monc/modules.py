@@ -13,6 +13,9 @@ from gpucd.results.cover import Cover
 from gpucd.results.dendrogram import Dendrogram
 from gpucd.results.memberships import Memberships
 
+_STEPS_PER_PAIR = 200
+"""Finding a near pair seldom takes fewer."""
+
 
 class Pool(NamedTuple):
     starts: Array
@@ -25,14 +28,12 @@ class Pool(NamedTuple):
 def consensus_modules(backend: Backend, tree: Dendrogram, level: float, distance: float, membership: float) -> Cover:
     import scipy.sparse
 
-    natural, nodes = tree.cut(level), len(tree.labels)
-    usable = np.flatnonzero((natural.sizes > 1) & ~natural.community_data["truncated"])
-    modules, branches = natural.members.take(usable), natural.community_data["branch"][usable]
+    (modules, branches), nodes = tree.complete_at(level), len(tree.labels)
     kept, groups = _near_duplicates(backend, modules, nodes, distance)
 
     # Each seed has one vote, for the community that it sees.
     votes, count = tree.seed_counts()[branches[kept]], int(groups.max(initial=-1)) + 1
-    ballots = scipy.sparse.csr_array((votes, (groups, kept)), shape=(count, len(usable)))
+    ballots = scipy.sparse.csr_array((votes, (groups, kept)), shape=(count, len(branches)))
     held, seeds = (ballots @ modules.matrix(nodes)).tocoo(), ballots.sum(axis=1)
     shares = held.data / seeds[held.row]
     agreed = shares >= membership
@@ -58,10 +59,21 @@ def _near_duplicates(
 
 
 def _near(backend: Backend, modules: Csr, holders: Csr, distance: float) -> Csr:
-    """The similarity graph. Its size is a guess at first, and is known if a second search is needed."""
-    xp, count, room = backend.xp, modules.rows, modules.length
+    """The similarity graph of modules that fall in size."""
+    earlier = Csr(*map(to_host, _near_earlier(backend, modules, holders, distance)))
+    later = transposed(backend, earlier, None, modules.rows)[0].rows
+    rows = np.arange(2 * modules.rows).reshape(2, -1).T.ravel()
+    both = Csr(np.append(earlier.offsets, earlier.length + later.offsets[1:]), np.append(earlier.items, later.items))
+    both = both.take(rows)[0]
+    return Csr(both.offsets[::2].copy(), both.items)
+
+
+def _near_earlier(backend: Backend, modules: Csr, holders: Csr, distance: float) -> Csr:
+    """Their number is a guess at first, and is known if a second search is needed."""
+    xp, count = backend.xp, modules.rows
     order = xp.argsort(modules.items[modules.offsets[:-1]])  # near ones tend to follow each other, which a cache likes
     work = backend.lengths(row_sums(modules.offsets, holders.sizes[modules.items])[order])
+    room = max(modules.length, min(work.total // _STEPS_PER_PAIR, 8 * modules.length))
     while True:
         backend.require(24 * room, f"the consensus of {count:,} natural communities", "lower distance or max_size")
         lists = xp.empty(count, np.int64), xp.empty(count, np.int32), xp.empty(room, np.int32)

@@ -10,8 +10,8 @@ def find_near_modules(count: int, order: np.ndarray, modules: Csr, holders: Csr,
     ones = np.ones(len(modules.items), np.int64)
     shared = sparse_rows(modules, ones, holders.rows) @ sparse_rows(holders, ones, count)
     pairs = Csr(shared.indptr.astype(np.int64), shared.indices)
-    smaller = np.minimum(modules.sizes[pairs.owners()], modules.sizes[pairs.items])
-    close = pairs.where((pairs.owners() != pairs.items) & (smaller - shared.data <= distance * smaller))
+    smaller = modules.sizes[pairs.owners()]
+    close = pairs.where((pairs.owners() > pairs.items) & (smaller - shared.data <= distance * smaller))
     near.starts[:], near.sizes[:], near.used[0] = close.offsets[:-1], close.sizes, close.length
     near.items[: close.length] = close.items[: near.room]
 
