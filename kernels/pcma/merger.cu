@@ -42,15 +42,19 @@ struct Similarity {
   }
 };
 
-// Lanes over scored nodes: adds the product of the scores for each community that holds one.
+// Lanes over scored nodes, or over the holders of one that has many: adds the product of the scores for each community
+// that holds one.
 TIGHT Tally add_holders(const Team team, Tally tally, const i32* nodes, const i32* scores, i64 count, Scored holders,
                         const i32* roots) {
-  FOR_LANES(i, 0, count) {
+  const auto add = [&](i64 i, i64 first, i64 step) {
     const i32 *ids = holders.ids + holders.starts[nodes[i]], *theirs = holders.scores + holders.starts[nodes[i]];
     const i64 score = scores[i];
-    for (i64 at = 0, end = holders.lengths[nodes[i]]; at < end; ++at)
+    for (i64 at = first, end = holders.lengths[nodes[i]]; at < end; at += step)
       tally.add(team, roots[ids[at]], score * theirs[at]);
-  }
+  };
+  const auto is_long = [&](i64 i) { return !Team::ALONE && holders.lengths[nodes[i]] > 2 * team.part().size; };
+  FOR_LANES(i, 0, count) if (!is_long(i)) add(i, 0, 1);
+  if (!Team::ALONE) FOR_PARTS(i, 0, count) if (is_long(i)) add(i, team.lane, team.size);
   return tally;
 }
 

@@ -11,6 +11,8 @@ constexpr i32 USUAL_COLOURS = 20;
 constexpr f32 SETTLED = 3e-6f;    // the squared share of the edges that may still change their colour
 constexpr i32 WARM_STEPS = 4;     // a random start hardly moves at first, and is not settled for that
 constexpr i32 LEAST_STEPS = 2;    // a small ego network settles soon, so it gets these and one for every two members
+constexpr i32 USUAL_TIES = 10;    // where members have more in the ego network, the steps are fewer in proportion,
+constexpr i32 DENSE_STEPS = 8;    // down to these
 constexpr f32 FLOOR = 1e-7f;      // keeps every product a normal number, since a GPU flushes smaller ones to zero
 constexpr f32 SPARE_TOTAL = 1e-6f;  // is added to a colour's total, which may be zero
 constexpr f32 HEAD_START = 0.5f;  // of a colour around a random edge, which saves many steps
@@ -71,6 +73,8 @@ template <i32 N> DEVICE void fit(const Team team, Coloured ego, i32 colours, Fit
   using Colours = Pack<f32, N>;
   f32* next = last + ego.size * N;
   const Colours floor = Colours::of([&](i32 colour) { return colour < colours ? FLOOR : 0.f; });
+  const i64 affordable = greater<i64>(fitting.iterations * USUAL_TIES * ego.size / ego.starts[ego.size], DENSE_STEPS);
+  const i64 steps = lesser(lesser<i64>(fitting.iterations, LEAST_STEPS + ego.size / 2), affordable);
   i64 best = 0;
   for (i64 restart = 0; restart < fitting.restarts; ++restart) {
     FOR_LANES(i, 0, ego.size) {
@@ -91,7 +95,7 @@ template <i32 N> DEVICE void fit(const Team team, Coloured ego, i32 colours, Fit
     }
     team.sync();
     Colours totals = colour_totals<N>(ego, last);
-    for (i64 step = 0; step < lesser<i64>(fitting.iterations, LEAST_STEPS + ego.size / 2); ++step) {
+    for (i64 step = 0; step < steps; ++step) {
       em_step<N, false>(team, ego, floor, totals, last, next);
       f32* spare = last;
       last = next;

@@ -3,9 +3,12 @@
 import numpy as np
 
 from gpucd.backends.base import Backend
+from gpucd.backends.signatures import constant
 from gpucd.core.arrays import Csr, offsets_of
 from gpucd.results.memberships import Memberships
 
+_GATHERED = constant("common/assembly.cu", "GATHERED")
+_LONG_COLUMN = 4096
 _MOST_RUNS = 16
 
 
@@ -35,6 +38,7 @@ def transposed(
         cursors=starts + counts.cumsum(axis=0) - counts,
         items=items,
         moved=moved,
+        space=columns * (2 * _GATHERED + 1) if rows.length > _LONG_COLUMN * columns else 1,
         effort=effort,
     )
     return Memberships(Csr(offsets, items), moved), order

@@ -13,7 +13,9 @@ from gpucd.methods.common.job import Job
 _FEW = 1024
 """So few communities all get the teams that the longest needs, which spares a GPU the wait for their lengths."""
 _SHRUNK = 0.8
-"""The holders' lists are shortened once only this share of the communities that they name is left."""
+"""The holders' lists are shortened once only this share of the communities that they name is left ..."""
+_READINGS = 24
+"""... or the searches may have read them so many times over, as they do in a dense core."""
 
 
 class Scored(NamedTuple):
@@ -74,6 +76,7 @@ def merge_partials(
     plan = Plan(xp.empty(count, np.int32), xp.zeros(count, np.int64), xp.zeros(4, np.int64), xp.zeros(count, np.uint32))
     recent = searching = merger.roots.copy()  # `recent` were alive when the holders were last shortened
     rounds, used, alive, work = 0, total, count, job.backend.degrees(partials)
+    searched, usual_holders = 0, int((to_host(holders.lengths).astype(np.int64) ** 2).sum()) // max(total, 1)
     while len(searching):
         rounds += 1
         job.run(
@@ -129,10 +132,11 @@ def merge_partials(
             )
             job.run("follow_roots", len(recent), recent=recent, roots=merger.roots)
         used, alive = used + needed, alive - pairs
-        if alive < _SHRUNK * len(recent):
+        searched += work.total * usual_holders
+        if alive < _SHRUNK * len(recent) or (pairs and searched > _READINGS * total):
             held = job.backend.lengths(holders.lengths.astype(np.int64))
             job.run("shorten_holders", job.nodes, holders=holders, merger=merger, table=table, work=held)
-            recent = recent[merger.roots[recent] == recent]
+            recent, searched = recent[merger.roots[recent] == recent], 0
         report(count - alive, count)
 
     members, used = _compacted(job, members, 0)

@@ -49,7 +49,8 @@ def pcma(
         colours: How many partial communities to look for in an ego network (K), up to 24. "auto" takes
             min(3 + degree / 10, 20).
         restarts: How many fits to make of each ego network, keeping the likeliest (r).
-        iterations: The most steps of EM in a fit. A node of degree k takes at most 2 + k / 2.
+        iterations: The most steps of EM in a fit. A node of degree k takes at most 2 + k / 2, and a dense ego
+            network fewer.
         belonging: A neighbour is a member if more than this share of its edges have the colour (b).
         overlap: One node's partial communities join if more than this share of either is in the other (m).
         min_clustering: Drop partial communities with a lower clustering coefficient (c).

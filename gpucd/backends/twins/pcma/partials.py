@@ -14,6 +14,7 @@ COLOURS, FEWEST_COLOURS, PER_COLOUR, USUAL_COLOURS = constants(
 SETTLED, WARM_STEPS, LEAST_STEPS, FLOOR, SPARE_TOTAL, HEAD_START, NAT = constants(
     "pcma/partials.cu", "SETTLED WARM_STEPS LEAST_STEPS FLOOR SPARE_TOTAL HEAD_START NAT"
 )
+USUAL_TIES, DENSE_STEPS = constants("pcma/partials.cu", "USUAL_TIES DENSE_STEPS")
 F = np.float32
 
 
@@ -40,7 +41,8 @@ def _fit(linked: np.ndarray, colours: int, fitting: Any, key: int, restart: int)
     """The log-likelihood, and each member's expected edges of each colour."""
     (i, j), expected = np.nonzero(linked), _start(linked, colours, key, restart)
     floor, totals = FLOOR * (np.arange(COLOURS) < colours), expected.cumsum(axis=0)[-1]
-    for step in range(min(fitting.iterations, LEAST_STEPS + len(linked) // 2)):
+    affordable = max(fitting.iterations * USUAL_TIES * len(linked) // len(i), DENSE_STEPS)
+    for step in range(min(fitting.iterations, LEAST_STEPS + len(linked) // 2, affordable)):
         own, shares = expected * (1 / (totals + SPARE_TOTAL)), np.zeros_like(expected)
         np.add.at(shares, i, expected[j] * (1 / _total(own[i] * expected[j]))[:, None])
         expected, before = own * shares + floor, totals
