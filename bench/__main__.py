@@ -1,20 +1,24 @@
+import functools
 import warnings
+from collections.abc import Callable
 
 import click
 
 from bench import accuracy, device, jobs, labelled, scaling, speed
 from bench.harness import DATA
 
-_PARTS = {
+_PARTS: dict[str, Callable[[], None]] = {
     "threads": speed.threads,
     "hard": speed.hard,
     "kernels": scaling.kernels,
     "outside": scaling.outside,
     "scaling": scaling.scaling,
+    "hubs": functools.partial(scaling.scaling, hubs=True),
     "huge": scaling.huge,
     "device": device.device,
     "commands": jobs.commands,
     "reading": jobs.reading,
+    "objects": jobs.objects,
     "batch": jobs.batch,
     "planted": accuracy.planted,
     "labelled": labelled.labelled,

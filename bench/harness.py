@@ -51,6 +51,12 @@ def large_cases() -> list[Case]:
     return [shared("com-DBLP"), shared("lfr-million")] if DATA else [generated(100_000)]
 
 
+def hub_cases() -> list[Case]:
+    """Real networks with hubs and dense cores, and no known groups."""
+    names = ("gowalla", "facebook-links", "BioGrid-All") if DATA else ()
+    return [Case(name, f"{DATA}/real/{name}.txt.gz", None, "no truth") for name in names]
+
+
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     """The median time, and the last result."""
     times, result = [], None

@@ -3,8 +3,11 @@
 import functools
 import subprocess
 import sys
-from collections.abc import Iterator
+import tracemalloc
+from collections.abc import Callable, Iterator
 from typing import Any
+
+import numpy as np
 
 import gpucd
 from bench.harness import SCRATCH, THREADS, apart, generated, large_cases, peak_megabytes, print_table, timed
@@ -22,6 +25,11 @@ def scoring(edges: str, truth: str) -> list[float]:
     return [timed(lambda: gpucd.score(cover, groups, graph), 3)[0], peak_megabytes()]
 
 
+def describing(edges: str, truth: str) -> float:
+    cover, groups = gpucd.detect(edges), gpucd.load(truth)
+    return timed(lambda: gpucd.describe(cover, groups), 3)[0]
+
+
 def commands() -> None:
     def rows() -> Iterator[list[Any]]:
         numpy = _command("-c", "import numpy", repeats=9)
@@ -34,6 +42,7 @@ def commands() -> None:
                 ("read", timed(functools.partial(gpucd.read, case.edges), 5)[0]),
                 ("whole process, from the file to .cmty", _command(*whole)),
                 (f"all scores of mdpa's cover ({peak:.0f} MB)", score),
+                ("describe, with the true groups as tags", apart(describing, case.edges, case.truth)),
             ):
                 yield [f"{case.name}: {name}", seconds, f"{seconds / plm:.2f} PLM"]
 
@@ -63,6 +72,35 @@ def reading() -> None:
     }
     rows = ([name, timed(read, 3 if "gpucd" in name else 1)[0]] for name, read in readers.items())
     print_table("Reading ten million edges in random order", ["reader", "seconds"], rows)
+
+
+def objects() -> None:
+    """Each beside its yardstick: an edge array, or the library's own listing of its edges."""
+    import igraph
+    import networkx
+
+    graph = gpucd.read(generated(100_000).edges)
+    edges, matrix = np.column_stack(graph.edge_list()[:2]), graph.to_scipy()
+    from_igraph, from_networkx = igraph.Graph(edges=edges.tolist()), networkx.Graph(edges.tolist())
+    cases = {
+        "symmetric CSR matrix": (matrix, lambda: gpucd.read(edges)),
+        "igraph": (from_igraph, from_igraph.get_edgelist),
+        "NetworkX": (from_networkx, lambda: list(from_networkx.edges)),
+    }
+
+    def costs(work: Callable[[], Any]) -> tuple[float, float]:
+        tracemalloc.start()
+        work()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return timed(work, 5)[0], peak
+
+    def rows() -> Iterator[list[Any]]:
+        for name, (given, yardstick) in cases.items():
+            (seconds, peak), (usual, usual_peak) = costs(functools.partial(gpucd.read, given)), costs(yardstick)
+            yield [name, seconds, usual, seconds / usual, peak / usual_peak]
+
+    print_table("Taking a million edges", ["object", "seconds", "yardstick", "ratio", "ratio of memory"], rows())
 
 
 def batch() -> None:

@@ -16,8 +16,9 @@ from gpucd.core.arrays import Csr
 from gpucd.methods.common.job import Job
 
 
-def save_graph(nodes: int) -> tuple[str, float]:
-    seconds, (graph, truth) = timed(lambda: gpucd.generate.lfr(nodes, overlapping=nodes // 5))
+def save_graph(nodes: int, hubs: bool = False) -> tuple[str, float]:
+    wide: dict[str, Any] = {"max_degree": 2000, "max_size": 2000} if hubs else {}
+    seconds, (graph, truth) = timed(lambda: gpucd.generate.lfr(nodes, overlapping=nodes // 5, **wide))
     stem = f"{SCRATCH}/scaling-{nodes}"
     np.savez(f"{stem}.npz", *graph.adjacency)
     truth.save(f"{stem}-truth.npz")
@@ -41,8 +42,8 @@ def grow(stem: str, method: str, repeats: int) -> list[float]:
     ]
 
 
-def scaling() -> None:
-    (small, _), (large, generating) = save_graph(100_000), save_graph(1_000_000)
+def scaling(hubs: bool = False) -> None:
+    (small, _), (large, generating) = save_graph(100_000, hubs), save_graph(1_000_000, hubs)
 
     def rows() -> Iterator[list[Any]]:
         for method in gpucd.METHODS:

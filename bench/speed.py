@@ -15,6 +15,7 @@ from bench.harness import (
     Case,
     apart,
     generated,
+    hub_cases,
     large_cases,
     peak_megabytes,
     print_table,
@@ -57,16 +58,16 @@ def compare(quick: bool, turns: int, plot: str | None) -> None:
     programs = [*gpucd.METHODS, *(peer for peer in peers.PEERS if peer != "cuGraph Leiden")]
     if device_is_sound():
         programs += [f"{method} on cuda" for method in gpucd.METHODS] + ["cuGraph Leiden"]
-    cases, results = large_cases() + ([] if quick else [shared("lfr-light") if DATA else generated(5000)]), {}
-    for case in cases:
-        left_out = _SLOW if quick else _SLOWEST if case in large_cases() else ()
+    small, results = [] if quick else [shared("lfr-light") if DATA else generated(5000)], {}
+    for case in large_cases() + hub_cases() + small:
+        left_out = _SLOW if quick or not case.truth else () if case in small else _SLOWEST
         runs = _in_turns(case, [program for program in programs if program not in left_out], 1 if quick else turns)
         results[case] = {program: _median(each) for program, each in runs.items() if each}
         header = "program", "seconds", "range", "PLM", "peak MB", case.score, "stages (seconds)"
         plm = results[case]["NetworKit PLM"]["seconds"]
         print_table(case.name, header, ([program, *_cells(each, plm)] for program, each in runs.items()))
     if plot:
-        plot_accuracy(results, plot)
+        plot_accuracy({case: each for case, each in results.items() if case.truth}, plot)
 
 
 def _in_turns(case: Case, programs: list[str], turns: int) -> dict[str, list[dict[str, Any]]]:
@@ -92,7 +93,8 @@ def _cells(runs: list[dict[str, Any]], plm: float) -> list[Any]:
     run, times = _median(runs), [each["seconds"] for each in runs]
     spread = f"{min(times):.2f}–{max(times):.2f}" if len(runs) > 1 else ""
     stages = ", ".join(f"{name} {took:.2f}" for name, took in run["stages"].items())
-    return [run["seconds"], spread, run["seconds"] / plm, round(run["megabytes"]), f"{run['accuracy']:.3f}", stages]
+    accuracy = "" if run["accuracy"] is None else f"{run['accuracy']:.3f}"
+    return [run["seconds"], spread, run["seconds"] / plm, round(run["megabytes"]), accuracy, stages]
 
 
 def threads() -> None:
@@ -115,15 +117,13 @@ def speed_up(edges: str, method: str) -> list[float]:
 
 
 def hard() -> None:
-    """Graphs with very large cliques, hubs, or about 18,000 of lz's hubs."""
+    """Graphs with very large cliques, or about 18,000 of lz's hubs."""
     from gpucd.io.networks.write_edges import write_edges
 
     write_edges(gpucd.generate.random_graph(195_000, 487_000), flat := SCRATCH / "flat.txt")
     cases = [(Case("random, 195,000 nodes", str(flat)), ["lz"])]
     if DATA:
-        cases += [
-            (Case(name, f"{DATA}/real/{name}.txt.gz"), list(gpucd.METHODS)) for name in ("CA-HepPh", "BioGrid-All")
-        ]
+        cases.append((Case("CA-HepPh", f"{DATA}/real/CA-HepPh.txt.gz"), list(gpucd.METHODS)))
 
     def rows() -> Iterator[list[Any]]:
         for case, methods in cases:

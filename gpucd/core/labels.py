@@ -23,6 +23,10 @@ _NAMES = (
 
 
 def label_array(labels: Collection[Hashable]) -> np.ndarray:
+    if (kinds := set(map(type, labels))) == {int} and min(labels) >= -(2**63) and max(labels) < 2**63:  # type: ignore[type-var, operator]
+        return np.fromiter(labels, np.int64, len(labels))
+    if kinds == {str}:
+        return np.fromiter(labels, object, len(labels))
     plain = [label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label for label in labels]
     if all(type(label) is int and -(2**63) <= label < 2**63 for label in plain):
         return np.array(plain, np.int64)

@@ -1,5 +1,7 @@
 """Tells names, categories, tags and numbers apart among the nodes' attributes."""
 
+import functools
+import itertools
 import numbers
 import re
 from collections.abc import Collection, Iterator
@@ -18,6 +20,7 @@ _DRAWING = ("x", "y", "z", "r", "g", "b", "color", "colour", "shape", "size", "p
 _CODES = re.compile(r"\w*(?:id|code|zip|class|type|group|cluster|community|category|team|label)")
 _FEW_VALUES = 20
 """Whole numbers with so few values, each of which recurs, are taken for categories."""
+_SEVERAL = list, tuple, set, frozenset, np.ndarray
 
 
 class Sets(NamedTuple):
@@ -90,22 +93,26 @@ def _sets(name: str, values: list[Any]) -> Sets:
     marks = "[;|]" if any(re.search("[;|]", each) for each in texts) else ","
     parts = {each: tuple(filter(None, map(str.strip, re.split(marks, each)))) for each in texts}
     split = marks != "," or len({part for each in parts.values() for part in each}) < len(texts)
-    tagged = any(isinstance(each, list | tuple | set | frozenset | np.ndarray) for each in values) or (
-        split and any(len(each) > 1 for each in parts.values())
-    )
+    tagged = any(issubclass(kind, _SEVERAL) for kind in set(map(type, values)))
+    tagged = tagged or (split and any(len(each) > 1 for each in parts.values()))
     ids: dict[Any, int] = {}
-    pairs = [
-        (ids.setdefault(tag, len(ids)), node)
-        for node, value in enumerate(values)
-        if value is not None
-        for tag in _tags(parts[value] if split and isinstance(value, str) else value)
-    ]
-    rows, nodes = np.array(pairs, np.int64).reshape(-1, 2).T
+
+    def numbered(value: Any) -> list[int]:
+        tags = () if value is None else _tags(parts[value] if split and isinstance(value, str) else value)
+        return [ids.setdefault(tag, len(ids)) for tag in tags]
+
+    remembered = functools.cache(numbered)
+    try:
+        held = list(map(remembered, values))
+    except TypeError:  # lists, say
+        held = list(map(numbered, values))
+    rows = np.fromiter(itertools.chain.from_iterable(held), np.int64)
+    nodes = np.repeat(np.arange(len(held)), np.fromiter(map(len, held), np.int64, len(held)))
     known = np.array([tagged or each is not None for each in values], np.bool_)
     return Sets(name, list(ids), Memberships.from_pairs(rows, nodes, None, len(ids)).rows, known)
 
 
 def _tags(value: Any) -> list[Any]:
-    several = value if isinstance(value, list | tuple | set | frozenset | np.ndarray) else [value]
+    several = value if isinstance(value, _SEVERAL) else [value]
     plain = (each if isinstance(each, str | numbers.Real) else str(each) for each in several)
     return sorted((int(each) if isinstance(each, float) and each.is_integer() else each for each in plain), key=str)

@@ -85,9 +85,8 @@ def _adjacency_of(graph: Any, labels: list[Hashable], weight: Any) -> tuple[Any,
     """Whole rows at a time, which is several times faster than an edge at a time."""
     rows, chained = [around for _, around in graph.adjacency()], itertools.chain.from_iterable
     sources = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64, len(rows)))
-    if (known := label_array(labels)).dtype != object and 0 <= known.min(initial=0) <= known.max(initial=0) < 8 * len(
-        known
-    ):
+    known = label_array(labels)
+    if known.dtype != object and 0 <= known.min(initial=0) <= known.max(initial=0) < 8 * len(known):
         numbers = np.empty(known.max() + 1, np.int64)
         numbers[known] = np.arange(len(known))
         targets = numbers[np.fromiter(chained(rows), np.int64, len(sources))]

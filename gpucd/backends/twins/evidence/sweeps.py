@@ -159,7 +159,9 @@ def choose_memberships(
         fit = score - rules.priors[picked]
         hopeful = (kept[at] == picked) | (fit >= np.minimum(last_fit[at], best_score[at]))
         last_fit[at] = fit
-        going_on = np.isin(rows, at[hopeful & (rest[at] >= SECOND_LEAST)]) & ~has(labels, others, chosen[rows, picked - 1])
+        going_on = np.isin(rows, at[hopeful & (rest[at] >= SECOND_LEAST)]) & ~has(
+            labels, others, chosen[rows, picked - 1]
+        )
         rows, others, weights = rows[going_on], others[going_on], weights[going_on]
 
     links, first = degree - kept_rest, chosen[:, 0]
