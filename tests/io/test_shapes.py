@@ -1,5 +1,6 @@
 """Tables that are no plain edge lists are read right, or draw a message whose advice leads to the right graph."""
 
+import collections
 import io
 import itertools
 import json
@@ -18,6 +19,11 @@ from support.graphs import as_sets, edges_of
 NAMES = ["Ida", "Jon", "Kai", "Lea", "Mo", "Nia", "Oz", "Pia", "Quin", "Ray", "Sue", "Tom", "Uma", "Vic"]
 PAIRS = list(nx.barbell_graph(7, 0).edges)
 NAMED = [(NAMES[u], NAMES[v]) for u, v in PAIRS]
+MATRIX = nx.to_numpy_array(nx.barbell_graph(7, 0), range(14), int)
+
+
+def lists(pattern, gap):
+    return "".join(pattern.format(node, gap.join(others)) for node, others in nx.Graph(NAMED).adj.items())
 
 
 def rows(pattern, pairs=NAMED):
@@ -59,6 +65,25 @@ def plain(pairs):
             "".join(f"{u} {(u + 1) % 9} {(u + 2) % 9} {(u + 4) % 9}\n" for u in range(9)),
             [(u, (u + step) % 9) for u in range(9) for step in (1, 2, 4)],
         ),
+        (rows("({u}, {v})\n", PAIRS), PAIRS),
+        (rows("('{u}', '{v}'),\n"), NAMED),
+        (rows("{u} -- {v};\n", PAIRS), PAIRS),
+        (rows("{u} Li -> {v} Li\n"), [(f"{u} Li", f"{v} Li") for u, v in NAMED]),
+        ("c DIMACS\np edge 14 43\n" + rows("e {u} {v}\n", PAIRS), PAIRS),
+        ("| from | to |\n|---|---|\n" + rows("| {u} | {v} |\n"), NAMED),
+        (rows("friend,{u},{v}\n"), NAMED),
+        (rows("e{at},{u},{v}\n", PAIRS), PAIRS),
+        ("".join(f"{140 + at // 3 * 20} {u} {v}\n" for at, (u, v) in enumerate(PAIRS)), PAIRS),
+        ("name,friends\n" + lists('{},"{}"\n', ","), NAMED),
+        (lists("{}\t{}\n", " "), NAMED),
+        (lists("{} -> {}\n", " "), NAMED),
+        (lists("{}: [{}]\n", ", "), NAMED),
+        ("14\n" + "\n".join(" ".join(map(str, row)) for row in MATRIX), PAIRS),
+        ("1\n0 1\n1 0 0\n0 0 1 1\n", [(0, 1), (1, 2), (0, 3), (2, 4), (3, 4)]),
+        (pd.DataFrame(MATRIX > 0, NAMES, NAMES).to_csv(), NAMED),
+        (pd.DataFrame(np.where(MATRIX, "x", ""), NAMES, NAMES).to_csv(), NAMED),
+        (json.dumps(MATRIX.tolist()), PAIRS),
+        ('graph {\n0 [name=Ida];\n1 [name="name=Jon"];\n0 -- 1;\n}', [("Ida", "name=Jon")]),
         ("\n".join(nx.generate_adjlist(nx.barbell_graph(7, 0))), PAIRS),
     ],
     ids=lambda value: value[:24] if isinstance(value, str) else "",
@@ -131,6 +156,14 @@ def test_labels_and_defaults_of_other_tools():
         '<edges><edge source="a" target="b"/></edges></graph></gexf>'
     )
     assert edges_of(read(gexf, weight="strength")) == {frozenset("ab"): 3}
+
+
+def test_counted_pairs_and_their_cross_table():
+    assert edges_of(gpucd.read(collections.Counter(NAMED))) == plain(NAMED)
+    table = pd.crosstab(*(pd.Series(ends) for ends in zip(*NAMED, strict=True)))
+    with pytest.warns(gpucd.GpucdWarning, match="--one-mode joins"):
+        gpucd.read(table)
+    assert edges_of(gpucd.read(table, two_mode=False)) == plain(NAMED)
 
 
 def test_links_of_d3_point_at_places():

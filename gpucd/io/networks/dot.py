@@ -12,6 +12,9 @@ from gpucd.io.networks.attributed import Listing
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.text import Text
 
+_CLASHING = re.compile(r'("(?:\\.|[^"\\])*")|\b(name|src|dst|obj_dict)(?=\s*=)', re.DOTALL)
+"""pydot fails on attributes that are called like its own arguments, so those get an underscore."""
+
 
 def read_dot(text: Text, options: ReadOptions) -> Graph:
     """The file's first graph. An edge to a subgraph goes to each of its nodes."""
@@ -20,7 +23,9 @@ def read_dot(text: Text, options: ReadOptions) -> Graph:
     with contextlib.redirect_stdout(io.StringIO()) as complaint, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            graphs = pydot.graph_from_dot_data(text.data.decode())
+            graphs = pydot.graph_from_dot_data(
+                _CLASHING.sub(lambda found: found[1] or f"{found[2]}_", text.data.decode())
+            )
         except Exception as error:  # the parser's own, or too deep a nesting
             raise InputError(f"{text.name}: the DOT file is cut off or damaged ({brief(error)})") from None
     if not graphs:
@@ -30,7 +35,7 @@ def read_dot(text: Text, options: ReadOptions) -> Graph:
     listing = Listing(text, options)
     _collect(graphs[0].obj_dict, nodes, listing, {})
     for name, attributes in nodes.items():
-        listing.add_node(0, name, attributes.get("label"), attributes)
+        listing.add_node(0, name, attributes.get("label") or attributes.get("name"), attributes)
     return listing.graph("dot")
 
 
@@ -41,7 +46,9 @@ def _name(word: Any) -> str:
 
 
 def _attributes(statement: Any) -> dict[str, str]:
-    return {name: _name(value) for name, value in statement["attributes"].items() if value is not None}
+    return {
+        name.removesuffix("_"): _name(value) for name, value in statement["attributes"].items() if value is not None
+    }
 
 
 def _collect(graph: Any, nodes: dict[str, dict[str, str]], listing: Listing, defaults: dict[str, str]) -> list[str]:

@@ -8,6 +8,7 @@ from gpucd.graph import Graph
 from gpucd.io.networks.attributed import Listing
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.networks.tables.columns import named_ends, numbered_ends
+from gpucd.io.networks.tables.frames import from_array
 from gpucd.io.text import Text
 
 
@@ -24,6 +25,8 @@ def read_json(text: Text, options: ReadOptions) -> Graph:
     if isinstance(content, dict) and str(content.get("format")).startswith("gpucd"):
         raise InputError(f"{text.name}: this is a result; read it with gpucd.load")
     try:
+        if isinstance(content, list) and all(isinstance(row, list) and len(row) > 3 for row in content or [0]):
+            return from_array(content, options, text.info | {"format": "json"})
         return _listed(Listing(text, options, implied=True), content, options)
     except InputError:
         raise

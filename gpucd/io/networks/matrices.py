@@ -105,6 +105,10 @@ def from_grid(grid: Grid, options: ReadOptions, info: dict[str, Any]) -> Graph:
     sources, targets = np.nonzero((values != 0) & ~np.isnan(values))
     weights = None if options.weight is None else values[sources, targets]
     places = _same_names(rows, columns) if rows is not None and columns is not None else None
+    if options.two_mode is False and places is None and rows and columns:  # as pandas.crosstab of a network has them
+        rows = list(dict.fromkeys([*rows, *columns]))
+        known = {name: place for place, name in enumerate(rows)}
+        places = [known[name] for name in columns]
     unnamed = any(names is None or counts_up(names) for names in (rows, columns))
     if totals := [names[-1] for names in (rows, columns) if names and plain_name(names[-1]) in _TOTALS]:
         warn(f"{where}: {shown(totals[0])} was read as a node; if it is a sum, remove it")
@@ -127,7 +131,10 @@ def from_grid(grid: Grid, options: ReadOptions, info: dict[str, Any]) -> Graph:
     else:
         sides = list(rows or range(height)), list(columns or range(width))
         if options.two_mode is None and not unnamed and 2 * len(set(sides[0]) & set(sides[1])) > min(height, width):
-            warn(f"{where}: rows and columns share only some names, and were read as two kinds of node (--two-mode)")
+            warn(
+                f"{where}: rows and columns share only some names, and were read as two kinds of node; --one-mode "
+                "joins them, and --two-mode says that this is right"
+            )
         elif options.two_mode is None and unnamed and _nearly_symmetric(values):
             warn(f"{where}: the matrix is {height} x {width}, so it was read as two-mode (--two-mode); is it cut off?")
         edges, labels, two_mode = two_sides(*sides, sources, targets, ("row", "column"), options.order), [], True

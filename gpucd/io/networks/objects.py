@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import numbers
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,14 @@ def _read_object(value: Any, options: ReadOptions) -> Graph:
         return frames.from_array(
             _array_of(value), dataclasses.replace(options, format="edgeindex") if indexed else options
         )
+    if (
+        isinstance(value, Sized)
+        and hasattr(value, "items")
+        and len(value)
+        and all(map(_is_weighed_pair, value.items()))
+    ):  # a Counter, or a Series
+        edges = [(*ends, weight) for ends, weight in value.items()]
+        return frames.from_array(edges, dataclasses.replace(options, format="edgelist"))
     if isinstance(value, Mapping) and value:
         return frames.from_neighbours(value, options)
     if "cugraph" in libraries:
@@ -67,6 +75,10 @@ def _read_object(value: Any, options: ReadOptions) -> Graph:
         except TypeError:
             pass
     raise InputError(f"cannot read a graph from {type(value).__name__}; see gpucd.read for what can be read")
+
+
+def _is_weighed_pair(item: tuple[Any, Any]) -> bool:
+    return isinstance(item[0], tuple) and len(item[0]) == 2 and isinstance(item[1], numbers.Real)
 
 
 def _from_networkx(graph: Any, options: ReadOptions) -> Graph:

@@ -81,6 +81,8 @@ def _is_metis(text: Text, rows: list[list[bytes]], named: bool) -> bool:
         or not all(word.isdigit() and len(word) < 30 for row in rows for word in row)
     ):
         return False
+    if not named and len(rows[0]) == 2 and any(b"0" in row for row in rows[1:]):  # METIS counts from 1
+        return False
     if len({len(row) for row in rows[1:-1]} - {0}) > 1 and named:
         return True
     if not named and len({len(row) for row in rows[1:]} - {0}) < 2 and max(map(len, rows[1:]), default=0) < 5:
@@ -97,7 +99,7 @@ def _is_metis(text: Text, rows: list[list[bytes]], named: bool) -> bool:
 def _is_sif(rows: list[list[bytes]]) -> bool:
     """Rows like "A pp B": a few relations in the middle that are never nodes, and no number on the right."""
     relations, ends = {row[1] for row in rows if row[1:]}, {word for row in rows for word in (row[0], *row[2:])}
-    plain = not any(re.search(rb"[,;]", word) or re.fullmatch(rb"[-+.\deE]+", word) for word in relations)
+    plain = not any(re.search(rb"[,;]|->", word) or re.fullmatch(rb"[-+.\deE]+", word) for word in relations)
     linked = {row[0] for row in rows} & {word for row in rows for word in row[2:]}
     plain = plain and not all(re.fullmatch(rb"[-+.,\deE]+", word) for row in rows for word in row[2:3])
     # In a table with further columns, those name no nodes.

@@ -30,6 +30,8 @@ _FIRST_WIDTH = 32
 """Most communities have stopped or met another by this size."""
 _WIDENING = 3
 """Each stage counts its members' edges anew, so there are few."""
+_MET_PER_LANE = 64
+"""Scratch allows a GPU only a few large communities at a time, so those get wide teams."""
 _USUAL_DEGREES = 4
 """Few communities have members with more than this many times the mean degree."""
 
@@ -114,8 +116,8 @@ def extend(backend: Backend, graph: Weighted, fitness: Fitness, paths: Paths, li
             stops=stops,
             table=backend.table(most, nodes),
             space=room * (5 if backend.host is backend else 1),
-            work=len(rows) * degree,
-            effort=8 * paths.width,
+            work=len(rows) * max(degree, min(most, graph.length) // _MET_PER_LANE),
+            effort=2 * _MET_PER_LANE,
         )
         rows, most = xp.flatnonzero(stops == _CROWDED).astype(np.int32), 8 * most
     return stops

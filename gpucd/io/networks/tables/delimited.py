@@ -18,6 +18,7 @@ from gpucd.io.networks.tables.columns import Columns, choose_columns
 from gpucd.io.networks.tables.device import read_integer_table
 from gpucd.io.networks.tables.doubts import PAIRED, doubt_columns, doubt_spellings, likely_ends, with_sides
 from gpucd.io.networks.tables.layout import Layout, find_layout, sample_of
+from gpucd.io.networks.tables.notations import undecorate
 from gpucd.io.networks.tables.shapes import read_shaped
 from gpucd.io.networks.tables.size_line import check_size_line, leads_with_size_line
 from gpucd.io.rows import WHITESPACE, line_start, split_rows
@@ -36,9 +37,7 @@ class Table(NamedTuple):
 
 
 def read_delimited(text: Text, options: ReadOptions) -> Graph:
-    if text.data.startswith(b"```"):  # pasted from Markdown
-        text.data = re.sub(rb"(?m)^```.*", b"", text.data)
-    _unwrap_networkx_attributes(text)
+    undecorate(text)
     sample = sample_of(text, options)
     if (shaped := read_shaped(text, sample, options)) is not None:
         return shaped
@@ -106,13 +105,6 @@ def _described(text: Text, layout: Layout, columns: Columns, options: ReadOption
         "unused_columns": [name or place for place, name in enumerate(layout.names) if place not in columns],
         "title_lines": layout.titles,
     }
-
-
-def _unwrap_networkx_attributes(text: Text) -> None:
-    """NetworkX writes "a b {'weight': 2.5}". This leaves "a b 2.5", or "a b" where no edge has a weight."""
-    if re.search(rb"\A(?:#.*\n)*\S+ \S+ \{(?:'.*)?\}$", text.data[: 1 << 16], re.MULTILINE):
-        weighted = re.sub(rb" \{.*?'weight': (?:np\.\w+\()?([^,})]+).*\}", rb" \1", text.data)
-        text.data = re.sub(rb" \{.*\}", b"" if weighted == text.data else b" 1", weighted)
 
 
 def _clean_table(text: Text, layout: Layout, columns: Columns) -> Table | None:

@@ -67,6 +67,9 @@ def likely_ends(
     kinds = [_kind(values) for values in (first, second, third)]
     if kinds[0] in ("time", "real") and kinds[1] == kinds[2] not in ("time", "real"):
         return b, c
+    alike = kinds[1] == kinds[2] and _shared(second, third) >= _SHARED
+    if alike and (_is_clock(first, second) or _labels_rows(first, second, names[a])):
+        return b, c
     if _shared(first, second) > _APART and not counts_up(first):
         return None
     if kinds[0] != kinds[1] == kinds[2] == "text" and _shared(second, third) > 0:
@@ -75,9 +78,25 @@ def likely_ends(
         return a, c
     if kinds[0] == kinds[2] == "whole" and kinds[1] == "text" and _shared(first, third) >= _SHARED:
         _doubt(where, a, b, a, c, len(first))
-    elif kinds[1] == kinds[2] and _shared(second, third) >= _SHARED and not counts_up(second) and len(set(third)) > 5:
+    elif alike and not counts_up(second) and len(set(third)) > 5:
         _doubt(where, a, b, b, c, len(first))
     return None
+
+
+def _is_clock(first: list[str], second: list[str]) -> bool:
+    """Whether a column rises in steps of ten or more, as a sensor's ticks do, and the next has other numbers."""
+    if len(first) < _ENOUGH_ROWS or not all(value.isdecimal() and len(value) < 18 for value in first + second):
+        return False
+    steps = np.diff(ticks := np.array(first, np.int64))
+    tick = int(np.gcd.reduce(steps))
+    return steps.min() >= 0 and tick >= 10 and bool(((np.array(second, np.int64) - ticks[0]) % tick).mean() > 1)
+
+
+def _labels_rows(first: list[str], second: list[str], name: Any) -> bool:
+    """Whether a column says the same of every row, or gives each an id of its own that is no node's."""
+    if len(first) < _ENOUGH_ROWS or len(set(first)) not in (1, len(first)):
+        return False
+    return plain_name(name) in ("id", "edgeid") or (_kind(first) == "text" and not _shared(first, second))
 
 
 def _doubt(where: str, source: int, target: int, other_source: int, other_target: int, rows: int) -> None:
@@ -109,15 +128,26 @@ def doubt_columns(
     elif kinds.count("time") == 1 or (kinds.count("real") == 1 and rows >= _ENOUGH_ROWS):
         odd = columns[:2]["time" not in kinds[0] and "real" not in kinds[0]]
         warn(f"{where}: column {odd} looks like times or values, not nodes; name the ends, or {settles}")
-    elif rows >= _ENOUGH_ROWS and not options.two_mode and _are_classes(*ends):
+    elif (
+        rows >= _ENOUGH_ROWS
+        and not options.two_mode
+        and (_are_classes(*ends) or _are_named(names[columns.source], *ends))
+    ):
         warn(f"{where}: this looks like a table of nodes and their classes, not of edges; {settles}")
+
+
+def _are_named(name: Any, first: list[str], second: list[str]) -> bool:
+    """Whether the first column says that it names nodes, each once, and the second holds none of them."""
+    return plain_name(name) in ("name", "label") and len(set(first)) == len(first) and not _shared(first, second)
 
 
 def _are_classes(first: list[str], second: list[str]) -> bool:
     """Whether the first column names each node once, and the second few things that are no nodes."""
     rows, classes = len(first), len(set(second))
-    if len(set(first)) < rows or not 1 < classes <= rows / 2:
+    if len(set(first)) < rows or classes == 1:
         return False
+    if classes > rows / 2:
+        return counts_up(first) and _kind(second) == "text"
     return not _shared(first, second) or (counts_up(first) and classes**2 <= rows)
 
 

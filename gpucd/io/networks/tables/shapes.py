@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow as pa
 
 from gpucd.errors import InputError, warn
 from gpucd.graph import Graph
@@ -16,6 +17,8 @@ from gpucd.io.networks.tables.layout import Record, Sample, is_number
 from gpucd.io.rows import Rows, split_rows
 from gpucd.io.text import Text
 from gpucd.io.values import MISSING, matches, parse_weights, plain_ids
+
+_TICKS = {"true": "1", "false": "0", "x": "1"}
 
 
 def read_shaped(text: Text, sample: Sample, options: ReadOptions) -> Graph | None:
@@ -40,7 +43,8 @@ def _below_titles(rows: list[Record]) -> list[Record]:
         apart = next_line > line + 1 and last_line == next_line + 1
         words = not all(is_number(field) or not field for field in fields) and fields[0] != ""
         headed = _are_names(second) and all(map(_is_cell, third[1:]))
-        if not words or not (apart or len(fields) == 1 or 2 * len(fields) < width or headed):
+        counts = len(fields) <= 2 < width and fields[-1] == str(width) and len(second) == width  # of rows and columns
+        if not counts and (not words or not (apart or len(fields) == 1 or 2 * len(fields) < width or headed)):
             break
         first += 1
     return rows[first:]
@@ -51,7 +55,7 @@ def _are_names(fields: list[str]) -> bool:
 
 
 def _is_cell(field: str) -> bool:
-    return is_number(field) or bool(re.fullmatch(MISSING, field))
+    return is_number(field) or field.lower() in _TICKS or bool(re.fullmatch(MISSING, field))
 
 
 def _split(text: Text, sample: Sample, first_line: int) -> Rows:
@@ -102,7 +106,10 @@ def _grid(rows: Rows, sample: Sample, options: ReadOptions, height: int | None =
         return rows.locate(int(owners[inside[cell]]))
 
     values = np.full((len(rows) - has_header, max(width - has_side, 0)), np.nan)
-    cells = parse_weights(words.take(inside), locate, options.decimal, sample.delimiter)
+    cells = words.take(inside)
+    if len(cells) and cells[0].as_py().lower() in _TICKS:
+        cells = pa.array([_TICKS.get(cell.lower(), cell) for cell in cells.to_pylist()])
+    cells = parse_weights(cells, locate, options.decimal, sample.delimiter)
     values[owners[inside] - has_header, places[inside] - has_side] = cells
     columns = top[len(top) - values.shape[1] :] if has_header else None
     if has_header and len(top) < values.shape[1]:
@@ -113,6 +120,11 @@ def _grid(rows: Rows, sample: Sample, options: ReadOptions, height: int | None =
         raise InputError(
             f"{rows.locate(uneven[0] + has_header)}the row is shorter than the matrix; is the file cut off?"
         )
+    if len(uneven) and height == len(rows) and not has_header:  # a triangle, perhaps without its diagonal
+        lacks = not has_side and np.ptp(np.diagonal(values)) > 0
+        if not has_side and not lacks and values[0, 0] and np.isin(np.nan_to_num(values), (0, 1)).all():
+            warn(f"{rows.locate(0)}each row's last 1 was taken for a loop; if it is an edge, write the diagonal too")
+        values = np.pad(values, ((int(lacks), 0), (0, len(values) + lacks - values.shape[1])))
     return Grid(values, typed_labels(side[has_header:]) if has_side else None, columns and typed_labels(columns))
 
 

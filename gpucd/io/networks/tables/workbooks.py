@@ -22,10 +22,10 @@ def sheet_text(source: Source, sheet: str | int | None, usual: str) -> Text:
     except BaseException as error:  # a panic in the library is no Exception
         raise InputError(f"{source.name}: the workbook is cut off or damaged ({brief(error)})") from None
     filled = [name for name, each in sheets.items() if each.height and each.width]
+    filled = [name for name in filled if sheets[name].width > 1] or filled
     if sheet is not None:
-        chosen = [name for name in sheets if name == str(sheet)] or [
-            n for p, n in enumerate(sheets) if str(p) == str(sheet)
-        ]
+        numbered = [name for place, name in enumerate(sheets) if str(place) == str(sheet)]
+        chosen = [str(sheet)] if str(sheet) in sheets else numbered
         if not chosen:
             raise InputError(f"{source.name}: --sheet {sheet!r} is none of {list(sheets)}")
     elif len(chosen := [name for name in filled if re.search(usual, name, re.IGNORECASE)] or filled) > 1:
