@@ -79,7 +79,8 @@ class Kernel:
             else:
                 flat.append((parameter, value))
         for parameter, value in flat:
-            if parameter.kind == "array" and value.__class__ is array_type:  # the usual case, in few steps
+            kind = type(value)
+            if kind is array_type and parameter.kind == "array":  # the usual case, in few steps
                 flags = value.flags
                 if value.dtype == parameter.dtype and flags.c_contiguous and getattr(flags, "writeable", True):
                     continue

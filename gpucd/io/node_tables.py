@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from gpucd.errors import InputError
 from gpucd.io.binary import binary_format
 from gpucd.io.networks.options import ReadOptions
+from gpucd.io.networks.sniffing import text_format
 from gpucd.io.networks.tables.columns import plain_name
 from gpucd.io.networks.tables.frames import parquet_table
 from gpucd.io.networks.tables.layout import sample_of
@@ -103,6 +104,10 @@ def file_columns(source: Source) -> Columns:
     if binary_format(source) == "parquet":
         return frame_columns(parquet_table(source)) or {}
     text = text_of(source)
+    if (format := text_format(text, "", ReadOptions(header=True))) != "edgelist":
+        raise InputError(
+            f"{source.name}: this is {format.upper()}, not a table; a network's attributes come by --graph"
+        )
     if re.match(rb"#[^\s#][^\n]*[\t,;][^\n]*\n[^#]", text.data):  # a header behind a comment's mark
         text.data = text.data[1:]
     return row_columns(table_rows(text))

@@ -22,6 +22,8 @@ from gpucd.results.cover import Cover
 from gpucd.results.exports import igraph_labels
 from gpucd.results.memberships import Memberships
 
+_FEW_PAIRS = 8
+
 
 def as_cover(communities: Any, among: "Cover | Graph | None" = None) -> Cover:
     """A `Cover` from communities in any form; docs/judging.md lists them. `among` knows the nodes, if anything does."""
@@ -66,11 +68,15 @@ def _as_cover(communities: Any, among: "Cover | Graph | None") -> Cover:
         return truths.from_columns(
             "the table", columns, next(iter(columns)) if getattr(communities, "ndim", 2) == 1 else None
         )
+    if hasattr(communities, "tocsr") or truths.is_membership_matrix(communities):
+        return truths.from_matrix(communities.tocsr() if hasattr(communities, "tocsr") else communities)
     if hasattr(communities, "subgraphs") and hasattr(communities, "graph"):  # igraph's
         names = igraph_labels(communities.graph)
         communities = [[names[vertex] for vertex in members] for members in communities]
     communities = getattr(communities, "communities", communities)  # CDlib's NodeClustering
     if isinstance(communities, Mapping):
+        if hasattr(communities, "data") and hasattr(communities, "_nodes"):  # NetworkX's view
+            raise InputError("these are all attributes of the nodes; pick one with networkx.get_node_attributes")
         if not _by_community(communities, among):
             return truths.from_labels(list(communities), list(communities.values()))
         communities = communities.values()
@@ -78,6 +84,8 @@ def _as_cover(communities: Any, among: "Cover | Graph | None") -> Cover:
         communities = communities.tolist() if hasattr(communities, "tolist") else list(communities)
         if communities and all(each is None or isinstance(each, str | numbers.Real) for each in communities):
             return truths.by_place(communities)
+        if _are_labelled_nodes(communities):
+            return truths.from_labels(*map(list, zip(*communities, strict=True)))
     try:
         listed = [_members(members) for members in communities]
         flat = [label for members in listed for label in members]
@@ -87,6 +95,16 @@ def _as_cover(communities: Any, among: "Cover | Graph | None") -> Cover:
     sizes = [len(members) for members in listed if members]
     rows, items = np.repeat(np.arange(len(sizes)), sizes), LabelIndex(labels).find(label_array(flat))
     return Cover(labels, Memberships.from_pairs(rows, items, None, len(sizes)))
+
+
+def _are_labelled_nodes(rows: list[Any]) -> bool:
+    """Whether they are pairs of a node and one of a few labels, rather than communities of two."""
+    if len(rows) < _FEW_PAIRS or not all(isinstance(row, tuple | list) and len(row) == 2 for row in rows):
+        return False
+    try:
+        return 1 < len({row[1] for row in rows}) <= len({row[0] for row in rows}) / 4
+    except TypeError:
+        return False
 
 
 def _members(members: Any) -> list[Any]:
@@ -123,6 +141,9 @@ def _doubt_labels(found: Cover, own: np.ndarray, theirs: np.ndarray, listed: np.
     known = listed if listed is not None else own
     strangers = theirs[LabelIndex(known).find(theirs) < 0]
     mostly = 2 * (len(theirs) - len(strangers)) < min(len(own), len(theirs))
+    worded = [label for label in strangers.tolist() if isinstance(label, str) and not label.lstrip("-").isdigit()]
+    if worded and all(str(label).lstrip("-").isdigit() for label in own[:1000].tolist()):
+        strangers, mostly = label_array(worded), True
     if len(strangers) and (listed is not None or found.method or mostly):
         warn(
             f"{len(strangers):,} of the truth's {len(theirs):,} labels, such as {strangers.item(0)!r}, are no nodes of "

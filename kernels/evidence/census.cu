@@ -52,7 +52,7 @@ DEVICE void book(i64 node, const f32 (&inside)[SLOTS], f32 stray, f32 strength, 
   counts.stray[node] = stray;
 }
 
-// Lanes over a node's edges: for each of up to HELD memberships, their weight in parts of WAYS. Returns the stray weight.
+// Lanes over a node's edges: their weight in each of up to HELD memberships, in parts of WAYS. Returns the stray one.
 template <i32 HELD>
 DEVICE i64 sort_edges(const Team team, Weighted graph, i64 node, Slots slots, u8* unexplained, i64 (&sums)[SLOTS]) {
   i32 own[HELD];

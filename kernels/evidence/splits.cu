@@ -80,8 +80,8 @@ KERNEL(diffuse, i64 node, Only diffusing, Weighted graph, Slots slots, const u8*
 
 // Team per node, lanes over its edges: adds each membership to the ledger's row of its half, 2 * community + side. The
 // column STRENGTH takes its edges to the other half.
-KERNEL(measure_halves, i64 node, Only diffusing, Weighted graph, Slots slots, Counts counts, const u8* steps, Field field,
-       Ledger halves) {
+KERNEL(measure_halves, i64 node, Only diffusing, Weighted graph, Slots slots, Counts counts, const u8* steps,
+       Field field, Ledger halves) {
   for (i32 slot = 0, held = size_of(slots.load(node)); slot < held; ++slot) {
     const i32 community = slots.of(node)[slot];
     if (!steps[community]) continue;
@@ -119,7 +119,8 @@ KERNEL(judge_splits, i64 community, Ledger ledger, Ledger halves, Totals totals,
 }
 
 // Lane per node: in each community that parts, one side moves to the new community that `numbers` gives it.
-KERNEL(part_halves, i64 node, Field field, const i64* parts, const i64* numbers, i64 first, Slots slots, Activity activity) {
+KERNEL(part_halves, i64 node, Field field, const i64* parts, const i64* numbers, i64 first, Slots slots,
+       Activity activity) {
   for (i32 slot = 0, held = size_of(slots.load(node)); slot < held; ++slot) {
     const i32 community = slots.of(node)[slot];
     if (!parts[community]) continue;

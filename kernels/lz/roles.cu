@@ -46,5 +46,6 @@ KERNEL(rescale_scores, i64 node, const i32* groups, const f64* following, const 
 
 // Team per node, lanes over its edges: keeps those along which the centrality changes in the sense of `sign`.
 KERNEL(mark_slopes, i64 node, Csr graph, const i64* centrality, i64 sign, u8* keep) {
-  FOR_LANES(at, graph.begin(node), graph.end(node)) keep[at] = sign * (centrality[graph.items[at]] - centrality[node]) > 0;
+  FOR_LANES(at, graph.begin(node), graph.end(node))
+    keep[at] = sign * (centrality[graph.items[at]] - centrality[node]) > 0;
 }

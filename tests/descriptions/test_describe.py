@@ -64,6 +64,18 @@ def test_planted_attributes_give_the_titles():
     assert [titles[40 * at] for at in range(5)] == ["Aveiro · high age", *TOWNS[1:]]
 
 
+def test_every_shape_of_a_table_gives_the_same_titles(tmp_path):
+    table = people(3)[["id", "town"]]
+    table.to_csv(bare := tmp_path / "bare.txt", sep=" ", index=False, header=False)
+    table.to_excel(workbook := tmp_path / "people.xlsx")
+    indexed = table.set_index("id")
+    shapes = [table.to_dict("list"), table.to_dict("records"), indexed.to_dict(), indexed.to_dict("index")]
+    for nodes in [indexed, indexed.town, bare, workbook, *shapes]:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", gpucd.GpucdWarning)
+            assert gpucd.describe(GROUPS, nodes).titles == TOWNS
+
+
 def test_a_mixed_community_is_not_called_after_one_part():
     table = pd.DataFrame({"id": range(200), "team": [f"team {node // 10}" for node in range(200)]})
     assert all(title.endswith("and 2 more") for title in gpucd.describe(GROUPS, table).titles)

@@ -1,5 +1,6 @@
 """Every form of a truth scores 1 against the same communities."""
 
+import json
 import warnings
 
 import igraph
@@ -35,6 +36,10 @@ FILES = {
     "ego.circles": lambda groups: lines("circle{}\t{}\n", groups),
     "sets.gmt": lambda groups: lines("SET {}\tany text\t{}\n", groups),
     "colons.txt": lambda groups: lines("Team {}: {}\n", groups, ", "),
+    "printed.txt": lambda groups: "".join(f"{group}\n" for group in groups),
+    "column.txt": lambda groups: rows("{1}\n", groups),
+    "row.txt": lambda groups: rows("{1} ", groups),
+    "ticks.csv": lambda groups: pd.get_dummies(pd.Series(dict(labelled(groups))).map("team {}".format)).to_csv(),
     "plain.cmty": lambda groups: lines("{1}\n", groups, " "),
     "plain.csv": lambda groups: lines("{1}\n", groups, ","),
 }
@@ -59,6 +64,12 @@ def test_files(name, groups, tmp_path):
         assert onmi(groups, tmp_path / name) == 1
 
 
+@pytest.mark.parametrize("truth", [NUMBERS, dict(enumerate(NUMBERS)), dict(labelled(NUMBERS))], ids=type)
+def test_json_of_other_programs(truth, tmp_path):
+    (tmp_path / "truth.json").write_text(json.dumps(truth))
+    assert onmi(NUMBERS, tmp_path / "truth.json") == 1
+
+
 def test_a_node_with_several_labels_is_in_each(tmp_path):
     groups = [NUMBERS[0], [1, *NUMBERS[1]], NUMBERS[2]]
     for text in (rows("{} {}\n", groups), rows("{} {}\n", NUMBERS).replace("1 1\n", "1 1 2\n", 1)):
@@ -79,6 +90,9 @@ def test_objects(groups):
         {node: [label] for node, label in labelled(groups)},
         labels,
         np.array(labels),
+        labelled(groups),
+        np.eye(4)[labels],
+        found.to_sparse(),
         pd.Series(labels, nodes),
         pd.DataFrame({"id": nodes, "cluster": labels}),
         igraph.VertexClustering(named, [label - 1 for label in labels]),

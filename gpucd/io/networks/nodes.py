@@ -33,6 +33,7 @@ class Matched(NamedTuple):
 def matched(nodes: Any, labels: np.ndarray) -> Matched:
     """`nodes` is one table or several in a list. Sets become a column with each node's tuple of their names."""
     added, columns = list[Any](), Columns()
+    nodes = _as_columns(nodes, labels) or nodes
     for table in nodes if isinstance(nodes, list | tuple) and all(map(_is_table, nodes)) else [nodes]:
         everyone = label_array([*labels.tolist(), *added]) if added else labels
         more, own = _matched(table, everyone)
@@ -54,12 +55,43 @@ def lengthened(columns: Columns, more: int) -> Columns:
     return {name: np.append(column, np.empty(more, object)) for name, column in columns.items()}
 
 
+class _Table(Columns):
+    """Columns that are known to be no mapping from nodes."""
+
+
+def _as_columns(given: Any, labels: np.ndarray) -> _Table | None:
+    """Of records, of a mapping to columns, or of a mapping from each attribute to the nodes' values."""
+    listed = isinstance(given, list | tuple) and len(given) > 1 and all(isinstance(row, Mapping) for row in given)
+    names = list(given[0] if listed else given if isinstance(given, Mapping) else ())
+    if not names or not all(isinstance(name, str) for name in names) or find(labels, names).max() >= 0:
+        return None
+    if listed:
+        return _Table(mapping_columns(dict(enumerate(given)))) if all(names[0] in row for row in given) else None
+    if all(isinstance(each, Mapping) for each in given.values()):
+        ids = dict.fromkeys(node for each in given.values() for node in each)
+        return _Table({"": objects(ids)} | {name: objects([*map(each.get, ids)]) for name, each in given.items()})
+    lengths = {len(each) if isinstance(each, list | tuple | range | np.ndarray) else -1 for each in given.values()}
+    if named(given, ID_NAMES) and len(lengths) == 1 and -1 not in lengths:
+        return _Table({name: objects(list(each)) for name, each in given.items()})
+    return None
+
+
+def _with_first_row(columns: Columns, labels: np.ndarray) -> Columns:
+    """A file's header that names a node is its first row."""
+    if not columns or find(labels, [next(iter(columns))])[0] < 0 or named(columns, ID_NAMES):
+        return columns
+    firsts = [bare if (bare := name.removesuffix(f" {at}")) in columns else name for at, name in enumerate(columns)]
+    return {f"column {at}": objects([firsts[at] or None, *values]) for at, values in enumerate(columns.values())}
+
+
 def _is_table(value: Any) -> bool:
     return is_file(value) or isinstance(value, Mapping | Cover) or hasattr(value, "columns")
 
 
 def _matched(table: Any, labels: np.ndarray) -> Matched:
     where = os.path.basename(table) if isinstance(table, str | os.PathLike) else "the table of nodes"
+    if isinstance(table, _Table):
+        return _joined(table, labels, where)
     if isinstance(table, Cover) or (is_file(table) and _SETS.search(where)):
         sets = table if isinstance(table, Cover) else load(table)
         names = sets.community_data.get("name", np.array([f"set {place}" for place in range(len(sets))]))
@@ -71,7 +103,7 @@ def _matched(table: Any, labels: np.ndarray) -> Matched:
                 [m for each in table.values() for m in each], [n for n, each in table.items() for _ in each]
             )
             return _tagged("sets", sets, sets.community_data["name"].tolist(), labels, where)
-    columns = file_columns(open_source(table)) if is_file(table) else frame_columns(table)
+    columns = _with_first_row(file_columns(open_source(table)), labels) if is_file(table) else frame_columns(table)
     if columns is None and not isinstance(table, Mapping):
         raise InputError(f"nodes must be a file, a frame, a mapping or a Cover, not {type(table).__name__}")
     return _joined(mapping_columns(table) if columns is None else columns, labels, where)

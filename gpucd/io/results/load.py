@@ -87,7 +87,7 @@ def _from_json(text: Text) -> Cover:
     try:
         saved = json.loads(text.data)
         if not isinstance(saved, dict) or saved.get("format") != JSON_FORMAT:
-            raise InputError(f"{text.name}: this is not a result that gpucd saved")
+            return truths.from_json(text.name, saved)
         check_version(text.name, saved["version"])
         labels = label_array([decode_label(label) for label in saved["nodes"]])
         rows = np.repeat(np.arange(len(saved["communities"])), [len(members) for members in saved["communities"]])

@@ -13,7 +13,7 @@ from gpucd.io.networks.numbering import number_column, typed_labels
 from gpucd.io.networks.tables.columns import find_column, plain_name
 from gpucd.io.node_tables import ID_NAMES, Columns, named, row_columns, table_rows
 from gpucd.io.results.write_text import FORMULA
-from gpucd.io.rows import split_rows
+from gpucd.io.rows import Rows, split_rows
 from gpucd.io.text import Text, shown
 from gpucd.io.values import MISSING, matches, parse_weights, plain_ids
 from gpucd.results.cover import Cover
@@ -26,6 +26,7 @@ _CLASS = re.compile(
     r"\w*(?:communit(?:y|ies)|cluster|class|group|module|partition|category|truth|leiden|louvain|club|circle|complex|"
     r"block|department|celltype|membership)s?(?:id|label|name)?"
 )
+_TICK = r"(?i)^(?:[01](?:\.0)?|true|false)$"
 _STRENGTH_NAMES = ("strength", "weight", "membership")
 
 
@@ -34,6 +35,35 @@ def by_place(labels: list[Any]) -> Cover:
     cover = from_labels(list(range(len(labels))), labels)
     cover.settings[BY_PLACE] = True
     return cover
+
+
+def from_matrix(matrix: Any) -> Cover:
+    """From a dense or sparse matrix of strengths, with a row for each node in their order."""
+    (nodes, communities), (count, columns) = matrix.nonzero(), matrix.shape
+    strengths = np.asarray(matrix[nodes, communities], np.float32).ravel()
+    members = Memberships.from_pairs(communities, nodes, strengths, columns)
+    return Cover(np.arange(count), members, settings={BY_PLACE: True}).ordered()
+
+
+def is_membership_matrix(values: Any) -> bool:
+    """Rows of labels would not repeat 0 and 1 so."""
+    if getattr(values, "ndim", 0) != 2 or values.dtype.kind not in "biuf" or min(values.shape) < 2:
+        return False
+    return bool(values.shape[0] > 2 and values.min() >= 0 and values.max() <= 1)
+
+
+def from_json(where: str, content: Any) -> Cover:
+    """Another program's: lists of members, perhaps by name, or each node's label, perhaps by its id."""
+    values = list(content.values()) if isinstance(content, dict) else content
+    if isinstance(values, list) and len(values) > 1:
+        if all(isinstance(each, str | int) for each in values):
+            return by_place(values) if values is content else from_labels(typed_labels(list(content)), values)
+        if all(isinstance(each, list) and all(isinstance(part, str | int) for part in each) for each in values):
+            names, parts = list(range(len(values)) if values is content else content), [p for e in values for p in e]
+            if values is not content and len(set(parts)) < len(names):
+                return from_labels(typed_labels(list(content)), values)
+            return from_labels(parts, [name for name, each in zip(names, values, strict=True) for _ in each])
+    raise InputError(f"{where}: this is not a result that gpucd saved, nor lists of members, nor labels of nodes")
 
 
 def from_labels(nodes: list[Any], labels: list[Any]) -> Cover:
@@ -109,8 +139,12 @@ def read_truth(text: Text, ending: str, layout: str | None, column: str | int | 
     )
     if colons:
         text.data = re.sub(rb"(?m)^([^:\n]+):[ \t]+", rb'"\1",' if b"," in text.data else rb'"\1" ', text.data)
+    if not re.search(rb"(?m)^(?![ \t]*$|#|[\[{(].*[\]})],?[ \t]*$)", text.data):  # as Python prints them
+        text.data = re.sub(rb"(?m)^[\[{(]|[\]})],?[ \t]*$", b"", text.data).replace(b"'", b'"')
     rows = table_rows(text)
-    if column is not None or (layout is None and _is_header(rows.row(0))):
+    if column is None and layout is None and (table := _ticked(rows)) is not None:
+        return table
+    if column is not None or (layout is None and _is_header(rows)):
         return from_columns(text.name, row_columns(rows), column, from_text=True)
     if ending == ".gmt" and b"\t" in text.data and b'"' not in text.data:
         rows = split_rows(text, "\t", "#", int(rows.lines[0]))
@@ -118,6 +152,8 @@ def read_truth(text: Text, ending: str, layout: str | None, column: str | int | 
     first, later = words.filter(places == 0), places > 0
     if layout is None and len(rows) > 3 and not later.any() and len(first.unique()) < len(first):
         return by_place(first.to_pylist())
+    if layout is None and len(rows) == 1 and 2 * len(words.unique()) <= len(words):
+        return by_place(words.to_pylist())
     described = ending == ".gmt" or (
         len(second := words.filter(places == 1)) and matches(second, "^https?://|^na$").all()
     )
@@ -134,7 +170,26 @@ def read_truth(text: Text, ending: str, layout: str | None, column: str | int | 
     return Cover(labels, Memberships.from_pairs(owners[kept], nodes, None, len(rows)), community_data=names).ordered()
 
 
-def _is_header(fields: list[str]) -> bool:
+def _ticked(rows: Rows) -> Cover | None:
+    """From a column of 0 and 1 for each community, perhaps below a header and beside the nodes."""
+    if len(rows) < 4 or np.ptp(rows.widths) or (width := int(rows.widths[0])) < 3:
+        return None
+    if not matches(rows.select(slice(1, None)).column(width - 1), _TICK).all():
+        return None
+    ticks = np.column_stack([matches(rows.column(place), _TICK) for place in range(width)])
+    if not ticks[1:, 1:].all():
+        return None
+    body, first = rows.select(slice(int(not ticks[0, 1:].all()), None)), int(not ticks[1:, 0].all())
+    cover = from_matrix(np.column_stack([matches(body.column(place), "^[1Tt]") for place in range(first, width)]))
+    if first:
+        cover.labels, cover.settings = label_array(typed_labels(body.column(0).to_pylist())), {}
+    return cover
+
+
+def _is_header(rows: Rows) -> bool:
+    fields = rows.row(0)
+    if len(rows) > 3 and set(rows.widths) == {2} and np.flatnonzero(~matches(rows.column(0), r"^\d+$")).tolist() == [0]:
+        return not fields[1].strip().isdigit() or not fields[0].strip()
     plain = [plain_name(field) for field in fields[:200]]
     has_class = any(_CLASS.fullmatch(name) for name in plain[1:])
     has_id = any(name in ID_NAMES for name in plain[:2]) or (len(plain) > 1 and not fields[0].strip())

@@ -131,7 +131,7 @@ def _grid(rows: Rows, sample: Sample, options: ReadOptions, height: int | None =
 def _is_hollow(rows: Rows) -> bool:
     """Whether the rows below the first have an even diagonal of 0, or of 1 as correlations do."""
     diagonal = {"".join(rows.row(row)[row - 1 : row]).strip() for row in range(1, min(len(rows), 50))}
-    return len(diagonal) == 1 and bool(re.fullmatch(r"0(?:[.,]0*)?|1(?:[.,]0*)" + "?" * (len(rows) > 5), *diagonal))
+    return len(diagonal) == 1 and bool(re.fullmatch(r"0(?:[.,]0*)?|1(?:[.,]0*)" + "?" * (len(rows) > 5), min(diagonal)))
 
 
 def _read_index(rows: Rows, sample: Sample, options: ReadOptions) -> Graph:
