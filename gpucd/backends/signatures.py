@@ -79,10 +79,10 @@ class Kernel:
             else:
                 flat.append((parameter, value))
         for parameter, value in flat:
-            kind = type(value)
-            if kind is array_type and parameter.kind == "array":  # the usual case, in few steps
-                flags = value.flags
-                if value.dtype == parameter.dtype and flags.c_contiguous and getattr(flags, "writeable", True):
+            if type(value) is array_type and parameter.kind == "array":  # the usual case, in few steps
+                array: Any = value
+                flags = array.flags
+                if array.dtype == parameter.dtype and flags.c_contiguous and getattr(flags, "writeable", True):
                     continue
             if fault := _fault(parameter, value, array_type):
                 raise TypeError(f"{self.name}: {parameter.name} {fault}")
