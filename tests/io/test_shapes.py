@@ -12,6 +12,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.io
 
 import gpucd
 from support.graphs import as_sets, edges_of
@@ -183,6 +184,13 @@ def test_links_of_d3_point_at_places():
 def test_a_binary_format_is_named(start, name):
     with pytest.raises(gpucd.InputError, match=name):
         read(start + bytes(range(256)))
+
+
+def test_a_matlab_file_that_would_crash_scipy_is_refused():
+    scipy.io.savemat(file := io.BytesIO(), {"A": MATRIX * 1.0})
+    assert edges_of(read(content := file.getvalue())) == plain(PAIRS)
+    with pytest.raises(gpucd.InputError, match="damaged"):
+        read(content[:176] + b"\xff" + content[177:])  # the type of its numbers
 
 
 @pytest.mark.timeout(60)

@@ -101,8 +101,10 @@ BINARY["matrix.xlsx"] = lambda g: _streamed(_named(g).to_excel)
 BINARY["edges.parquet"] = lambda g: _frame(g).to_parquet()
 BINARY["matrix.npy"] = lambda g: _streamed(lambda file: np.save(file, _matrix(g)))
 BINARY["index.npy"] = lambda g: _streamed(lambda file: np.save(file, np.array(_rows(g)).T))
-BINARY["matrix.mat"] = lambda g: _streamed(lambda file: scipy.io.savemat(file, {"A": _matrix(g)}))
-BINARY["sparse.mat"] = lambda g: _streamed(lambda f: scipy.io.savemat(f, {"A": nx.to_scipy_sparse_array(g) * 1.0}))
+BINARY["matrix.mat"] = lambda g: _streamed(lambda file: scipy.io.savemat(file, {"A": _matrix(g)}, do_compression=True))
+BINARY["sparse.mat"] = lambda g: _streamed(
+    lambda f: scipy.io.savemat(f, {"A": nx.to_scipy_sparse_array(g) * 1.0}, do_compression=True)
+)
 
 OBJECTS["dense"] = _matrix
 OBJECTS["frame"] = _named

@@ -1,6 +1,8 @@
 """Reads the files of NumPy, SciPy and MATLAB."""
 
 import io
+import subprocess
+import sys
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -17,6 +19,8 @@ from gpucd.io.npz import read_array, read_arrays
 from gpucd.io.unpack import Source
 
 _USUAL_NAMES = ("a", "adj", "adjacency", "network", "net", "w", "g", "graph", "edges", "edge_index", "problem.a")
+_COMPRESSED = (15).to_bytes(4, "little")
+_TRIAL = "import io, sys, scipy.io; scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()))"
 
 
 def _read(value: Any, options: ReadOptions, info: dict[str, Any]) -> Graph:
@@ -51,6 +55,11 @@ def read_npy(source: Source, options: ReadOptions, info: dict[str, Any]) -> Grap
 def read_mat(source: Source, options: ReadOptions, info: dict[str, Any]) -> Graph:
     import scipy.io
 
+    # Damage can crash SciPy's reader. Compressed variables have a checksum, and others get a trial in a process apart.
+    if source.data[128:132] != _COMPRESSED:
+        trial = subprocess.run([sys.executable, "-P", "-c", _TRIAL], input=source.data, capture_output=True)
+        if trial.returncode not in (0, 1):
+            raise InputError(f"{source.name}: the MATLAB file is damaged")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

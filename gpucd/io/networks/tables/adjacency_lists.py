@@ -30,7 +30,7 @@ def may_be_lists(text: Text, sample: Sample) -> bool:
     firsts, widths = [fields[0] for fields in rows], {len(fields) for fields in rows}
     if len(set(firsts)) < len(firsts) or max(widths) < 3 or any(names_edges(fields) for fields in rows[:3]):
         return sample.marked and len(set(firsts)) == len(firsts)
-    orderly = all(map(str.isdigit, firsts)) and firsts == sorted(firsts, key=int)
+    orderly = all(map(str.isdecimal, firsts)) and max(map(len, firsts)) < 19 and firsts == sorted(firsts, key=int)
     return len(widths) > 2 or len(text.data) < _SMALL_FILE or orderly or sample.marked
 
 

@@ -116,11 +116,12 @@ def _grid(rows: Rows, sample: Sample, options: ReadOptions, height: int | None =
         raise InputError(f"{rows.locate(0)}the header names {len(top):,} of the {values.shape[1]:,} columns")
     filled = np.bincount(owners, minlength=len(rows))[has_header:]
     uneven = np.flatnonzero(rows.widths[has_header:] < width)
-    if len(uneven) and not (np.diff(filled) == 1).all() and (height == len(rows) or uneven[0] < len(filled) - 1):
+    triangle = len(uneven) and (np.diff(filled) == 1).all() and filled[0] <= 1 + has_side and height >= values.shape[1]
+    if len(uneven) and not triangle and (height == len(rows) or uneven[0] < len(filled) - 1):
         raise InputError(
             f"{rows.locate(uneven[0] + has_header)}the row is shorter than the matrix; is the file cut off?"
         )
-    if len(uneven) and height == len(rows) and not has_header:  # a triangle, perhaps without its diagonal
+    if triangle and height == len(rows) and not has_header:  # perhaps without its diagonal
         lacks = not has_side and np.ptp(np.diagonal(values)) > 0
         if not has_side and not lacks and values[0, 0] and np.isin(np.nan_to_num(values), (0, 1)).all():
             warn(f"{rows.locate(0)}each row's last 1 was taken for a loop; if it is an edge, write the diagonal too")
