@@ -188,7 +188,8 @@ def test_a_binary_format_is_named(start, name):
 
 def test_a_matlab_file_that_would_crash_scipy_is_refused():
     scipy.io.savemat(file := io.BytesIO(), {"A": MATRIX * 1.0})
-    assert edges_of(read(content := file.getvalue())) == plain(PAIRS)
+    content = file.getvalue()
+    assert edges_of(read(content)) == plain(PAIRS)
     with pytest.raises(gpucd.InputError, match="damaged"):
         read(content[:176] + b"\xff" + content[177:])  # the type of its numbers
 
