@@ -20,7 +20,7 @@ _DTYPES = {
 _WORDS = {"array": "P", "scratch": "Pq"}
 _KERNEL = re.compile(r"^KERNEL\((\w+),\s*([^)]*)\)", re.MULTILINE)
 _BUNDLE = re.compile(r"^BUNDLE (\w+) \{\n(.*?)\n(?:\n|\};)", re.MULTILINE | re.DOTALL)
-_CONSTANT = r"^constexpr (\w+) {} = ([-\d.e]+)(?:f|ll)?(?: << (\d+))?;"
+_CONSTANT = r"^(?:inline )?constexpr (\w+) {} = ([-\d.e]+)(?:f|ll)?(?: << (\d+))?;"
 _ENUMERATION = re.compile(r"^enum \w+ : \w+ \{ ([\w, ]+) \};", re.MULTILINE)
 _DECLARATION = re.compile(r"(const )?(?:(Scratch|Spare)<(\w+)>|(\w+)(\*)?) (\w+)")
 

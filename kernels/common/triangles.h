@@ -2,5 +2,5 @@
 #pragma once
 #include "common/team.h"
 
-constexpr i64 WHOLE = 1 << 20;
-constexpr i64 ONE_TRIANGLE = 1ll << 40;
+inline constexpr i64 WHOLE = 1 << 20;
+inline constexpr i64 ONE_TRIANGLE = 1ll << 40;

@@ -3,10 +3,10 @@
 #pragma once
 #include "common/numbers.h"
 
-constexpr f64 TINY = 1e-9;
-constexpr f64 FIXED = 4096;        // sums across teams are whole multiples of one over this
-constexpr f64 PARAMETER_COST = 2;  // of stating one community's size and noise
-constexpr f64 LN_2 = 0.6931471805599453;
+inline constexpr f64 TINY = 1e-9;
+inline constexpr f64 FIXED = 4096;        // sums across teams are whole multiples of one over this
+inline constexpr f64 PARAMETER_COST = 2;  // of stating one community's size and noise
+inline constexpr f64 LN_2 = 0.6931471805599453;
 
 DEVICE i64 fixed(f64 amount) { return (i64)(amount * FIXED); }
 
@@ -31,12 +31,12 @@ struct Group {
 };
 
 // The columns of a community's row in the ledger.
-constexpr i32 INSIDE = 0;
-constexpr i32 STRAY = 1;
-constexpr i32 SIZE = 2;
-constexpr i32 SQUARES = 3;
-constexpr i32 STRENGTH = 4;  // all ends of its members, whatever explains them
-constexpr i32 COLUMNS = 5;
+inline constexpr i32 INSIDE = 0;
+inline constexpr i32 STRAY = 1;
+inline constexpr i32 SIZE = 2;
+inline constexpr i32 SQUARES = 3;
+inline constexpr i32 STRENGTH = 4;  // all ends of its members, whatever explains them
+inline constexpr i32 COLUMNS = 5;
 
 BUNDLE Ledger {
   i64* sums;
@@ -47,7 +47,7 @@ BUNDLE Ledger {
 };
 
 // A community is tried again once one part in this many of it has changed.
-constexpr i64 STALE_SHARE = 8;
+inline constexpr i64 STALE_SHARE = 8;
 
 // Each community's strength when it last looked for a partner, and when it was last tried for a split; or 0.
 BUNDLE Probes {
@@ -113,7 +113,7 @@ struct Border {
 };
 
 // Two groups are not distinct where the density between them is more than this share of that inside.
-constexpr f64 MOST_MIXING = 0.4;
+inline constexpr f64 MOST_MIXING = 0.4;
 
 // How much better the cover scores with two communities than with their union.
 DEVICE f64 gain_apart(Group a, Group b, Border border, Totals totals) {

@@ -4,16 +4,14 @@
 #include "common/pack.h"
 #include "common/tally.h"
 
-constexpr i32 SLOTS = 8;
+inline constexpr i32 SLOTS = 8;
 typedef Pack<i32, SLOTS> Labels;
 
 DEVICE i32 size_of(const Labels& labels) { return SLOTS - count_bits(labels.less_than(0)); }
 
-constexpr f32 SECOND_LEAST = 1.2f;  // one edge never makes a second membership
+inline constexpr f32 SECOND_LEAST = 1.2f;  // one edge never makes a second membership
 
-// A node chooses again once one neighbour in this many has changed.
-constexpr i32 PATIENCE = 6;
-constexpr i32 ACTIVE = 1 << 28;  // changes enough for any node
+inline constexpr i32 ACTIVE = 1 << 28;  // changes enough for any node
 
 // Which nodes have work to do.
 BUNDLE Activity {
@@ -31,8 +29,8 @@ BUNDLE Counts {
   u8* unexplained;  // for each edge end: whether its two nodes share no community
 };
 
-constexpr i32 GONE = -2;
-constexpr i32 SHARDS = 16;  // copies of the sums by count, so that teams seldom meet at one
+inline constexpr i32 GONE = -2;
+inline constexpr i32 SHARDS = 16;  // copies of the sums by count, so that teams seldom meet at one
 
 DEVICE i64 shard_of(i64 node) { return node / 1024 % SHARDS; }
 

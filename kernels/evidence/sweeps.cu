@@ -8,6 +8,7 @@ constexpr f32 FIRM_SHARE = 0.6f;     // of an average member's edges: a node wit
 constexpr f32 FIRM_LEAST = 2.5f;
 constexpr f32 LOOSE_SHARE = 0.3f;    // a member with more of its edges outside may be too loose for a dense community
 constexpr f32 SURE = 40;             // a margin that nothing overturns
+constexpr i32 PATIENCE = 6;          // a node chooses again once one neighbour in this many has changed
 constexpr i32 JITTER_STEPS = 1024;   // between no chance and the temperature
 
 // The columns of a community's prices.

@@ -7,8 +7,8 @@
 #include "common/tally.h"
 #include "monc/fitness.h"
 
-constexpr f32 UNSET = 3e38f;  // a bar at which there are no candidates
-constexpr i64 MEMBER = 1ll << 62;  // what a member has in the tally, beside its links
+inline constexpr f32 UNSET = 3e38f;  // a bar at which there are no candidates
+inline constexpr i64 MEMBER = 1ll << 62;  // what a member has in the tally, beside its links
 
 // An upper bound on a neighbour's alpha, up to a factor that all share. It follows from ln(1 + a) <= a and
 // ln(1 + b) >= 2b / (2 + b), if `slack` is at least 1 / (2 total).

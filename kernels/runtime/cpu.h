@@ -36,7 +36,7 @@ DEVICE i32 highest_bit(u64 word) {
 DEVICE void prefetch(const void*) {}
 #endif
 
-constexpr auto RELAXED = std::memory_order_relaxed;
+inline constexpr auto RELAXED = std::memory_order_relaxed;
 // C++17 has no atomic_ref.
 template <class T> DEVICE std::atomic<T>& as_atomic(T* at) {
   static_assert(sizeof(std::atomic<T>) == sizeof(T) && std::atomic<T>::is_always_lock_free);
@@ -123,7 +123,7 @@ template <class T> T take(const u64*& words, i64 worker) {
   return value;
 }
 
-constexpr i32 LISTED = 2048;
+inline constexpr i32 LISTED = 2048;
 
 // Lists the next flagged rows without a branch on each, which could not be predicted, and advances `row`.
 inline i32 list_rows(Only only, i64& row, i64 end, i32* listed) {

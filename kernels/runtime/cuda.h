@@ -8,7 +8,7 @@
 #define ROLLED _Pragma("unroll 1")
 #define KERNEL(name, ...) DEVICE void name##_row(const Team team, __VA_ARGS__)
 
-constexpr i32 BLOCK = 256;  // the most lanes that may each have all the registers of a thread
+inline constexpr i32 BLOCK = 256;  // the most lanes that may each have all the registers of a thread
 
 // Between teams. Each returns the old value.
 DEVICE i32 atomic_add(i32* at, i32 value) { return atomicAdd(at, value); }

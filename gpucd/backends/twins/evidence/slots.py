@@ -7,7 +7,7 @@ import numpy as np
 from gpucd.backends.signatures import constant, constants
 from gpucd.core.arrays import Weighted, row_sums
 
-SLOTS, PATIENCE, ACTIVE, SECOND_LEAST = constants("evidence/slots.h", "SLOTS PATIENCE ACTIVE SECOND_LEAST")
+SLOTS, ACTIVE, SECOND_LEAST = constants("evidence/slots.h", "SLOTS ACTIVE SECOND_LEAST")
 
 
 def has(labels: np.ndarray, nodes: np.ndarray, communities: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpucd.backends.signatures import constants
 from gpucd.backends.twins.common.graph import Tallies, sample
-from gpucd.backends.twins.evidence.slots import PATIENCE, SECOND_LEAST, SLOTS, each, has, held, slot_of
+from gpucd.backends.twins.evidence.slots import SECOND_LEAST, SLOTS, each, has, held, slot_of
 from gpucd.core.arrays import Csr, Weighted, pair_keys, row_sums
 from gpucd.core.numbers import below, draw, rough_ln
 from gpucd.methods.evidence.terms import FIXED, INSIDE, STRENGTH, TINY, Group, denseness
@@ -13,7 +13,7 @@ F = np.float32
 COMMUNITY_PRIOR, NODE_PRIOR, FIRM_SHARE, FIRM_LEAST, SURE = constants(
     "evidence/sweeps.cu", "COMMUNITY_PRIOR NODE_PRIOR FIRM_SHARE FIRM_LEAST SURE"
 )
-LOOSE_SHARE, JITTER_STEPS = constants("evidence/sweeps.cu", "LOOSE_SHARE JITTER_STEPS")
+LOOSE_SHARE, PATIENCE, JITTER_STEPS = constants("evidence/sweeps.cu", "LOOSE_SHARE PATIENCE JITTER_STEPS")
 PER_EDGE, NAME_COST, NOISE, ELSEWHERE, LN_KEPT, LN_STRAY, VOLUME, MEMBERS = constants(
     "evidence/sweeps.cu", "PER_EDGE NAME_COST NOISE ELSEWHERE LN_KEPT LN_STRAY VOLUME MEMBERS"
 )
