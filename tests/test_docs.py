@@ -37,6 +37,11 @@ def test_links_lead_somewhere(page):
             assert f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
 
 
+def test_the_files_that_the_manual_names_exist():
+    named = re.findall(r"`((?:gpucd|kernels|tests|bench)/[a-z_/.]*)`", "".join(page.read_text() for page in PAGES))
+    assert named and [path for path in named if not (ROOT / path).exists()] == []
+
+
 def test_every_public_name_is_in_the_api_page():
     words = set(re.findall(r"`(\w+)", (ROOT / "docs" / "api.md").read_text()))
     assert set(gpucd.__all__) - words == {"__version__"}
