@@ -16,18 +16,16 @@ template <class Group> DEVICE void tally_groups(const Team team, Weighted graph,
   }
 }
 
-// Team per node: the highest resolution at which it would join a neighbour, and that neighbour; or 0 and -1.
-KERNEL(find_affinities, i64 node, Weighted graph, const i64* volumes, f32* affinities, i32* partners, Table table) {
+// Team per node: the highest resolution at which it would join a neighbour, or 0.
+KERNEL(find_affinities, i64 node, Weighted graph, const i64* volumes, f32* affinities, Table table) {
   Tally ties(table, lesser(graph.size(node), team.rows));
   tally_groups(team, graph, node, [](i32 other) { return other; }, ties);
   Best best;
   FOR_LANES(entry, 0, ties.done(team))
     best.offer_positive((f32)ties.sum(entry) / (f32)volumes[ties.key(entry)], ties.key(entry));
   const i32 partner = best.agree(team);
-  if (team.leads()) {
-    partners[node] = partner;
+  if (team.leads())
     affinities[node] = partner < 0 ? 0 : (f32)((f64)ties[partner] / ((f64)volumes[node] * (f64)volumes[partner]));
-  }
   ties.clear(team);
 }
 

@@ -86,21 +86,20 @@ class Quotient(NamedTuple):
         network = Network.of(backend, Weighted(offsets, items, weights, 1, graph.unit))
         return Quotient(network, row_sums(firsts, self.volumes[members]), cuts)
 
-    def affinities(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each node, the most weight to a neighbour over the product of their volumes, and that neighbour or -1."""
+    def affinities(self) -> np.ndarray:
+        """For each node, the most weight to a neighbour over the product of their volumes, or 0."""
         backend, graph, degrees = self.network
-        affinities, partners = backend.xp.empty(self.nodes, np.float32), backend.xp.empty(self.nodes, np.int32)
+        affinities = backend.xp.empty(self.nodes, np.float32)
         backend.run(
             "find_affinities",
             self.nodes,
             graph=graph,
             volumes=backend.upload(self.volumes),
             affinities=affinities,
-            partners=partners,
             table=self._table,
             work=degrees,
         )
-        return to_host(affinities), to_host(partners)
+        return to_host(affinities)
 
     def moved(self, resolution: float, key: int, groups: np.ndarray | None = None) -> np.ndarray:
         """Each node's group after a few rounds of moves, from `groups` or from being alone."""

@@ -128,7 +128,7 @@ def _coarser(quotient: Quotient, resolution: float, left: int, key: int) -> tupl
     """Groups at falling resolutions, until they are few enough for the `left` levels to end at two."""
     groups, most = np.arange(quotient.nodes, dtype=np.int32), None
     while quotient.network.ends and (most is None or quotient.nodes > most):
-        affinities = np.sort(quotient.affinities()[0])
+        affinities = np.sort(quotient.affinities())
         linked = affinities[affinities > 0]
         if most is None:
             kept = min(float(exponential(ln(2 / len(linked)) / left)), _MOST_KEPT)

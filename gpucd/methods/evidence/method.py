@@ -10,12 +10,13 @@ from gpucd.methods.common.job import Job
 from gpucd.methods.common.placing import placed
 from gpucd.methods.evidence import levels, search
 from gpucd.methods.evidence.components import Components, adopt_cliques
+from gpucd.methods.evidence.counting import exactly, has_exactly, usable
 from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.layering import Stack, members_of
 from gpucd.methods.evidence.showing import Choice
 from gpucd.methods.evidence.start import adopted, blank_draft
 from gpucd.methods.evidence.triangles import Triangles
-from gpucd.methods.evidence.wishes import Wishes, exactly, granted, has_exactly, usable
+from gpucd.methods.evidence.wishes import Wishes, granted
 from gpucd.results.cover import Cover
 from gpucd.results.imports import as_cover, members_among
 from gpucd.results.memberships import Memberships
@@ -126,7 +127,7 @@ def _cover(job: Job, found: search.Found, level: int | None, wishes: Wishes) -> 
     components.found(draft, draft.volumes > 0 if wishes.assign_all else components.evident(draft))
     stack, choice = Stack(job), Choice(found)
     counted = components.counted(wishes.communities) if wishes.communities else np.empty(0, np.bool_)
-    source: tuple[int, Draft] | None = None
+    source: tuple[int, Draft, bool] | None = None
     settled = False
     for each in levels.levels(found, may_leave=not wishes.assign_all, has_giant=components.has_giant):
         stack.add(each, granted(each.draft, wishes))
@@ -137,13 +138,14 @@ def _cover(job: Job, found: search.Found, level: int | None, wishes: Wishes) -> 
             settled = own and has_exactly(draft, wanted)
             enough = int(np.count_nonzero(usable(each.draft, counted))) >= wanted
             if settled or enough or (own and source is None):
-                source = len(stack) - 1, each.draft.copy()
+                source = len(stack) - 1, each.draft.copy(), not own and each.support <= 0
     tree = stack.layers(choice.ranked())
     if source is None:
         cover = tree.cut(tree.suggested[0] if level is None else level)
         shown = cover.settings["level"]
     else:
-        shown, members = source[0], members_of(job, exactly(source[1], wishes, components, counted))[0]
+        shown, nearest, forced = source
+        members = members_of(job, exactly(nearest, wishes, components, counted, forced))[0]
         cover = Cover(tree.labels, members, hierarchy=tree).ordered()
     return cover, {
         "noise": noise,

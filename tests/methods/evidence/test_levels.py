@@ -103,6 +103,14 @@ def test_small_components_do_not_use_up_the_count():
     assert not gpucd.detect(graph, communities=3, assign_all=True).unassigned
 
 
+@pytest.mark.parametrize("path", [0, 6], ids=["tied", "behind unassigned nodes"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_tight_handful_does_not_take_the_place_of_a_large_group(seed, path):
+    graph = nx.disjoint_union(nx.planted_partition_graph(2, 200, 0.1, 0.02, seed=seed), nx.complete_graph(6))
+    nx.add_path(graph, [0, *range(406, 406 + path), 400])
+    assert scores.f1(gpucd.detect(graph, communities=2), [range(200), range(200, 400)]) > 0.95
+
+
 def test_a_partition_keeps_the_small_components():
     graph = nx.disjoint_union_all([nx.ring_of_cliques(6, 20), *[nx.path_graph(2), nx.path_graph(3)] * 3])
     assert gpucd.detect(graph, overlap=False) == gpucd.detect(graph)

@@ -11,14 +11,12 @@ def _ties(graph: Weighted, groups: np.ndarray) -> Tallies:
     return Tallies.of(graph.rows.owners(), groups[graph.items], graph.weights_at(np.arange(graph.length)))
 
 
-def find_affinities(
-    nodes: int, graph: Weighted, volumes: np.ndarray, affinities: np.ndarray, partners: np.ndarray
-) -> None:
+def find_affinities(nodes: int, graph: Weighted, volumes: np.ndarray, affinities: np.ndarray) -> None:
     ties = _ties(graph, np.arange(nodes))
     best = ties.best(ties.sums.astype(np.float32) / volumes[ties.keys].astype(np.float32))
     own, others = ties.rows[best], ties.keys[best]
-    affinities[:], partners[:] = 0, -1
-    affinities[own], partners[own] = ties.sums[best] / (volumes[own].astype(np.float64) * volumes[others]), others
+    affinities[:] = 0
+    affinities[own] = ties.sums[best] / (volumes[own].astype(np.float64) * volumes[others])
 
 
 def choose_groups(
