@@ -1,5 +1,6 @@
 """Other libraries' objects in, and results back out to them."""
 
+from collections import Counter
 from pathlib import Path
 
 import igraph
@@ -120,3 +121,13 @@ def test_results_of_every_format_version_open_whole(version):
     )
     assert chess not in saved["pcma"] and chess in gpucd.rethreshold(saved["pcma"], min_partials=3)
     assert gpucd.link_probability(saved["hpa"], [("Ben", "Cleo")])[0] > 0.5
+
+
+@given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=1), st.booleans())
+def test_igraph_loops_and_repeats_are_counted_as_in_its_edge_list(edges, directed):
+    graph = gpucd.read(igraph.Graph(8, edges, directed=directed), repeats="count")
+    counts = Counter(frozenset(edge) for edge in edges if edge[0] != edge[1])
+    sources, targets, weights = graph.edge_list()
+    weights = np.ones(len(sources)) if weights is None else weights
+    assert dict(zip(map(frozenset, zip(sources, targets, strict=True)), weights, strict=True)) == counts
+    assert graph.nodes == 8 and graph.info["dropped"]["self_loops"] == len(edges) - counts.total()

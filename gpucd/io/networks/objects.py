@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpucd.core import limits
-from gpucd.core.arrays import device_of
+from gpucd.core.arrays import Array, device_of
 from gpucd.core.labels import label_array
 from gpucd.errors import InputError
 from gpucd.graph import Graph
@@ -112,10 +112,24 @@ def _adjacency_of(graph: Any, labels: list[Hashable], weight: Any) -> tuple[Any,
 
 def _from_igraph(graph: Any, options: ReadOptions) -> Graph:
     name, labels = "weight" if options.weight == "auto" else options.weight, igraph_labels(graph)
-    ends = np.fromiter(itertools.chain.from_iterable(graph.get_edgelist()), np.int64, 2 * graph.ecount())
-    values = graph.es[name] if name in graph.es.attributes() else ()
-    read = from_listed(labels, ends[::2], ends[1::2], values, options, "igraph")
+    if name in graph.es.attributes():
+        ends = np.fromiter(itertools.chain.from_iterable(graph.get_edgelist()), np.int64, 2 * graph.ecount())
+        read = from_listed(labels, ends[::2], ends[1::2], graph.es[name], options, "igraph")
+    else:
+        read = from_listed(labels, *_neighbours_of(graph), (), options, "igraph")
     return with_attributes(read, labels, [each.attributes() for each in graph.vs] if graph.vs.attributes() else ())
+
+
+def _neighbours_of(graph: Any) -> tuple[Array, Array]:
+    """An igraph graph's edges in no set order. Going by rows spares making a tuple for each edge."""
+    sources = np.repeat(np.arange(graph.vcount()), np.array(graph.outdegree(), np.int64))
+    rows = map(graph.neighbors, range(graph.vcount()), itertools.repeat("out"))
+    targets = np.fromiter(itertools.chain.from_iterable(rows), np.int64, len(sources))
+    if graph.is_directed():
+        return sources, targets
+    once = sources < targets
+    once[np.flatnonzero(sources == targets)[::2]] = True  # a loop is in its row twice
+    return sources[once], targets[once]
 
 
 def _from_tensors(data: Any, options: ReadOptions) -> Graph:
