@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import click
 
-from bench import accuracy, device, jobs, labelled, scaling, speed
+from bench import accuracy, device, efforts, jobs, labelled, scaling, speed
 from bench.harness import DATA
 
 _PARTS: dict[str, Callable[[], None]] = {
@@ -27,11 +27,12 @@ _PARTS: dict[str, Callable[[], None]] = {
 
 
 @click.command()
-@click.argument("parts", nargs=-1, type=click.Choice(["compare", *_PARTS]))
+@click.argument("parts", nargs=-1, type=click.Choice(["compare", "efforts", "release", *_PARTS]))
 @click.option("--quick", is_flag=True, help="Time each program once, and leave out the peers that take minutes.")
-@click.option("--turns", default=5, type=click.IntRange(1), help="How often `compare` times each program.")
+@click.option("--turns", default=5, type=click.IntRange(1), help="How often to time each program.")
 @click.option("--plot", metavar="FILE", help="Draw accuracy against time.")
-def main(parts: tuple[str, ...], quick: bool, turns: int, plot: str | None) -> None:
+@click.option("--python", metavar="FILE", help="For `release`: an interpreter that has the other release installed.")
+def main(parts: tuple[str, ...], quick: bool, turns: int, plot: str | None, python: str | None) -> None:
     """Print the tables of the docs; by default `compare`, which runs every method beside its peers.
 
     GPUCD_DATA names the folder of public networks. Without it the graphs are generated, and `planted`,
@@ -39,9 +40,16 @@ def main(parts: tuple[str, ...], quick: bool, turns: int, plot: str | None) -> N
     """
     if DATA is None and {"planted", "labelled", "papers"} & set(parts):
         raise click.UsageError("planted, labelled and papers need GPUCD_DATA")
+    if "release" in parts and not python:
+        raise click.UsageError("release needs --python")
     warnings.simplefilter("ignore")
+    in_turns: dict[str, Callable[[], None]] = {
+        "compare": lambda: speed.compare(quick, turns, plot),
+        "efforts": lambda: efforts.efforts(turns),
+        "release": lambda: efforts.beside_release(python or "", turns),
+    }
     for part in parts or ["compare"]:
-        _PARTS.get(part, lambda: speed.compare(quick, turns, plot))()
+        (_PARTS | in_turns)[part]()
 
 
 main()

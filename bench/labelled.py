@@ -11,8 +11,11 @@ import gpucd
 from bench.harness import DATA, print_table
 from gpucd import scores
 
-HELD_OUT = ("pubmed", "email-eu", "internet", "ego-348", "mit", "yeast-collins", "blood-cells")
-"""These had no part in the design of the default method."""
+HELD_OUT = (
+    "pubmed", "email-eu", "ego-348", "mit", "yeast-collins", "blood-cells", "ego-107", "dblp-venues", "amazon-photo",
+    "coauthor-cs", "wiki", "lastfm-asia", "activities", "rna-mixes",
+)  # fmt: skip
+"""No constant of the default method was tuned on these."""
 _PEERS = {"leiden": "Leiden", "infomap": "Infomap", "lfm": "LFM", "clusterone": "ClusterONE", "codeseg": "CoDeSEG"}
 _RARER_PEERS = ("mcl", "gce", "oslom")
 _SEEDS = range(3)
@@ -33,7 +36,7 @@ def _figures(row: dict[str, str]) -> list[float]:
     assert tree is not None
     return [
         float(np.mean([_f1(cover, truth) for cover in covers])),
-        *(float(row[peer]) for peer in _PEERS),
+        *(float(row[peer] or "nan") for peer in _PEERS),
         max(float(row[peer]) for peer in (*_PEERS, *_RARER_PEERS) if row[peer]),
         max(_f1(tree.cut(level), truth) for level in tree.levels),
         _f1(gpucd.evidence(graph, communities=len(truth)), truth) if row["spectral"] else np.nan,

@@ -32,7 +32,7 @@ _TURNS = 11
 _PATIENCE = 300
 
 
-def measure(case: list[Any], program: str, repeats: int) -> dict[str, Any]:
+def measure(case: list[Any], program: str, repeats: int, **keywords: Any) -> dict[str, Any]:
     """`program` is a peer, or a method with an optional " on cuda"."""
     _, edges, truth, score = case
     graph, (method, _, backend) = gpucd.read(edges), program.partition(" on ")
@@ -40,7 +40,7 @@ def measure(case: list[Any], program: str, repeats: int) -> dict[str, Any]:
         seconds, result = timed(peers.prepare(program, graph), repeats)
         peak, found, stages = peak_megabytes(), peers.communities(program, result, graph), {}
     else:
-        run = functools.partial(gpucd.detect, method=method, backend=backend or "cpu", threads=THREADS)
+        run: Any = functools.partial(gpucd.detect, method=method, backend=backend or "cpu", threads=THREADS, **keywords)
         run(gpucd.generate.lfr(200).graph)  # imports and kernel compilation are not the method's time
         seconds, found = timed(lambda: run(graph), repeats)
         peak, stages = peak_megabytes(), found.seconds

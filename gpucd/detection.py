@@ -24,7 +24,7 @@ from gpucd.results.cover import Cover
 _SHARED = ("graph", "seed", "backend", "threads", "device")
 _LARGE_FILE = 1 << 24
 """Bytes. A smaller file is read before cuDF is even imported."""
-_WISHES = ("communities", "min_size", "overlap", "assign_all")
+_REQUESTS = ("communities", "min_size", "overlap", "assign_all", "effort")
 
 
 def method_keywords(method: str) -> list[str]:
@@ -38,7 +38,7 @@ def check_keywords(method: str, given: Collection[str]) -> None:
         if name not in known and name != "refine":
             close = difflib.get_close_matches(name, known, 1)
             advice = f"did you mean {close[0]}?" if close else f"it has {', '.join(known) or 'none'}"
-            if name in _WISHES and method != DEFAULT:
+            if name in _REQUESTS and method != DEFAULT:
                 advice = f"only {DEFAULT} takes it" + "; cover.at(communities=) cuts any hierarchy" * (
                     name == "communities"
                 )
@@ -68,8 +68,8 @@ def detect(
         device: The number of the GPU to use; by default the one that the graph is on, or the current one.
         refine: Clean the method's cover up with `gpucd.refine`.
         nodes: A table of the nodes, whose names and columns go into the report and the exported tables.
-        **keywords: The method's own keywords, such as the default's `communities`, `min_size`, `overlap` and
-            `assign_all`, and those of `gpucd.read`.
+        **keywords: The method's own keywords, such as the default's `communities`, `min_size`, `overlap`,
+            `assign_all` and `effort`, and those of `gpucd.read`.
     """
     reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
     check_keywords(method, keywords)

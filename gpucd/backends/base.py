@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpucd.backends import signatures
+from gpucd.backends.packing import address
 from gpucd.backends.signatures import Kernel, Parameter
 from gpucd.backends.workload import Lengths, Load
 from gpucd.core.arrays import Array, Csr, offsets_of, to_host
@@ -131,7 +132,7 @@ class Backend(ABC):
 
 
 def _aligned(array: np.ndarray) -> np.ndarray:
-    return array[-array.ctypes.data % _LINE // array.itemsize :]
+    return array[-address(array) % _LINE // array.itemsize :]
 
 
 def ego_size(most: int) -> int:

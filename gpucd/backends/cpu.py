@@ -4,6 +4,7 @@ import ctypes
 import functools
 import mmap
 import re
+import struct
 import sys
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,14 @@ import numpy as np
 
 from gpucd.backends import signatures
 from gpucd.backends.base import Backend, Flat
+from gpucd.backends.packing import MISFITS, Bundles, Packer, address, packer
 from gpucd.backends.signatures import Kernel, Parameter
-from gpucd.backends.workload import Load, scratch_length
+from gpucd.backends.workload import Lengths, Load, scratch_length
 from gpucd.core.arrays import Array
 from gpucd.errors import BackendError
 
 _LARGE, _COPIED = 1 << 20, 1 << 16
+_SCRATCH = struct.Struct("Pq")
 _ENDING = ".dll" if sys.platform == "win32" else ".so"
 _REINSTALL = "with a working C++17 compiler (CXX picks one), reinstall with pip's --force-reinstall --no-cache-dir"
 
@@ -64,24 +67,47 @@ def _untouched_zeros(length: int, dtype: np.dtype) -> np.ndarray:
     return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype)
 
 
-def _address(array: np.ndarray) -> int:
-    """The first way is three times as fast, which counts in a method with thousands of launches."""
-    return (
-        ctypes.addressof(ctypes.c_char.from_buffer(array.data))
-        if array.size and array.flags.writeable
-        else array.ctypes.data
-    )
+@functools.cache
+def _plan(name: str) -> tuple[bytes, list[tuple[str, Packer]], list[tuple[int, Parameter]]]:
+    """A kernel's name, the packers of its parameters, and those that are Scratch instead, with their places."""
+    parameters = signatures.kernels()[name].parameters
+    packers = [(each.name, packer(each)) for each in parameters if each.kind != "scratch"]
+    return name.encode(), packers, [(place, each) for place, each in enumerate(parameters) if each.kind == "scratch"]
 
 
 class CpuBackend(Backend):
     name = "cpu"
-    work_per_thread = 10_000
+    work_per_thread = 40_000
     """Less than this does not pay for starting a thread."""
 
     def __init__(self, threads: int, vectorised: bool = True) -> None:
         self.threads = threads
         self.library = library(vectorised)
         self._table = 0, np.zeros(0)
+        self._bundles: Bundles = {}
+
+    def run(
+        self, name: str, rows: int, /, *, work: int | Lengths = 0, effort: int = 1, in_order: bool = False, **named: Any
+    ) -> None:
+        """A launch that is too short to share among threads takes a short way."""
+        total, longest = (work.total, work.longest) if type(work) is Lengths else (work, None)
+        if type(rows) is int and 0 < rows < (most := 2 * self.work_per_thread // effort) and total < most:  # type: ignore[operator]
+            (encoded, packers, scratch), bundles, spaces = _plan(name), self._bundles, []
+            try:
+                words = [pack(named[each], bundles) for each, pack in packers]
+                for place, parameter in scratch:
+                    if not callable(room := named[parameter.name]) and not (type(room) is int and room >= 0):
+                        raise TypeError
+                    length = scratch_length(parameter, room, longest)  # type: ignore[arg-type]
+                    spaces.append(space := self._scratch(parameter, length, 1))
+                    words.insert(place, _SCRATCH.pack(address(space), length))
+            except MISFITS:
+                words = []
+            if len(words) == len(named) > 0:
+                self.library.gpucd_launch(encoded, b"".join(words), 0, rows, 1, rows)
+                return
+        self._bundles.clear()  # they may hold large arrays
+        super().run(name, rows, work=work, effort=effort, in_order=in_order, **named)
 
     def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
         rows = load.rows
@@ -118,7 +144,7 @@ class CpuBackend(Backend):
         return self._table[1]
 
     def _call(self, kernel: Kernel, rows: int, values: list[Any], threads: int, chunk: int) -> None:
-        words = kernel.layout.pack(*[_address(value) if isinstance(value, np.ndarray) else value for value in values])
+        words = kernel.layout.pack(*[value.ctypes.data if isinstance(value, np.ndarray) else value for value in values])
         done = 0
         while done < rows:
             done = self.library.gpucd_launch(kernel.name.encode(), words, done, rows, threads, chunk)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpucd.core import settings
-from gpucd.core.numbers import stream
+from gpucd.core.numbers import subkey
 from gpucd.core.progress import progress
 from gpucd.detection import detect, method_keywords
 from gpucd.errors import collected_warnings
@@ -87,12 +87,12 @@ def check(
     with collected_warnings(), progress("checking") as report:  # what the method says of a random graph is not news
         # Modularity alone is a noisy witness, so a lead in it must hold against many more random graphs.
         while (sample := len(chance)) < samples or (sample < most and _leads_in_modularity_alone(observed, chance)):
-            null = _null_graph(graph, stream(seed, 0, sample))
+            null = _null_graph(graph, subkey(seed, 0, sample))
             found = detect(null, method, seed=cover.seed, **keywords)
             chance.append(_figures(null, found.members, found, where)[0])
             report(sample + 1, samples + reruns)
         for rerun in range(reruns if own else 0):
-            again = _rerun(graph, method, stream(seed, 1, rerun), keywords)
+            again = detect(graph, method, seed=subkey(seed, 1, rerun), **keywords).members
             stability += Comparison(members, again, graph.nodes).best_jaccard(0) / reruns
             report(samples + rerun + 1, samples + reruns)
     verdict, sentence = _verdict(observed, chance)
@@ -121,16 +121,6 @@ def check(
 def _mean(values: list[Any]) -> float | None:
     values = [value for value in values if value is not None]
     return sum(values) / len(values) if values else None
-
-
-def _rerun(graph: Graph, method: str, seed: int, keywords: dict[str, Any]) -> Memberships:
-    """The members by another seed. The default method leaves little to its seed, so its nodes are shuffled too."""
-    if method != DEFAULT:
-        return detect(graph, method, seed=seed, **keywords).members
-    numbers, (sources, targets, weights) = generator(seed).permutation(graph.nodes), graph.edge_list()
-    shuffled = build_graph(np.arange(graph.nodes), numbers[sources], numbers[targets], weights)
-    rows = detect(shuffled, method, seed=seed, **keywords).members.rows
-    return Memberships.from_pairs(rows.owners(), np.argsort(numbers)[rows.items], None, rows.rows)
 
 
 def _null_graph(graph: Graph, seed: int) -> Graph:

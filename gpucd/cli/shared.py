@@ -52,27 +52,35 @@ nodes_option = click.option(
 )
 
 
-def _wishes_as_settings(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Hand the flags for the default method's wishes to the command as if they had come by --set."""
+def _flags_as_settings(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Hand the flags for the default method's settings to the command as if they had come by --set."""
 
     @functools.wraps(command)
-    def run(communities: int | None, min_size: int | None, no_overlap: bool, assign_all: bool, **rest: Any) -> Any:
-        wishes = {"communities": communities, "min_size": min_size}
-        wishes |= {"overlap": False if no_overlap else None, "assign_all": assign_all or None}
-        rest["chosen"] |= {name: value for name, value in wishes.items() if value is not None}
+    def run(
+        communities: int | None,
+        min_size: int | None,
+        no_overlap: bool,
+        assign_all: bool,
+        effort: str | None,
+        **rest: Any,
+    ) -> Any:
+        flags = {"communities": communities, "min_size": min_size, "effort": effort}
+        flags |= {"overlap": False if no_overlap else None, "assign_all": assign_all or None}
+        rest["chosen"] |= {name: value for name, value in flags.items() if value is not None}
         return command(**rest)
 
     return run
 
 
 method_options = _together(
-    _wishes_as_settings,
+    _flags_as_settings,
     click.option("-m", "--method", default=DEFAULT, metavar="NAME", show_default=True, help=", ".join(METHODS) + "."),
     click.option("--set", "chosen", multiple=True, metavar="KEY=VALUE", callback=_settings, help="A method's setting."),
     click.option("--communities", type=int, metavar="K", help="Exactly this many communities."),
     click.option("--min-size", type=int, metavar="N", help="Dissolve smaller communities."),
     click.option("--no-overlap", is_flag=True, help="At most one community for each node."),
     click.option("--assign-all", is_flag=True, help="A community for each node that has an edge."),
+    click.option("--effort", metavar="quick|normal", help="quick is a shorter search, for large batches."),
     click.option("--refine", is_flag=True, help="Clean the cover up with the default method's moves."),
     seed_option,
     click.option("--backend", default="auto", metavar="NAME", show_default=True, help="auto, cuda, cpu or numpy."),

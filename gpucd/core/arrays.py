@@ -109,7 +109,7 @@ def offsets_of(sizes: Array) -> Array:
     """Offsets of rows with the given sizes."""
     xp = namespace(sizes)
     offsets = xp.zeros(len(sizes) + 1, np.int64)
-    xp.cumsum(sizes, dtype=np.int64, out=offsets[1:])
+    sizes.cumsum(dtype=np.int64, out=offsets[1:])
     return offsets
 
 

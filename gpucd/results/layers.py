@@ -8,6 +8,9 @@ from gpucd.core.arrays import Csr
 from gpucd.results.hierarchy import Hierarchy
 from gpucd.results.memberships import Memberships
 
+_WORTH_SCIPY = 1 << 15
+"""From so many memberships on, SciPy transposes a level faster than a sort does."""
+
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Layers(Hierarchy):
@@ -27,8 +30,10 @@ class Layers(Hierarchy):
         nodes, (rows, strengths) = len(self.labels), self.choices
         offsets = rows.offsets[(above - 1) * nodes : above * nodes + 1]
         span = slice(offsets[0], offsets[-1])
-        owners = Csr(offsets, None).owners()
-        return Memberships.from_pairs(communities[rows.items[span]], owners, strengths[span], len(branches))
+        chosen = Csr(offsets - offsets[0], communities[rows.items[span]])
+        if chosen.length > _WORTH_SCIPY:
+            return Memberships(chosen, strengths[span]).transposed(len(branches))
+        return Memberships.from_pairs(chosen.items, chosen.owners(), strengths[span], len(branches))
 
     def _counts(self) -> tuple[np.ndarray, np.ndarray]:
         return self.levels, self.curves["communities"]

@@ -46,12 +46,12 @@ class Memberships(NamedTuple):
     def stacked(cls, parts: Sequence["Memberships"]) -> "Memberships":
         """The rows of one after another."""
         starts = offsets_of(np.array([part.rows.length for part in parts], np.int64))[:-1]
-        columns = [
-            (rows.offsets[1:] + start, rows.items, strengths)
-            for (rows, strengths), start in zip(parts, starts, strict=True)
-        ]
+        columns = [(rows.offsets[1:], rows.items, strengths) for rows, strengths in parts]
         first = np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32)
         offsets, items, strengths = map(np.concatenate, zip(first, *columns, strict=True))
+        row = 1
+        for part, start in zip(parts, starts, strict=True):
+            offsets[row : (row := row + part.rows.rows)] += start
         return cls(Csr(offsets, items), strengths)
 
     def matrix(self, columns: int) -> Any:

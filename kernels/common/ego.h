@@ -11,8 +11,8 @@ struct Ego {
   i32* found;
 
   // `most` bounds the neighbours taken. `space` holds ego_size() of that many, and is zero where `filter` lies.
-  DEVICE Ego(const Team team, Csr graph, i64 node, i64 most, u64 stream, Scratch<i32> space)
-      : sampled(graph.offsets, node, most, stream), size(sampled.count), nodes(space.data + FILTER_BITS / 32),
+  DEVICE Ego(const Team team, Csr graph, i64 node, i64 most, u64 random_key, Scratch<i32> space)
+      : sampled(graph.offsets, node, most, random_key), size(sampled.count), nodes(space.data + FILTER_BITS / 32),
         filter((u32*)space.data), found(nodes + size) {
     FOR_LANES(i, 0, size) prefetch(graph.offsets + graph.items[sampled[i]]);
     FOR_LANES(i, 0, size) {

@@ -55,9 +55,9 @@ template <class Fetch> DEVICE void look_ahead(const Team team, Csr graph, Fetch 
 struct Sample {
   i64 first, degree, count, phase;
 
-  DEVICE Sample(const i64* offsets, i64 node, i64 most, u64 stream)
+  DEVICE Sample(const i64* offsets, i64 node, i64 most, u64 random_key)
       : first(offsets[node]), degree(offsets[node + 1] - first), count(lesser(degree, most)),
-        phase(degree > most ? below(draw(stream, node), degree) : 0) {}
+        phase(degree > most ? below(draw(random_key, node), degree) : 0) {}
   DEVICE i64 operator[](i64 i) const { return first + (count == degree ? i : (i * degree + phase) / count); }
 };
 

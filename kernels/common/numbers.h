@@ -9,8 +9,8 @@ DEVICE u64 scramble(u64 x) {
   return x ^ (x >> 31);
 }
 
-// The item-th number of a stream. A draw can key a stream of its own: draw(draw(seed, round), node).
-DEVICE u64 draw(u64 stream, i64 item) { return scramble(stream + ((u64)item + 1) * 0x9E3779B97F4A7C15ull); }
+// The item-th number of the sequence that a key picks. A draw can be a key too: draw(draw(seed, round), node).
+DEVICE u64 draw(u64 random_key, i64 item) { return scramble(random_key + ((u64)item + 1) * 0x9E3779B97F4A7C15ull); }
 
 // A draw as a whole number below `count`, which is less than 2^32.
 DEVICE i64 below(u64 drawn, i64 count) { return (i64)(((drawn >> 32) * (u64)count) >> 32); }

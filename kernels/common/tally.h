@@ -44,6 +44,10 @@ struct Tally {
     return atomic_add(sums + slot, amount);
   }
 
+  DEVICE void add_if(const Team team, bool wanted, i32 key, i64 amount) {
+    if (wanted) add(team, key, amount);
+  }
+
   // Makes every lane's additions visible, and returns the number of entries. More may be added afterwards.
   DEVICE i32 done(const Team team) {
     team.sync();
@@ -89,6 +93,11 @@ struct Tally {
     count += old == 0;
     sums[key] = old + amount;
     return old;
+  }
+  DEVICE void add_if(const Team, bool wanted, i32 key, i64 amount) {
+    used[count] = key;
+    count += wanted & (sums[key] == 0);
+    sums[key] += amount & -(i64)wanted;
   }
   DEVICE i32 done(const Team) const { return count; }
   DEVICE i32 key(i64 entry) const { return used[entry]; }

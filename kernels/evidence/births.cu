@@ -1,32 +1,62 @@
-// Proposes communities in the unexplained edges: each node joins the neighbour that is most like it.
+// The start from the bottom: each node joins the neighbour that is most like it, and each tree of those is a community.
 #include "common/forest.h"
-#include "common/triangles.h"
+#include "common/set.h"
 #include "evidence/slots.h"
 
 // Ties between partners are broken by chance, in up to TIE_JITTER parts of TIE_SCALE.
 constexpr i64 TIE_SCALE = 1 << 22;
 constexpr i64 TIE_JITTER = 1 << 12;
 
-// Team per node, lanes over its edges in `graph`. Where a node has a community already, its unexplained edges are
-// mostly noise, so only those in two triangles count; to such a node, those in one. A node joins no partner whose
-// degree is less than `least_share` of its own.
-KERNEL(join_partners, i64 node, Weighted graph, const i64* common, Slots slots, f64 least_share, u64 stream,
-       i32* parents) {
-  const i32 held = size_of(slots.load(node));
-  Best best;
-  if (held < SLOTS) FOR_LANES(at, graph.begin(node), graph.end(node)) {
-    const i32 other = graph.items[at];
-    const i64 triangles = common[at] / ONE_TRIANGLE;
-    if (held && triangles < 2) continue;
-    if (slots.of(other)[SLOTS - 1] >= 0 || (!triangles && slots.of(other)[0] >= 0)) continue;
-    // Both ends draw the same jitter, or the trees in a graph without triangles would grow huge.
-    const i64 jitter = below(draw(stream + lesser<i64>(node, other), greater<i64>(node, other)), TIE_JITTER);
-    const f32 likeness = (f32)((triangles + 1) * graph.weight(at));
-    best.offer_positive(likeness * likeness / (f32)graph.size(other) * (f32)(TIE_SCALE + jitter), other);
+// Lanes over a row: about how many of its nodes are in a set, judging by `most` of them that are spread evenly.
+DEVICE f32 count_common(const Team team, const Set& around, const i32* row, i64 length, i64 most) {
+  i64 common = 0;
+  if (length <= most) {
+    FOR_LANES(at, 0, length) common += around.has(row[at]);
+    return (f32)team.sum(common);
   }
-  const i32 partner = best.agree(team);
-  if (partner >= 0 && graph.size(partner) >= least_share * graph.size(node) && team.leads())
-    join(parents, node, partner);
+  const i64 stride = (length << 16) / most;
+  FOR_LANES(at, 0, most) common += around.has(row[(at * stride + stride / 2) >> 16]);
+  return (f32)(team.sum(common) * length) / (f32)most;
+}
+
+// Team per node, for its edges to nodes of lower degree, so that the shorter row is the one that is read. Both ends
+// are offered each other as `partners`, as a packed Best. Where a node has a community already, its unexplained edges
+// are mostly noise, so only those in two triangles count; to such a node, those in one. For `dense` groups, that
+// holds for all nodes.
+KERNEL(choose_partners, i64 node, Weighted graph, Slots slots, i64 dense, i64 most_compared, u64 key,
+       i64* partners, Table table) {
+  const i64 degree = graph.size(node);
+  const i32 held = greater(size_of(slots.load(node)), (i32)dense);
+  if (held == SLOTS || !degree) return;
+  Set around(team, table, graph.row(node), degree);
+  Best own;
+  FOR_PARTS(edge, graph.begin(node), graph.end(node)) {
+    prefetch(graph.offsets + graph.rows().soon(edge + 16));
+    prefetch(graph.row(graph.rows().soon(edge - 8)));
+    const i32 other = graph.items[edge];
+    const i64 length = graph.size(other);
+    if ((length << 32 | other) > (degree << 32 | node)) continue;
+    const u64 drawn = draw(key + node, other);
+    if (below(drawn << 32, 2 * length) >= most_compared * most_compared) continue;  // of many edges, a sample will do
+    const f32 common = count_common(team, around, graph.row(other), length, most_compared);
+    if (!common && held) continue;
+    const i32 theirs = greater(size_of(slots.load(other)), (i32)dense);
+    if ((!common && theirs) || theirs == SLOTS) continue;
+    // Both ends have the same jitter, or the trees in a graph without triangles would grow huge.
+    const f32 jitter = (f32)(TIE_SCALE + below(drawn, TIE_JITTER));
+    const f32 likeness = (common + 1) * (f32)graph.weight(edge), both = likeness * likeness * jitter;
+    Best offer;
+    offer.offer_positive(both / (f32)degree, node);
+    if (team.leads() && (!theirs || common >= 2)) atomic_max(partners + other, offer.packed);
+    if (!held || common >= 2) own.offer_positive(both / (f32)length, other);
+  }
+  if (own.agree(team) >= 0 && team.leads()) atomic_max(partners + node, own.packed);
+  around.clear(team);
+}
+
+// Lane per node.
+KERNEL(join_partners, i64 node, const i64* partners, i32* parents) {
+  if (partners[node]) join(parents, node, ~(i32)partners[node]);
 }
 
 // Lane per node: marks the root of each tree that has several nodes.
@@ -39,4 +69,31 @@ KERNEL(mark_trees, i64 node, i32* parents, i32* roots, i64* is_tree) {
 KERNEL(found_communities, i64 node, const i32* roots, const i64* is_tree, const i64* numbers, i64 first, Slots slots,
        Activity activity) {
   if (is_tree[roots[node]]) slots.add(node, first + numbers[roots[node]]), activity.activate(node);
+}
+
+constexpr i32 MOST_DRAWS = 16;
+
+// Team per node of a graph without edges between `groups`. For each edge it draws the node at a random edge end of the
+// same group. `closed` counts the neighbours that share a neighbour with the node, and then the drawn nodes that do.
+KERNEL(test_clustering, i64 node, Csr graph, const i32* groups, i64 most_compared, u64 key, i64* closed,
+       Table table) {
+  if (!graph.size(node)) return;
+  Set around(team, table, graph.row(node), graph.size(node));
+  i64 found = 0, chance = 0;
+  FOR_PARTS(edge, graph.begin(node), graph.end(node)) {
+    i32 drawn = -1;
+    for (i32 turn = 0; turn < MOST_DRAWS && drawn < 0; ++turn) {
+      const i32 other = graph.items[draw(key + turn, edge) % (u64)graph.length];
+      if (groups[other] == groups[node] && other != node) drawn = other;
+    }
+    if (drawn < 0) continue;
+    const auto closes = [&](i32 other, i64 length) {
+      return graph.size(other) <= graph.size(node) &&
+             count_common(team, around, graph.row(other), length, most_compared) > 0;
+    };
+    found += closes(graph.items[edge], graph.size(graph.items[edge]));
+    chance += closes(drawn, graph.size(drawn) - 1);  // a true neighbour has spent one edge on this node
+  }
+  if ((found | chance) && team.part().leads()) atomic_add(closed, found), atomic_add(closed + 1, chance);
+  around.clear(team);
 }

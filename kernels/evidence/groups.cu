@@ -31,11 +31,11 @@ KERNEL(find_affinities, i64 node, Weighted graph, const i64* volumes, f32* affin
 
 // Team per node of this half, lanes over its edges: the group in which it adds most to the modularity. `resolution`
 // is divided by the whole volume already.
-KERNEL(choose_groups, i64 node, Weighted graph, Grouping grouping, f64 resolution, u64 stream, i64 half, i32* choices,
+KERNEL(choose_groups, i64 node, Weighted graph, Grouping grouping, f64 resolution, u64 key, i64 half, i32* choices,
        Table table) {
   const i32 own = grouping.groups[node];
   if (team.leads()) choices[node] = own;
-  if (below(draw(stream, node), 2) != half) return;
+  if (below(draw(key, node), 2) != half) return;
   Tally ties(table, lesser(graph.size(node), team.rows));
   tally_groups(team, graph, node, [&](i32 other) { return grouping.groups[other]; }, ties);
   const i64 volume = grouping.volumes[node], entries = ties.done(team);
@@ -48,7 +48,7 @@ KERNEL(choose_groups, i64 node, Weighted graph, Grouping grouping, f64 resolutio
     if (gain <= 0 || group == own) continue;
     // Two lone nodes that move at once would only change places.
     const bool lone = grouping.totals[own] == volume && grouping.totals[group] == grouping.volumes[group];
-    if (!(lone && group > own && below(draw(stream, group), 2) == half)) best.offer_positive((f32)gain, group);
+    if (!(lone && group > own && below(draw(key, group), 2) == half)) best.offer_positive((f32)gain, group);
   }
   const i32 group = best.agree(team);
   if (group >= 0 && team.leads()) choices[node] = group;

@@ -23,9 +23,8 @@ struct Links {
         unexplained(as_bits ? -1 : sampled.count),
         weight(sampled.count) {
     const i32* row = graph.items + sampled.first;
-    const auto all = [](i64) { return true; };
     if (as_bits) {
-      slots.each_of(team, sampled.count, [&](i64 i) { return row[i]; }, all,
+      slots.each_of(team, sampled.count, [&](i64 i) { return row[i]; },
                     [&](i64 i, i32 community) { tally.add(team, community, 1ll << i); }, &tally);
       return;
     }
@@ -36,7 +35,7 @@ struct Links {
     }
     weight = team.sum(weight);
     slots.each_of(
-        team, sampled.count, [&](i64 i) { return row[open[i]]; }, all,
+        team, sampled.count, [&](i64 i) { return row[open[i]]; },
         [&](i64 i, i32 community) { tally.add(team, community, graph.weight(sampled.first + open[i])); }, &tally);
   }
 
@@ -71,7 +70,7 @@ struct Links {
       team.append(!inside & (i < unexplained), edge, open, left);
     }
     team.sync();
-    slots.each_of(team, count, [&](i64 i) { return row[taken[i]]; }, [](i64) { return true; },
+    slots.each_of(team, count, [&](i64 i) { return row[taken[i]]; },
                   [&](i64 i, i32 its) { team.add(&tally[its], -graph.weight(sampled.first + taken[i])); });
     team.sync();
     unexplained = left;

@@ -11,35 +11,34 @@ DEVICE i32 size_of(const Labels& labels) { return SLOTS - count_bits(labels.less
 
 inline constexpr f32 SECOND_LEAST = 1.2f;  // one edge never makes a second membership
 
-inline constexpr i32 ACTIVE = 1 << 28;  // changes enough for any node
+// A node chooses again, and a community is tried again, once one part in this many of it has changed.
+inline constexpr i64 CHANGED_PART = 6;
 
 // Which nodes have work to do.
 BUNDLE Activity {
-  i32* changes;  // among a node's neighbours, since it last chose
-  f32* margins;  // by how many nats its last choice beat the next best
-  u8* stale;     // whether its edges have to be counted again
+  i32* patience;  // how many more of a node's neighbours must change before it chooses again; may fall below 0
+  u8* stale;      // whether its edges have to be counted again
 
-  DEVICE void activate(i64 node) const { changes[node] = ACTIVE, stale[node] = 1; }
+  DEVICE void activate(i64 node) const { patience[node] = 0, stale[node] = 1; }
+  DEVICE static i32 full_patience(i64 degree) { return (i32)((degree + CHANGED_PART - 1) / CHANGED_PART); }
 };
+
+// Whether a community's strength has changed since a move was `tried` on it, which now counts as tried again.
+DEVICE bool take_if_due(i64& tried, i64 strength) {
+  const bool due = greater(strength - tried, tried - strength) * CHANGED_PART > strength;
+  if (due) tried = strength;
+  return due;
+}
 
 // What the cover explains of each node's edges, in edges of full weight.
 BUNDLE Counts {
-  f32* inside;      // for each slot
+  const f32* strengths;  // all of them
+  f32* inside;           // for each slot, a row of all nodes
   f32* stray;
-  u8* unexplained;  // for each edge end: whether its two nodes share no community
-};
+  u8* unexplained;       // for each edge end: whether its two nodes share no community
+  i64 nodes;
 
-inline constexpr i32 GONE = -2;
-inline constexpr i32 SHARDS = 16;  // copies of the sums by count, so that teams seldom meet at one
-
-DEVICE i64 shard_of(i64 node) { return node / 1024 % SHARDS; }
-
-// The sums of all nodes' counts, which follow each change.
-BUNDLE Books {
-  i32* labels;    // each node's memberships when it was last counted; GONE for a community that is no more
-  i64* by_count;  // by shard and number of memberships: the linked nodes, their explained and their stray ends
-
-  DEVICE i64* row(i64 node, i32 held) const { return by_count + (shard_of(node) * (SLOTS + 1) + held) * 3; }
+  DEVICE f32 inside_of(i64 node, i32 slot) const { return inside[slot * nodes + node]; }
 };
 
 BUNDLE Slots {
@@ -48,16 +47,17 @@ BUNDLE Slots {
   DEVICE i32* of(i64 node) const { return labels + node * SLOTS; }
   DEVICE Labels load(i64 node) const { return Labels::load(of(node)); }
   DEVICE bool has(i64 node, i32 community) const { return load(node).holds(community); }
+  // Whether one community explains all of a node's edges.
+  DEVICE bool interior(i64 node, Counts counts) const { return (of(node)[1] < 0) & (counts.stray[node] == 0); }
   DEVICE void add(i64 node, i32 community) const { of(node)[size_of(load(node))] = community; }
   template <class Visit> DEVICE void each(i64 node, Visit visit) const {
     for (i32 slot = 0; slot < SLOTS && of(node)[slot] >= 0; ++slot) visit(of(node)[slot]);
   }
 
-  // Lanes over i below `count`: visit(i, community) for each membership of node(i), if wanted(i). A tally
-  // that the visits add to is told of the communities beforehand.
-  template <class Node, class Wanted, class Visit>
-  DEVICE void each_of(const Team team, i64 count, Node node, Wanted wanted, Visit visit,
-                      const Tally* tally = nullptr) const {
+  // Lanes over i below `count`: visit(i, community) for each membership of node(i). A tally that the visits add to
+  // is told of the communities beforehand.
+  template <class Node, class Visit>
+  DEVICE void each_of(const Team team, i64 count, Node node, Visit visit, const Tally* tally = nullptr) const {
     if constexpr (Team::ALONE) {
       // A CPU cannot predict how many a node has. So it copies whole packs, each over the padding of the last.
       constexpr i32 BLOCK = 64;
@@ -68,13 +68,13 @@ BUNDLE Slots {
           const Labels labels = load(node(i));
           labels.store(communities + listed);
           (Labels{} + i).store(sources + listed);
-          listed += size_of(labels) & -(i32)wanted(i);
+          listed += size_of(labels);
         }
         if (tally) for (i64 at = 0; at < listed; ++at) tally->expect(communities[at]);
         for (i64 at = 0; at < listed; ++at) visit(sources[at], communities[at]);
       }
     } else {
-      FOR_LANES(i, 0, count) if (wanted(i)) each(node(i), [&](i32 community) { visit(i, community); });
+      FOR_LANES(i, 0, count) each(node(i), [&](i32 community) { visit(i, community); });
     }
   }
 };

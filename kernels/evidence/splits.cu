@@ -1,130 +1,172 @@
-// A short diffusion inside each community proposes two halves, and the score judges. Every step works by node, so a
-// large community is shared among many teams.
-#include "evidence/score.h"
+// A diffusion inside each community proposes two halves, and the score judges. Every step works by node, so a large
+// community is shared among many teams.
+#include "evidence/constraints.h"
 #include "evidence/slots.h"
 
 constexpr i32 AMPLITUDE = 1 << 26;  // times a community's weight, this must fit 63 bits
+constexpr f64 PRECISION = 17;       // about its logarithm: by so much the values can fade before they are lost
 constexpr f64 NO_SPLIT = -1e300;
-constexpr i32 SHARP_STEPS = 2;
-// A community's own split stands out of a random start by the root of its size, so a larger one diffuses for longer.
-constexpr i32 LEAST_STEPS = 7;
-constexpr i32 STEPS_PER_DOUBLING = 2;
-constexpr i32 SMALL = 128;
-constexpr f64 TOO_DENSE = 0.8;  // halves of a denser community could not be told apart
 
-// A value for each membership, slot by slot, and for each community the sums of its members' weights and weighted
-// values.
-BUNDLE Field {
-  i32* values;
-  i64* sums;
+// The edges inside the communities that diffuse. A membership goes by the number slot * nodes + node.
+BUNDLE InnerEdges {
+  const i64* starts;  // for each node, where its lists begin, one after another
+  i32* lengths;       // of each membership's list
+  i32* others;        // the membership at the other end
+  i32* weights;
+  i64 step;           // as in Weighted
   i64 nodes;
 
-  DEVICE i32 mean(i64 community) const {
-    return (i32)((f64)sums[2 * community + 1] / (f64)greater(sums[2 * community], 1ll));
+  // Calls visit(membership, community, first, end) on each of a node's lists whose community takes so many steps.
+  template <class Visit> DEVICE void each(i64 node, Slots slots, const u8* steps, i64 least, Visit visit) const {
+    i64 first = starts[node];
+    for (i32 slot = 0, held = size_of(slots.load(node)); slot < held; ++slot) {
+      const i64 community = slots.of(node)[slot], membership = slot * nodes + node;
+      if (!steps[community]) continue;
+      const i64 end = first + lengths[membership];
+      if (steps[community] >= least) visit(membership, community, first, end);
+      first = end;
+    }
   }
-  DEVICE i32& of(i64 node, i32 slot) const { return values[slot * nodes + node]; }
-  DEVICE i32 at(i64 node, u32 slot_bits) const { return of(node, lowest_bit(slot_bits | !slot_bits)); }
 };
 
-// Lane per community: the steps of its diffusion, and the `most` of all. It takes none if it has no two halves of
-// `least` members or, unless `forced`, if it is not due or too dense.
-KERNEL(plan_splits, i64 community, Ledger ledger, i64* halved, i64 least, i64 forced, u8* steps, i64* most) {
-  const i64 *sums = ledger.of(community), size = (i64)ledger.get(community, SIZE);
-  const bool sparse = (f64)sums[INSIDE] < TOO_DENSE * (f64)sums[SIZE] * (f64)(size - 1);
-  const bool wanted = (forced || (take_if_due(halved[community], sums[STRENGTH]) && sparse)) && size >= 2 * least;
-  const i32 doublings = size > SMALL ? highest_bit((size - 1) / SMALL) + 1 : 0;
-  steps[community] = wanted * (LEAST_STEPS + STEPS_PER_DOUBLING * doublings);
+// Lane per community: the steps of its diffusion, and the `most` of all. A split stands out of a random start by the
+// root of the size, so the steps go with its logarithm. It takes none if it has no two halves of `least` members or,
+// unless `forced`, if it is not due or all but a clique.
+//
+// The `blends` weigh the mean of the neighbours, the own value and the one before. They are those of Chebyshev's
+// iteration, which damps fastest all the eigenvalues that a random graph of this mean degree has.
+// Below degree 3 that would be all of them.
+KERNEL(plan_splits, i64 community, Sums sums, i64* tried, i64 least, i64 forced, f64 steps_per_bit, u8* steps,
+       f32* blends, i64* most) {
+  const Community one = sums.community(community);
+  const bool due = take_if_due(tried[2 * community + 1], sums.of(community)[STRENGTH]);
+  const bool wanted = (forced || (due && one.inside < one.size * (one.size - 2))) && one.size >= 2 * least;
+  steps[community] = 0;
+  if (!wanted) return;
+  const f64 degree = greater(one.inside / one.size, 3.0), top = 2 * sqrt(degree - 1) / degree;
+  const f64 radius = (1 + top) / (3 - top), momentum = 2 / (1 + sqrt(1 - radius * radius));
+  blends[2 * community] = (f32)(momentum * 2 / (3 - top)), blends[2 * community + 1] = (f32)(1 - momentum);
+  const f64 until_lost = -2 * PRECISION / ln(momentum - 1);
+  steps[community] = (u8)lesser(steps_per_bit * (highest_bit((i64)one.size) + 1), until_lost);
   atomic_max(most, (i64)steps[community]);
 }
 
-// Lane per node: whether any of its communities still diffuses when so many steps are `left`.
-KERNEL(mark_diffusing, i64 node, Slots slots, const u8* steps, i64 left, u8* diffusing) {
-  bool any = false;
-  slots.each(node, [&](i32 community) { any |= steps[community] >= left; });
-  diffusing[node] = any;
+// Lane per node: the most edges that it can have inside communities that diffuse, and their most steps.
+KERNEL(plan_inner_edges, i64 node, Csr graph, Slots slots, Sums sums, const u8* steps, i64* rooms, u8* node_steps) {
+  i64 room = 0;
+  u8 most = 0;
+  slots.each(node, [&](i32 community) {
+    if (steps[community]) room += lesser(graph.size(node), (i64)sums.get(community, SIZE));
+    most = greater(most, steps[community]);
+  });
+  rooms[node] = room + (most > 0), node_steps[node] = most;
 }
 
-// Team per node, lanes over its edges: each membership moves three quarters of the way to the mean of its neighbours in
-// that community. A community draws its values when as many steps are `left` as it is to take. In the last few only a
-// value's side of the community's mean counts.
-KERNEL(diffuse, i64 node, Only diffusing, Weighted graph, Slots slots, const u8* steps, i64 left, u64 stream,
-       Field last, Field following) {
-  const auto expect = [&](i64 other) { prefetch(slots.of(other)); };
-  look_ahead(team, graph.rows(), expect, expect);
-  for (i32 slot = 0, held = size_of(slots.load(node)); slot < held; ++slot) {
-    const i32 community = slots.of(node)[slot];
-    if (steps[community] < left) continue;
-    const i32 mean = left > SHARP_STEPS ? 0 : last.mean(community);
-    const auto seen = [&](i32 value) -> i64 {
-      return left > SHARP_STEPS ? value : value > mean ? AMPLITUDE : -AMPLITUDE;
-    };
-    i64 value, sum = 0, weight = 0;
-    if (steps[community] == left) {
-      value = below(draw(stream + node, community), 2 * AMPLITUDE) - AMPLITUDE;
-    } else {
-      FOR_LANES(at, graph.begin(node), graph.end(node)) {
-        const u32 there = slots.load(graph.items[at]).equal_to(community);
-        const i64 each = graph.weight(at) & -(i64)(there != 0);
-        sum += each * seen(last.at(graph.items[at], there)), weight += each;
-      }
-      sum = team.sum(sum), weight = team.sum(weight);
-      value = (i64)((f64)sum / (f64)greater(weight, 1ll) * 0.75 + (f64)seen(last.of(node, slot)) * 0.25);
-    }
-    if (!team.leads()) continue;
-    following.of(node, slot) = (i32)value;
-    if (left > SHARP_STEPS + 1) continue;  // nothing reads the mean yet
-    atomic_add(following.sums + 2 * (i64)community, weight);
-    atomic_add(following.sums + 2 * (i64)community + 1, weight * value);
-  }
-}
-
-// Team per node, lanes over its edges: adds each membership to the ledger's row of its half, 2 * community + side. The
-// column STRENGTH takes its edges to the other half.
-KERNEL(measure_halves, i64 node, Only diffusing, Weighted graph, Slots slots, Counts counts, const u8* steps,
-       Field field, Ledger halves) {
+// Team per node, lanes over its edges: lists them, and draws each membership's value.
+KERNEL(list_inner_edges, i64 node, Only diffusing, Weighted graph, Slots slots, const u8* steps, u64 key,
+       InnerEdges inner, i32* values, i32* earlier) {
+  i64 listed = inner.starts[node];
   for (i32 slot = 0, held = size_of(slots.load(node)); slot < held; ++slot) {
     const i32 community = slots.of(node)[slot];
     if (!steps[community]) continue;
-    const i32 mean = field.mean(community);
-    const bool side = field.of(node, slot) > mean;
-    i64 across = 0, weight = 0;
-    FOR_LANES(at, graph.begin(node), graph.end(node)) {
-      const u32 there = slots.load(graph.items[at]).equal_to(community);
-      const i64 each = there ? graph.weight(at) : 0;
-      across += each * ((field.at(graph.items[at], there) > mean) != side), weight += each;
+    const i64 first = listed, end = graph.end(node), membership = slot * inner.nodes + node;
+    FOR_TURNS(at, graph.begin(node), end) {
+      if (Team::ALONE) prefetch(slots.of(graph.items[lesser(at + 16, graph.length - 1)]));
+      const i32 other = graph.items[lesser(at, end - 1)];
+      const u32 there = at < end ? slots.load(other).equal_to(community) : 0;
+      if (i64 same = listed; graph.step) team.append(there, graph.weights[lesser(at, end - 1)], inner.weights, same);
+      team.append(there, (i32)(lowest_bit(there | 1 << SLOTS) * inner.nodes + other), inner.others, listed);
     }
-    across = team.sum(across), weight = team.sum(weight);
     if (!team.leads()) continue;
-    const f64 inside = counts.inside[node * SLOTS + slot], share = (f64)counts.stray[node] / held;
-    const f64 cut = inside * (f64)across / (f64)greater(weight, 1ll);
-    const i64 amounts[] = {fixed(inside - cut), fixed(share + cut), fixed(1),
-                           fixed((inside + share) * (inside + share)), fixed(cut)};
-    UNROLL for (i32 at = 0; at < COLUMNS; ++at) atomic_add(halves.of(2 * (i64)community + side) + at, amounts[at]);
+    inner.lengths[membership] = listed - first;
+    values[membership] = earlier[membership] = below(draw(key, membership), 2 * AMPLITUDE) - AMPLITUDE;
   }
 }
 
+// Team per node, lanes over its inner edges: one step in the communities that take as many as are `left`. It writes
+// over the `earlier` values. The last step sums each community's weight and weighted values.
+KERNEL(diffuse, i64 node, Only diffusing, Slots slots, const u8* steps, i64 left, InnerEdges inner, const f32* blends,
+       const i32* values, i32* earlier, i64* means) {
+  if (diffusing.flags[node] < left) return;
+  inner.each(node, slots, steps, left, [&](i64 membership, i64 community, i64 first, i64 end) {
+    i64 sum = 0, weight = inner.step ? 0 : end - first;
+    if (inner.step) {
+      FOR_LANES(at, first, end) sum += (i64)inner.weights[at] * values[inner.others[at]], weight += inner.weights[at];
+      weight = team.sum(weight);
+    } else {
+      FOR_LANES(at, first, end) sum += values[inner.others[at]];
+    }
+    sum = team.sum(sum);
+    if (!team.leads()) return;
+    const f64 around = blends[2 * community], before = blends[2 * community + 1];
+    const f64 value = around * ((f64)sum / (f64)greater(weight, 1ll)) + before * earlier[membership] +
+                      (1 - around - before) * values[membership];
+    earlier[membership] = (i32)lesser(greater(value, -16.0 * AMPLITUDE), 16.0 * AMPLITUDE);
+    if (left > 1) return;
+    atomic_add(means + 2 * community, weight), atomic_add(means + 2 * community + 1, weight * earlier[membership]);
+  });
+}
+
+// Team per node, lanes over its inner edges: each membership takes the side that most of them lead to:
+// AMPLITUDE for values above their community's mean, or else -AMPLITUDE. A further diffusion can start from those.
+KERNEL(choose_sides, i64 node, Only diffusing, Slots slots, const u8* steps, InnerEdges inner, const i64* means,
+       const i32* values, i32* sides) {
+  inner.each(node, slots, steps, 1, [&](i64 membership, i64 community, i64 first, i64 end) {
+    const i32 mean = (i32)((f64)means[2 * community + 1] / (f64)greater(means[2 * community], 1ll));
+    i64 above = 0, weight = 0;
+    FOR_LANES(at, first, end) {
+      const i64 each = inner.weights[at * inner.step];
+      above += each * (values[inner.others[at]] > mean), weight += each;
+    }
+    above = team.sum(above), weight = team.sum(weight);
+    // Its own side has a quarter of the vote, or the two sides of a two-mode group would swap for ever.
+    const bool upper = 3 * above + (weight + 1) * (values[membership] > mean) > 2 * weight;
+    if (team.leads()) sides[membership] = upper ? AMPLITUDE : -AMPLITUDE;
+  });
+}
+
+// Team per node, lanes over its inner edges: adds each membership to the sums of its half, 2 * community + side. The
+// column STRENGTH takes its edges to the other half.
+KERNEL(measure_halves, i64 node, Only diffusing, Slots slots, Counts counts, const u8* steps, InnerEdges inner,
+       const i32* sides, Sums halves) {
+  inner.each(node, slots, steps, 1, [&](i64 membership, i64 community, i64 first, i64 end) {
+    i64 across = 0, weight = 0;
+    FOR_LANES(at, first, end) {
+      const i64 each = inner.weights[at * inner.step];
+      across += each * (sides[inner.others[at]] != sides[membership]), weight += each;
+    }
+    across = team.sum(across), weight = team.sum(weight);
+    if (!team.leads()) return;
+    const f64 inside = counts.inside[membership], share = (f64)counts.stray[node] / size_of(slots.load(node));
+    const f64 cut = inside * (f64)across / (f64)greater(weight, 1ll);
+    const i64 amounts[] = {fixed(inside - cut), fixed(share + cut), fixed(1),
+                           fixed((inside + share) * (inside + share)), fixed(cut), 0};
+    i64* half = halves.of(2 * community + (sides[membership] > 0));
+    UNROLL for (i32 at = 0; at < COLUMNS; ++at) atomic_add(half + at, amounts[at]);
+  });
+}
+
 // Lane per community: what its halves would gain, and whether they are to part. Each needs `least` members.
-KERNEL(judge_splits, i64 community, Ledger ledger, Ledger halves, Totals totals, f64 least, f64* gains, i64* parts) {
-  const Group a = halves.group(2 * community), b = halves.group(2 * community + 1);
+KERNEL(judge_splits, i64 community, Sums sums, Sums halves, Totals totals, f64 least, i64 forced, f64* gains,
+       i64* parts) {
+  const Community a = halves.community(2 * community), b = halves.community(2 * community + 1);
   gains[community] = NO_SPLIT, parts[community] = 0;
   if (lesser(a.size, b.size) < least) return;
   const Border border = {(halves.get(2 * community, STRENGTH) + halves.get(2 * community + 1, STRENGTH)) / 2, 0, 0};
-  const f64 stray = ledger.get(community, STRAY);
-  totals.stray += 2 * border.cut, totals.communities += 1;
-  totals.stray_squares += a.stray * a.stray + b.stray * b.stray - stray * stray;
-  gains[community] = gain_apart(a, b, border, totals);
-  // The two sides of a two-mode group describe its edges well too, but are no communities.
-  if (border.cut * border.cut >= a.inside * b.inside) gains[community] = lesser(gains[community], -border.cut);
-  parts[community] = gains[community] > 0 || distinct(a, b, border);
+  Change change{totals};
+  change.remove(sums.community(community)), change.add(a), change.add(b);
+  gains[community] = change.gain();
+  const bool required = forced || distinct(a, b, border);
+  parts[community] = accepts(gains[community], required, !assortative(a, b, border));
 }
 
 // Lane per node: in each community that parts, one side moves to the new community that `numbers` gives it.
-KERNEL(part_halves, i64 node, Field field, const i64* parts, const i64* numbers, i64 first, Slots slots,
+KERNEL(part_halves, i64 node, const i32* sides, const i64* parts, const i64* numbers, i64 first, Slots slots,
        Activity activity) {
   for (i32 slot = 0, held = size_of(slots.load(node)); slot < held; ++slot) {
     const i32 community = slots.of(node)[slot];
     if (!parts[community]) continue;
     activity.activate(node);
-    if (field.of(node, slot) > field.mean(community)) slots.of(node)[slot] = first + numbers[community];
+    if (sides[slot * team.rows + node] > 0) slots.of(node)[slot] = first + numbers[community];
   }
 }

@@ -45,10 +45,10 @@ KERNEL(count_changes, i64 row, i64 run, i64 nodes, const i32* networks, u8* chan
 
 // Lane per node: it stays active while its network has more changes than it may, and is dealt to one turn's batch.
 // `flags` tells which batches have nodes, and then whether any active label travels through common neighbours.
-KERNEL(deal_turns, i64 node, const i32* networks, const i64* changes, const i64* allowed, Labels labels, u64 stream,
+KERNEL(deal_turns, i64 node, const i32* networks, const i64* changes, const i64* allowed, Labels labels, u64 random_key,
        i64 turns, u8* active, u8* batches, u8* flags) {
   if (!active[node] || !(active[node] = changes[networks[node]] > allowed[networks[node]])) return;
-  const i64 turn = below(draw(stream, node), turns);
+  const i64 turn = below(draw(random_key, node), turns);
   batches[turn * team.rows + node] = 1;
   shared_store(flags + turn, (u8)1);
   if (labels.halves[labels.of[node]] != COMMUNITY) shared_store(flags + turns, (u8)1);
@@ -81,7 +81,7 @@ KERNEL(relay_votes, i64 node, Only nodes, Csr graph, Labels labels, Relays relay
 // Team per node of a batch: equation 5. What the middle nodes relay includes the node itself and its own
 // neighbours, so their votes are taken out again.
 KERNEL(choose_labels, i64 node, Only nodes, Csr graph, const i64* common, Labels labels, Relays relays,
-       i64 relayed, u64 stream, Table table) {
+       i64 relayed, u64 random_key, Table table) {
   const i32 own = labels.of[node];
   look_ahead(team, graph, [&](i32 other) {
     prefetch(labels.of + other), prefetch(labels.balancers + other), prefetch(labels.near + other);
@@ -112,7 +112,7 @@ KERNEL(choose_labels, i64 node, Only nodes, Csr graph, const i64* common, Labels
   Best best;
   FOR_LANES(entry, 0, tally.count) {
     const i32 label = tally.key(entry);
-    const i64 jitter = label == own ? 2 * TIE_JITTER : below(draw(~stream + node, label), TIE_JITTER);
+    const i64 jitter = label == own ? 2 * TIE_JITTER : below(draw(~random_key + node, label), TIE_JITTER);
     best.offer((f32)(tally.sum(entry) / WHOLE) * (f32)(i32)(TIE_SCALE + jitter) + (f32)(label == own), label);
   }
   const i32 label = best.agree(team);
@@ -121,12 +121,12 @@ KERNEL(choose_labels, i64 node, Only nodes, Csr graph, const i64* common, Labels
 }
 
 // Lane per node of a batch. Balancers make up for the head start of the nodes that come first in a round's order.
-KERNEL(adopt_labels, i64 node, Only nodes, u64 stream, f64 balance, Labels labels, u8* changed) {
+KERNEL(adopt_labels, i64 node, Only nodes, u64 random_key, f64 balance, Labels labels, u8* changed) {
   const i32 left = labels.of[node];
   labels.of[node] = labels.others[node];
   labels.others[node] = left;
   changed[node] = labels.moved(node);
-  const f64 place = (f64)(below(draw(stream, node), PLACES) + 1) / PLACES;
+  const f64 place = (f64)(below(draw(random_key, node), PLACES) + 1) / PLACES;
   labels.balancers[node] = (f32)(1 / (1 + exponential(-balance * (place - 0.5))));
 }
 

@@ -43,12 +43,12 @@ DEVICE void normalise(i32* buffer, i64 size, i64 least) {
 }
 
 // Lane per node: its own label and size - 1 of its neighbours', drawn by weight. `running` sums the weights.
-KERNEL(fill_buffers, i64 node, Weighted graph, const i64* running, u64 stream, Buffers buffers) {
+KERNEL(fill_buffers, i64 node, Weighted graph, const i64* running, u64 random_key, Buffers buffers) {
   const i64 first = graph.begin(node), degree = graph.size(node);
   i32* buffer = buffers.of(node);
   strengthen(buffer, buffers.size, node, ONE / buffers.size);
   for (i64 turn = 1; turn < buffers.size && degree; ++turn) {
-    const u64 drawn = draw(draw(stream, node), turn);
+    const u64 drawn = draw(draw(random_key, node), turn);
     i64 at = below(drawn, degree);
     if (graph.step) {
       const i64 point = running[first] + (drawn >> 1) % (running[first + degree] - running[first]);
@@ -114,9 +114,9 @@ DEVICE i64 aggregate(const Team team, Tally& tally, Weighted graph, Sample sampl
 // Team per node, lanes over its neighbours: strengthens the label that is most in excess around the node, or, if
 // `alpha` is not negative, one drawn by equations 6 and 7. `turns` tells whether that was not its strongest.
 // Without drawing, a node that holds one label rests until it or a neighbour has `turned`.
-KERNEL(propagate_degrees, i64 node, Weighted graph, i64 most, u64 stream, Buffers last, const i64* totals, i64 nodes,
-       f64 alpha, i64 least, Buffers following, const u8* turned, u8* turns, Table table) {
-  const Sample sampled(graph.offsets, node, most, stream);
+KERNEL(propagate_degrees, i64 node, Weighted graph, i64 most, u64 random_key, Buffers last, const i64* totals,
+       i64 nodes, f64 alpha, i64 least, Buffers following, const u8* turned, u8* turns, Table table) {
+  const Sample sampled(graph.offsets, node, most, random_key);
   i32* buffer = following.of(node);
   FOR_LANES(at, 0, 2 * last.size) buffer[at] = last.of(node)[at];
   u8 active = alpha >= 0 || last.of(node)[1] < ONE || turned[node];
@@ -145,7 +145,7 @@ KERNEL(propagate_degrees, i64 node, Weighted graph, i64 most, u64 stream, Buffer
     const f64 stretch = highest > lowest ? alpha / (highest - lowest) : 0;
     // The largest of d + Gumbel noise is a draw with probability e^d, in whatever order the labels come.
     FOR_LANES(entry, 0, tally.count) {
-      const i64 drawn = draw(draw(stream, node), tally.key(entry)) >> (64 - UNIFORM_BITS);
+      const i64 drawn = draw(draw(random_key, node), tally.key(entry)) >> (64 - UNIFORM_BITS);
       const f64 uniform = ((f64)drawn + 0.5) / (f64)(1ll << UNIFORM_BITS);
       best.offer((excess(entry) - lowest) * stretch - ln(-ln(uniform)), tally.key(entry));
     }
@@ -164,9 +164,9 @@ KERNEL(propagate_degrees, i64 node, Weighted graph, i64 most, u64 stream, Buffer
 
 // Team per node: its strongest label, and those of the `leading` labels that have at least `ratio` of the
 // commonest's sum around it and LEAST_EDGES of average weight. Their shares are the degrees.
-KERNEL(read_neighbours, i64 node, Weighted graph, i64 most, u64 stream, Buffers last, const u8* leading, f64 ratio,
+KERNEL(read_neighbours, i64 node, Weighted graph, i64 most, u64 random_key, Buffers last, const u8* leading, f64 ratio,
        Buffers result, Table table) {
-  const Sample sampled(graph.offsets, node, most, stream);
+  const Sample sampled(graph.offsets, node, most, random_key);
   if (!sampled.count) return;
   Tally tally(table, sampled.count * last.size);
   const i64 weights = aggregate(team, tally, graph, sampled, last);

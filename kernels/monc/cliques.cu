@@ -80,10 +80,10 @@ DEVICE f64 reduce(Members members, Fitness fitness, u64& clique, i64* links) {
 }
 
 // Team per node, lanes over its cliques: the reduced clique that holds the node most firmly, or the node alone.
-KERNEL(choose_seeds, i64 node, Weighted graph, Fitness fitness, u64 stream, u64* seeds, Scratch<i32> space,
+KERNEL(choose_seeds, i64 node, Weighted graph, Fitness fitness, u64 random_key, u64* seeds, Scratch<i32> space,
        Scratch<i32> numbers, Scratch<u64> masks, Scratch<i64> sums) {
   const Csr rows = graph.rows();
-  const Ego ego(team, rows, node, MOST_NEIGHBOURS, stream, space);
+  const Ego ego(team, rows, node, MOST_NEIGHBOURS, random_key, space);
   u64 *linked = masks.data, *cliques = linked + 64;
   i32 *around = numbers.data, *weights = graph.step ? around + 64 : nullptr;
   FOR_LANES(i, 0, ego.size) prefetch(fitness.running + ego.nodes[i]);
@@ -117,12 +117,12 @@ KERNEL(choose_seeds, i64 node, Weighted graph, Fitness fitness, u64 stream, u64*
 }
 
 // Lane per node: the members of its seed. Unless `filling`, `offsets` gets their number.
-KERNEL(list_seeds, i64 node, Csr graph, u64 stream, const u64* seeds, i64 filling, i64* offsets, i32* members) {
+KERNEL(list_seeds, i64 node, Csr graph, u64 random_key, const u64* seeds, i64 filling, i64* offsets, i32* members) {
   if (!filling) {
     offsets[node] = graph.size(node) ? count_bits(seeds[node]) : 0;
     return;
   }
-  const Sample sampled(graph.offsets, node, MOST_NEIGHBOURS, stream);
+  const Sample sampled(graph.offsets, node, MOST_NEIGHBOURS, random_key);
   i64 at = offsets[node];
   for (u64 rest = graph.size(node) ? seeds[node] : 0; rest; rest &= rest - 1) {
     members[at++] = lowest_bit(rest) == OWN ? node : graph.items[sampled[lowest_bit(rest)]];

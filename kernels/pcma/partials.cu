@@ -29,7 +29,7 @@ BUNDLE Fitting {
   i64 least_degree;
   i64 least_size;
   i64 most_neighbours;
-  u64 stream;
+  u64 random_key;
 };
 
 // An ego network's adjacency, and a bit per colour that each member has.
@@ -69,7 +69,8 @@ DEVICE i64 em_step(const Team team, Coloured ego, Pack<f32, N> floor, Pack<f32, 
   return judge ? team.sum(likelihood) : 0;
 }
 
-template <i32 N> DEVICE void fit(const Team team, Coloured ego, i32 colours, Fitting fitting, u64 stream, f32* last) {
+template <i32 N>
+DEVICE void fit(const Team team, Coloured ego, i32 colours, Fitting fitting, u64 random_key, f32* last) {
   using Colours = Pack<f32, N>;
   f32* next = last + ego.size * N;
   const Colours floor = Colours::of([&](i32 colour) { return colour < colours ? FLOOR : 0.f; });
@@ -79,7 +80,7 @@ template <i32 N> DEVICE void fit(const Team team, Coloured ego, i32 colours, Fit
   for (i64 restart = 0; restart < fitting.restarts; ++restart) {
     FOR_LANES(i, 0, ego.size) {
       for (i32 eight = 0; eight < N; eight += 8) {
-        const u64 drawn = draw(draw(stream, restart), i * MOST_COLOURS + eight);
+        const u64 drawn = draw(draw(random_key, restart), i * MOST_COLOURS + eight);
         for (i32 colour = eight; colour < eight + 8; ++colour) {
           const f32 uniform = (f32)(i32)((drawn >> colour % 8 * 8 & 255) + 1) / 256;
           last[i * N + colour] = colour < colours && ego.linked(i) ? (uniform * uniform) * (uniform * uniform) : 0;
@@ -88,7 +89,7 @@ template <i32 N> DEVICE void fit(const Team team, Coloured ego, i32 colours, Fit
     }
     team.sync();
     FOR_LANES(colour, 0, colours) {
-      const i32 centre = ego.links[below(draw(draw(~stream, restart), colour), ego.starts[ego.size])];
+      const i32 centre = ego.links[below(draw(draw(~random_key, restart), colour), ego.starts[ego.size])];
       last[centre * N + colour] += HEAD_START;
       for (i32 at = ego.starts[centre]; at < ego.starts[centre + 1]; ++at)
         last[ego.links[at] * N + colour] += HEAD_START;
@@ -167,7 +168,7 @@ DEVICE void partials_of(const Team team, i64 row, i64 first, Csr graph, Fitting 
                         Scratch<i32> space, Scratch<i32> rows, Scratch<u16> links, Scratch<f32> expected) {
   const i64 node = first + row, degree = graph.size(node);
   if (degree < greater(fitting.least_degree, fitting.least_size - 1)) return;
-  const Ego around(team, graph, node, fitting.most_neighbours, fitting.stream, space);
+  const Ego around(team, graph, node, fitting.most_neighbours, fitting.random_key, space);
   const Coloured ego{around.size, rows.data, (u32*)rows.data + around.size + 1, links.data};
   i64 ends = 0;
   for (i32 i = 0; i < ego.size; ++i) {
@@ -179,9 +180,9 @@ DEVICE void partials_of(const Team team, i64 row, i64 first, Csr graph, Fitting 
 
   const i32 colours =
       fitting.colours ? fitting.colours : lesser<i64>(FEWEST_COLOURS + degree / PER_COLOUR, USUAL_COLOURS);
-  const u64 stream = draw(~fitting.stream, node);
-  if (N == 8 || (Team::ALONE && colours <= 8)) fit<8>(team, ego, colours, fitting, stream, expected.data);
-  else fit<N>(team, ego, colours, fitting, stream, expected.data);
+  const u64 random_key = draw(~fitting.random_key, node);
+  if (N == 8 || (Team::ALONE && colours <= 8)) fit<8>(team, ego, colours, fitting, random_key, expected.data);
+  else fit<N>(team, ego, colours, fitting, random_key, expected.data);
   join_colours(team, ego, colours, fitting.overlap);
 
   i32 kept = 0;

@@ -79,9 +79,9 @@ def test_the_jobs_launch_every_kernel():
     launched = set()
 
     class Recording(CpuBackend):
-        def _launch(self, kernel, *rest):
-            launched.add(kernel.name)
-            super()._launch(kernel, *rest)
+        def run(self, name, /, *rows, **named):
+            launched.add(name)
+            super().run(name, *rows, **named)
 
     for job in workloads.JOBS:
         workloads.run(job, Recording(1))

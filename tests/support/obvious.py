@@ -182,9 +182,39 @@ def blobs(rng):
     return nx.Graph((node, other) for node, *others in nearest.tolist() for other in others), _ranges([size] * count)
 
 
+def _joined(rng, parts, bridges):
+    """Each part is tied to the next by a few edges."""
+    graph, groups = nx.disjoint_union_all(parts), _ranges(list(map(len, parts)))
+    for ours, theirs in itertools.pairwise(groups):
+        graph.add_edges_from(zip(rng.choice(ours, bridges).tolist(), rng.choice(theirs, bridges).tolist(), strict=True))
+    return graph, groups
+
+
+def without_triangles(rng):
+    """A few large, sparse groups, in which no small part stands out."""
+    size, seeds = int(rng.integers(100, 600)) * 2, rng.integers(1000, size=rng.integers(2, 5)).tolist()
+    make = [
+        lambda seed: nx.barabasi_albert_graph(size, 2, seed),
+        lambda seed: nx.random_regular_graph(6, size, seed),
+        lambda seed: nx.bipartite.gnmk_random_graph(size // 2, size // 2, 4 * size, seed),
+    ][rng.integers(3)]
+    return _joined(rng, list(map(make, seeds)), int(rng.integers(1, 6)))
+
+
+def patchy(rng):
+    """Groups that barely touch, and in which any neighbourhood looks like a community."""
+    size, seeds = int(rng.integers(150, 400)), rng.integers(1000, size=rng.integers(2, 6)).tolist()
+    make = [
+        lambda seed: nx.powerlaw_cluster_graph(size, 3, 0.4, seed),
+        lambda seed: nx.connected_watts_strogatz_graph(size, 8, 0.2, seed=seed),
+        lambda seed: nx.grid_2d_graph(20, size // 15),
+    ][rng.integers(3)]
+    return _joined(rng, list(map(make, seeds)), 1)
+
+
 FAMILIES = (
     classics, equal_blocks, sparse_blocks, mixed_sizes, dense_noise, two_mode, shared_members, counts, correlations,
-    idle_weights, among_strangers, with_leaves, stars, blobs,
+    idle_weights, among_strangers, with_leaves, stars, blobs, without_triangles, patchy,
 )  # fmt: skip
 
 

@@ -9,7 +9,7 @@ import networkx as nx
 import gpucd
 from gpucd.backends import cpu, cuda, grids
 from gpucd.methods.common import hubs, locality
-from gpucd.methods.evidence import draft
+from gpucd.methods.evidence import schedule
 from gpucd.methods.monc import growth
 from gpucd.methods.pcma import merger
 from support.graphs import mixed, paired_cliques, weighted
@@ -36,9 +36,12 @@ JOBS = {
         "evidence",
         {},
     ),
-    "evidence-wishes": (mixed, "evidence", {"communities": 9, "min_size": 3, "overlap": False, "assign_all": True}),
+    "evidence-requests": (mixed, "evidence", {"communities": 9, "min_size": 3, "overlap": False, "assign_all": True}),
     "refine": (mixed, "lz", {"refine": True}),
-    "evidence-large": (paired_cliques, "evidence", {}),
+    "evidence-large": (mixed, "evidence", {}),
+    "evidence-quick": (mixed, "evidence", {"effort": "quick"}),
+    "evidence-halves": (lambda: nx.Graph(nx.planted_partition_graph(2, 150, 0.04, 0.004, 1).edges), "evidence", {}),
+    "evidence-tree": (lambda: nx.balanced_tree(3, 4), "evidence", {}),
     "mdpa-hub": (lambda: nx.wheel_graph(300), "mdpa", {"rounds": 2}),
     "lz-sparse": (lambda: nx.gnm_random_graph(1500, 1700, seed=2), "lz", {"max_steps": 2, "level": 3}),
 }
@@ -64,5 +67,5 @@ def run(name, backend, **more):
         for patch in _AS_IF_LARGE if name.endswith(("weighted", "hub")) else []:
             patches.enter_context(mock.patch.object(*patch))
         if name.endswith("large"):
-            patches.enter_context(mock.patch.object(draft, "_THOROUGH_ENDS", 0))
+            patches.enter_context(mock.patch.object(schedule, "LARGE_EDGES", 0))
         return gpucd.detect(make(), method, backend=backend, seed=3, **settings, **more)

@@ -1,4 +1,4 @@
-"""Renumbers a large graph so that neighbours lie close together in memory, which saves most cache misses."""
+"""Renumbers a graph: by its structure alone, and so that neighbours lie close together, which saves cache misses."""
 
 import numpy as np
 
@@ -8,29 +8,64 @@ from gpucd.methods.common.network import Network
 
 FROM_NODES = 30_000
 """A smaller graph fits in the cache as it is."""
-_ROUNDS = 4
-"""More rounds cost more than their better order saves."""
+_ROUNDS = 3
+"""Of colour refinement and of label propagation. More cost more than their better order saves."""
 _VOTES = constant("common/locality.cu", "VOTES")
 
 
-def localised(network: Network) -> tuple[Network, np.ndarray, np.ndarray]:
-    """The graph with its nodes in the order of their rough communities, their old numbers, and the old ones' new."""
-    (backend, graph, degrees), xp, nodes = network, network.backend.xp, network.nodes
-    labels, following = backend.count_up(nodes), xp.empty(nodes, np.int32)
+def structural_order(network: Network) -> np.ndarray:
+    """The nodes by a hash of their surroundings. Only those that it cannot tell apart stay in their order."""
+    backend, graph, degrees = network
+    colours, following = backend.xp.empty((2, network.nodes), np.uint32)
+    for turn in range(_ROUNDS):
+        backend.run(
+            "refine_colours",
+            network.nodes,
+            graph=graph,
+            first=int(turn == 0),
+            last=colours,
+            following=following,
+            work=degrees,
+        )
+        colours, following = following, colours
+    return group(to_host(colours) >> 1, 0).items
+
+
+def local_order(network: Network, order: np.ndarray) -> np.ndarray:
+    """The nodes by their rough communities. The given order breaks all ties."""
+    (backend, graph, degrees), nodes = network, network.nodes
+    labels, following = backend.upload(inverse(order)), backend.xp.empty(nodes, np.int32)
     for _ in range(_ROUNDS):
         backend.run(
-            "follow_majority", nodes, graph=graph.rows, last=labels, following=following, votes=_VOTES, work=degrees
+            "follow_majority",
+            nodes,
+            graph=graph.rows,
+            last=labels,
+            following=following,
+            votes=_VOTES,
+            table=lambda degree: backend.table(degree, nodes),
+            work=degrees,
         )
         labels, following = following, labels
-    originals, numbers = group(to_host(labels), 0).items, np.empty(nodes, np.int32)
-    numbers[originals] = np.arange(nodes, dtype=np.int32)
+    return order[group(to_host(labels)[order], 0).items]
 
+
+def inverse(order: np.ndarray) -> np.ndarray:
+    """Each node's place in an order."""
+    places = np.empty(len(order), np.int32)
+    places[order] = np.arange(len(order), dtype=np.int32)
+    return places
+
+
+def renumbered(network: Network, originals: np.ndarray, numbers: np.ndarray) -> Network:
+    """The graph with the nodes `originals` in that order. `numbers` is the inverse."""
+    (backend, graph, degrees), xp = network, network.backend.xp
     degrees = backend.lengths(degrees.on_host[originals])
     offsets, items = backend.offsets(degrees.values), xp.empty(graph.length, np.int32)
     weights = xp.empty(graph.length, np.int32) if graph.step else graph.weights
     backend.run(
         "renumber_rows",
-        nodes,
+        network.nodes,
         graph=graph,
         originals=backend.upload(originals),
         numbers=backend.upload(numbers),
@@ -40,4 +75,4 @@ def localised(network: Network) -> tuple[Network, np.ndarray, np.ndarray]:
         scratch=lambda degree: degree + 8,
         work=degrees,
     )
-    return Network(backend, graph._replace(offsets=offsets, items=items, weights=weights), degrees), originals, numbers
+    return Network(backend, graph._replace(offsets=offsets, items=items, weights=weights), degrees)

@@ -7,69 +7,62 @@ fusing two large groups. They are judged by `_worth`.
 import numpy as np
 
 from gpucd.core.arrays import Csr, count_ids, to_host
-from gpucd.methods.evidence import moves
+from gpucd.methods.evidence import splits
 from gpucd.methods.evidence.components import Components
-from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.levels import quotient_of
+from gpucd.methods.evidence.requests import Requests, assign_all, enforced, spread
+from gpucd.methods.evidence.schedule import NEGLIGIBLE
+from gpucd.methods.evidence.state import State
 from gpucd.methods.evidence.sweeps import sweep
-from gpucd.methods.evidence.wishes import Wishes, assign_all, granted, spread
-
-_MERGED_AT_ONCE = 0.1
-"""The share of the communities that may merge before the nodes choose again."""
-_SETTLING_SWEEPS = 4
-_FRUITLESS_SPLITS = 8
-"""After so many diffusions that part nothing, the nodes are dealt out."""
-_EXCHANGES = 4
-"""How often a small graph tries other cuts. A large one tries once."""
 
 
-def usable(draft: Draft, counted: np.ndarray) -> np.ndarray:
+def usable(state: State, counted: np.ndarray) -> np.ndarray:
     """A mask of the communities that are some node's best, among the nodes that a mask counts."""
-    firsts = draft.firsts
-    return count_ids(firsts[counted & (firsts >= 0)], len(draft)) > 0
+    firsts = state.firsts
+    return count_ids(firsts[counted & (firsts >= 0)], len(state)) > 0
 
 
-def has_exactly(draft: Draft, wanted: int) -> bool:
-    """Whether a draft has so many communities, none of which is a mere pair."""
-    return draft.communities == wanted == int(np.count_nonzero(draft.sizes >= moves.LEAST_HALF))
+def has_exactly(state: State, wanted: int) -> bool:
+    """Whether a state has so many communities, none of which is a mere pair."""
+    return state.communities == wanted == int(np.count_nonzero(state.sizes >= splits.LEAST_HALF))
 
 
-def exactly(draft: Draft, wishes: Wishes, components: Components, counted: np.ndarray, forced: bool) -> Draft:
-    """Merge or split a draft until it has the wanted number of communities, all among the `counted` nodes.
+def exactly(state: State, requests: Requests, components: Components, counted: np.ndarray, forced: bool) -> State:
+    """Merge or split a state until it has the wanted number of communities, all among the `counted` nodes.
 
     One that has that many already stays as it is, unless it is a `forced` level.
     """
-    wanted = wishes.communities or 0
-    if not forced and has_exactly(draft, wanted) and (ready := granted(draft, wishes)).communities == wanted:
+    wanted = requests.communities or 0
+    if not forced and has_exactly(state, wanted) and (ready := enforced(state, requests)).communities == wanted:
         return ready
-    draft.keep(usable(draft, counted))
-    components.found(draft, counted)
-    _merge_to(draft, wanted)
-    if draft.communities == wanted > 1:
-        for _ in range(_EXCHANGES if draft.thorough else 1):
-            _exchange(draft, wanted)
-    draft = granted(draft, wishes._replace(assign_all=False))
-    if not draft.communities:
-        components.found(draft, counted)
-    if wishes.assign_all or draft.communities < wanted:
-        spread(draft, wishes)
-    if not _split_to(draft, wanted, wishes):
-        _deal_out(draft, wishes, counted)
-    _settle(draft, wishes, _SETTLING_SWEEPS)
-    if wishes.assign_all:
-        assign_all(draft, wishes)
-    return draft
+    state.keep(usable(state, counted))
+    components.found(state, counted)
+    _merge_to(state, wanted)
+    if state.communities == wanted > 1:
+        for _ in range(2 * state.schedule.sweeps if state.schedule.thorough else 1):
+            _exchange(state, wanted)
+    state = enforced(state, requests._replace(assign_all=False))
+    if not state.communities:
+        components.found(state, counted)
+    if requests.assign_all or state.communities < wanted:
+        spread(state, requests)
+    if not _split_to(state, wanted, requests):
+        _deal_out(state, requests, counted)
+    _settle(state, requests, 2 * state.schedule.sweeps)
+    if requests.assign_all:
+        assign_all(state, requests)
+    return state
 
 
-def _deal_out(draft: Draft, wishes: Wishes, counted: np.ndarray) -> None:
+def _deal_out(state: State, requests: Requests, counted: np.ndarray) -> None:
     """The last resort where hardly a node is to spare: equal runs of the nodes, in the order of their communities."""
-    wanted, nodes = wishes.communities or 0, np.flatnonzero(counted)
-    if len(nodes) < wanted * wishes.min_size:
-        nodes = np.flatnonzero(draft.volumes)
-    nodes = nodes[np.argsort(draft.firsts[nodes], kind="stable")]
-    draft.clear()
+    wanted, nodes = requests.communities or 0, np.flatnonzero(counted)
+    if len(nodes) < wanted * requests.min_size:
+        nodes = np.flatnonzero(state.volumes)
+    nodes = nodes[np.argsort(state.firsts[nodes], kind="stable")]
+    state.clear()
     runs = (np.arange(len(nodes)) * wanted // len(nodes)).astype(np.int32)
-    draft.assign(nodes, 0, runs, wanted)
+    state.assign(nodes, 0, runs, wanted)
 
 
 def _worth(volumes: np.ndarray, cuts: np.ndarray) -> np.ndarray:
@@ -81,74 +74,74 @@ def _worth(volumes: np.ndarray, cuts: np.ndarray) -> np.ndarray:
     return (volumes - cuts) / np.sqrt(np.maximum(volumes, 1))
 
 
-def _whole_worth(draft: Draft) -> float:
-    quotient = quotient_of(draft)
+def _whole_worth(state: State) -> float:
+    quotient = quotient_of(state)
     return float(_worth(quotient.volumes, quotient.cuts).sum())
 
 
-def _ways_out(draft: Draft) -> tuple[np.ndarray, np.ndarray]:
+def _ways_out(state: State) -> tuple[np.ndarray, np.ndarray]:
     """Communities, and the larger neighbour that each would best join, from the least loss of worth to the most.
 
     One that nothing ties has -1, to be dropped.
     """
-    (_, graph, _), volumes, cuts = quotient_of(draft)
+    (_, graph, _), volumes, cuts = quotient_of(state)
     rows, worths = Csr(*map(to_host, graph.rows)), _worth(volumes, cuts)
     own, others = rows.owners(), rows.items
     upwards = (volumes[own] < volumes[others]) | ((volumes[own] == volumes[others]) & (own > others))
     own, others, ties = own[upwards], others[upwards], to_host(graph.weights)[upwards].astype(np.int64)
     losses = worths[own] + worths[others] - _worth(volumes[own] + volumes[others], cuts[own] + cuts[others] - 2 * ties)
 
-    untied = np.flatnonzero((cuts == 0) & (draft.sizes > 0))
+    untied = np.flatnonzero((cuts == 0) & (state.sizes > 0))
     own, others = np.append(own, untied), np.append(others, np.full(len(untied), -1))
     order = np.argsort(np.append(losses, worths[untied]), kind="stable")
     best = order[np.sort(np.unique(own[order], return_index=True)[1])]
     return own[best], others[best]
 
 
-def _merge_to(draft: Draft, wanted: int) -> None:
-    while (excess := draft.communities - wanted) > 0:
-        most = max(min(excess, int(_MERGED_AT_ONCE * draft.communities)), 1)
-        leaving, homes = (each[:most] for each in _ways_out(draft))
+def _merge_to(state: State, wanted: int) -> None:
+    while (excess := state.communities - wanted) > 0:
+        most = max(min(excess, int(NEGLIGIBLE * state.communities)), 1)
+        leaving, homes = (each[:most] for each in _ways_out(state))
         home_stays = ~np.isin(homes, leaving)
-        targets = np.arange(len(draft), dtype=np.int32)
+        targets = np.arange(len(state), dtype=np.int32)
         targets[leaving[home_stays]] = homes[home_stays]
-        draft.rename(draft.backend.upload(targets))
-        _settle(draft, Wishes(wanted))
+        state.rename(state.backend.upload(targets))
+        _settle(state, Requests(wanted))
 
 
-def _exchange(draft: Draft, wanted: int) -> None:
+def _exchange(state: State, wanted: int) -> None:
     """Split to twice the number and merge back, which can undo an early merge. The better cover stays."""
-    trial, doubled = draft.copy(), Wishes(2 * wanted)
+    trial, doubled = state.copy(), Requests(2 * wanted)
     _split_to(trial, 2 * wanted, doubled)
-    _settle(trial, doubled, _SETTLING_SWEEPS // 2)
+    _settle(trial, doubled, state.schedule.sweeps)
     _merge_to(trial, wanted)
-    _settle(trial, Wishes(wanted), _SETTLING_SWEEPS)
-    if trial.communities == wanted and _whole_worth(trial) > _whole_worth(draft):
-        draft.become(trial)
+    _settle(trial, Requests(wanted), 2 * state.schedule.sweeps)
+    if trial.communities == wanted and _whole_worth(trial) > _whole_worth(state):
+        state.become(trial)
 
 
-def _split_to(draft: Draft, wanted: int, wishes: Wishes) -> bool:
+def _split_to(state: State, wanted: int, requests: Requests) -> bool:
     """Part the communities that lose least by it. Returns whether that made enough."""
     fruitless = 0
-    while (lacking := wanted - draft.communities) > 0:
-        least = max(wishes.min_size, moves.LEAST_HALF - fruitless)
-        halves = moves.propose_halves(draft, least, forced=True)
+    while (lacking := wanted - state.communities) > 0:
+        least = max(requests.min_size, splits.LEAST_HALF - fruitless)
+        halves = splits.propose_halves(state, least, forced=True)
         gains = to_host(halves.gains)
-        chosen = np.argsort(-gains, kind="stable")[: max(min(lacking, draft.communities // 2), 1)]
-        parts = np.zeros(len(draft), np.int64)
-        parts[chosen] = gains[chosen] > moves.NO_SPLIT
-        if moves.part(draft, halves._replace(parts=draft.backend.upload(parts))):
-            _settle(draft, wishes._replace(communities=draft.communities))
-        elif (fruitless := fruitless + 1) > _FRUITLESS_SPLITS:
+        chosen = np.argsort(-gains, kind="stable")[: max(min(lacking, state.communities // 2), 1)]
+        parts = np.zeros(len(state), np.int64)
+        parts[chosen] = gains[chosen] > splits.NO_SPLIT
+        if splits.part(state, halves._replace(parts=state.backend.upload(parts))):
+            _settle(state, requests._replace(communities=state.communities))
+        elif (fruitless := fruitless + 1) > state.schedule.rounds:
             return False
     return True
 
 
-def _settle(draft: Draft, wishes: Wishes, sweeps: int = 1) -> None:
+def _settle(state: State, requests: Requests, sweeps: int = 1) -> None:
     """Let the nodes choose, as long as that leaves enough communities of the least size."""
     for _ in range(sweeps):
-        trial = draft.copy()
-        sweep(trial, may_leave=False, most=wishes.most)
-        if int(np.count_nonzero(trial.sizes >= wishes.min_size)) < (wishes.communities or 0):
+        trial = state.copy()
+        sweep(trial, most=requests.most)
+        if int(np.count_nonzero(trial.sizes >= requests.min_size)) < (requests.communities or 0):
             return
-        draft.become(trial)
+        state.become(trial)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd.core.arrays import Array, Weighted, group, offsets_of, renumber, row_sums, to_host
-from gpucd.core.numbers import stream
+from gpucd.core.numbers import subkey
 from gpucd.methods.common.network import Network
 
 _RUN = 64
 """Nodes to a team in a contraction."""
-_ROUNDS = 3
+_ROUNDS = 2
 """Later rounds move few nodes, and the contraction that follows makes up for them."""
 
 
@@ -28,6 +28,14 @@ class Quotient(NamedTuple):
     """They include the edges inside the groups."""
     cuts: np.ndarray
     """The weight of the edges that leave."""
+
+    @classmethod
+    def of(cls, network: Network) -> "Quotient":
+        """With each node on its own."""
+        backend, graph, nodes = network.backend, network.graph._replace(unit=1.0), network.nodes
+        volumes, strengths = backend.xp.empty(nodes, np.int64), backend.xp.empty(nodes, np.float32)
+        backend.run("weigh_nodes", nodes, graph=graph, volumes=volumes, strengths=strengths, work=network.degrees)
+        return cls(network, volumes := to_host(volumes), volumes)
 
     @property
     def nodes(self) -> int:
@@ -87,7 +95,7 @@ class Quotient(NamedTuple):
         return Quotient(network, row_sums(firsts, self.volumes[members]), cuts)
 
     def affinities(self) -> np.ndarray:
-        """For each node, the most weight to a neighbour over the product of their volumes, or 0."""
+        """In rising order, for each node with neighbours: the most weight to one over the product of their volumes."""
         backend, graph, degrees = self.network
         affinities = backend.xp.empty(self.nodes, np.float32)
         backend.run(
@@ -99,7 +107,8 @@ class Quotient(NamedTuple):
             table=self._table,
             work=degrees,
         )
-        return to_host(affinities)
+        ordered = np.sort(to_host(affinities))
+        return ordered[ordered > 0]
 
     def moved(self, resolution: float, key: int, groups: np.ndarray | None = None) -> np.ndarray:
         """Each node's group after a few rounds of moves, from `groups` or from being alone."""
@@ -118,7 +127,7 @@ class Quotient(NamedTuple):
                 graph=graph,
                 grouping=grouping,
                 resolution=resolution,
-                stream=stream(key, turn // 2),
+                key=subkey(key, turn // 2),
                 half=turn % 2,
                 choices=choices,
                 table=self._table,
@@ -127,15 +136,20 @@ class Quotient(NamedTuple):
             backend.run("commit_groups", self.nodes, choices=choices, grouping=grouping)
         return to_host(grouping.groups)
 
-    def grouped(self, resolution: float, key: int) -> tuple[np.ndarray, "Quotient"]:
-        """Moves and contractions until nothing joins: each node's group, and the graph of those.
+    def joined(self, resolution: float, key: int) -> tuple[np.ndarray, "Quotient"]:
+        """Each node's group after one pass of moves, and the graph of those.
 
         Two groups join where the weight between them is more than `resolution` times the product of their volumes.
         """
+        groups, used = renumber(self.moved(resolution, key), self.nodes)
+        return groups, self if len(used) == self.nodes else self.contracted(groups, len(used))
+
+    def grouped(self, resolution: float, key: int) -> tuple[np.ndarray, "Quotient"]:
+        """The same, over and over until nothing joins."""
         groups, quotient = np.arange(self.nodes, dtype=np.int32), self
         while quotient.network.ends:
-            moved, used = renumber(quotient.moved(resolution, stream(key, quotient.nodes)), quotient.nodes)
-            if len(used) == quotient.nodes:
+            moved, coarser = quotient.joined(resolution, subkey(key, quotient.nodes))
+            if coarser is quotient:
                 break
-            groups, quotient = moved[groups], quotient.contracted(moved, len(used))
+            groups, quotient = moved[groups], coarser
         return groups, quotient

@@ -8,8 +8,8 @@ from gpucd.core.arrays import Csr, to_host
 from gpucd.graph import Graph
 from gpucd.methods.common.job import Job
 from gpucd.methods.common.placing import placed
-from gpucd.methods.evidence.start import adopted, blank_draft
-from gpucd.methods.evidence.terms import Group, alone
+from gpucd.methods.evidence.start import adopt, blank_state
+from gpucd.methods.evidence.terms import Community, alone
 from gpucd.results.memberships import Memberships, sparse_rows
 from gpucd.scores.sparse import ones, pieces
 
@@ -23,13 +23,14 @@ def judged(
     In the whole a node counts for its strongest few communities only. Alone, each has all its members.
     """
     job = Job("check", graph, 0, backend, threads)
-    blank = blank_draft(job)
-    score, numbers = 2 * adopted(job, blank, members).score / blank.ends, job.numbers
-    weights = np.broadcast_to(to_host(blank.graph.weights), job.ends) / blank.graph.unit
+    state = blank_state(job)[0]
+    adopt(job, state, members)
+    score, numbers = state.score_per_edge, job.numbers
+    weights = np.broadcast_to(to_host(state.graph.weights), job.ends) / state.graph.unit
     adjacency = sparse_rows(Csr(*map(to_host, job.adjacency)), weights, job.nodes)
     rows, strengths = Csr(members.rows.offsets, numbers[members.rows.items]), adjacency.sum(axis=1)
     held, inside = ones(rows, job.nodes), np.zeros(rows.rows)
     for piece in pieces(held @ graph.degrees[np.argsort(numbers)] + 1):
         inside[piece] = (held[piece] @ adjacency).multiply(held[piece]).sum(axis=1)
-    groups = Group(inside, (held @ strengths - inside).clip(0), rows.sizes, held @ strengths**2)
-    return score, alone(groups, int(np.count_nonzero(strengths)), blank.ends)
+    groups = Community(inside, (held @ strengths - inside).clip(0), rows.sizes, held @ strengths**2)
+    return score, alone(groups, int(np.count_nonzero(strengths)), state.ends)

@@ -6,24 +6,24 @@ from gpucd.core.arrays import Csr, to_host
 from gpucd.methods.common.assembly import transposed
 from gpucd.methods.common.job import Job
 from gpucd.methods.common.nesting import branches
-from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.levels import Level
+from gpucd.methods.evidence.state import State
 from gpucd.results.layers import Layers
 from gpucd.results.memberships import Memberships
 
 
-def choices_of(job: Job, draft: Draft, names: np.ndarray) -> Memberships:
+def choices_of(job: Job, state: State, names: np.ndarray) -> Memberships:
     """For each node of the user's graph, its communities' names and the share of its weight that leads into each."""
     xp, held = job.xp, job.xp.empty(job.nodes, np.int64)
-    total = int(draft.census.totals.memberships)
-    job.run("count_memberships", job.nodes, originals=job.originals, slots=draft.slots, counted=held)
+    total = int(state.memberships)
+    job.run("count_memberships", job.nodes, originals=job.originals, slots=state.slots, counted=held)
     offsets, listed = job.backend.offsets(held), xp.empty((2, total), np.int32)  # in one array, for one download
     job.run(
         "list_memberships",
         job.nodes,
         graph=job.weighted,
-        slots=draft.slots,
-        counts=draft.counts,
+        slots=state.slots,
+        counts=state.counts,
         originals=job.originals,
         offsets=offsets,
         names=job.backend.upload(names),
@@ -35,10 +35,10 @@ def choices_of(job: Job, draft: Draft, names: np.ndarray) -> Memberships:
     return Memberships(Csr(to_host(offsets), communities), strengths.view(np.float32))
 
 
-def members_of(job: Job, draft: Draft) -> tuple[Memberships, np.ndarray]:
+def members_of(job: Job, state: State) -> tuple[Memberships, np.ndarray]:
     """The members in the user's graph of each community, largest first, and the communities in that order."""
-    rows, strengths = choices_of(job, draft, np.arange(len(draft), dtype=np.int32))
-    return transposed(job.backend, rows, strengths, len(draft), largest_first=True)
+    rows, strengths = choices_of(job, state, np.arange(len(state), dtype=np.int32))
+    return transposed(job.backend, rows, strengths, len(state), largest_first=True)
 
 
 class Stack:
@@ -53,8 +53,8 @@ class Stack:
     def __len__(self) -> int:
         return len(self.groupings)
 
-    def add(self, level: Level, shown: Draft) -> None:
-        """`shown` is the level's draft as the user wishes it."""
+    def add(self, level: Level, shown: State) -> None:
+        """`shown` is the level's state as the user has requested it."""
         if level.groups is None:
             self.leaves, order = members_of(self.job, shown)
             self.groupings.append(order)
@@ -63,7 +63,7 @@ class Stack:
             leaf = np.zeros(len(shown), np.int32)
             np.maximum.at(leaf, groups, np.arange(len(groups), dtype=np.int32))
             self.choices.append(choices_of(self.job, shown, leaf))
-        self.figures.append((shown.communities, 2 * shown.score / shown.ends, level.support))
+        self.figures.append((shown.communities, shown.score_per_edge, level.support))
 
     def layers(self, suggested: list[int]) -> Layers:
         parents, heights, _ = branches(self.leaves.rows.rows, self.groupings[1:])

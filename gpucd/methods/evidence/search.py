@@ -1,216 +1,180 @@
-"""The order in which `evidence` tries its moves."""
+"""The search of `evidence`: moves propose, and the score accepts. docs/methods/evidence.md explains it.
 
-from typing import NamedTuple
+A step works on a state in place. The kernels test each merge, split and dissolution by the gain that it would bring;
+whatever changes the cover all over is made on a copy, which `_attempt` tests by its whole score.
+"""
 
-from gpucd.backends.signatures import constant
-from gpucd.core.progress import Report
-from gpucd.methods.evidence import moves
-from gpucd.methods.evidence.draft import Draft
+from collections.abc import Callable
+
+import numpy as np
+
+from gpucd.methods.evidence import births, merges, splits, terms
+from gpucd.methods.evidence.schedule import NEGLIGIBLE, WEAK_SCORE
+from gpucd.methods.evidence.state import State
 from gpucd.methods.evidence.sweeps import sweep
-from gpucd.methods.evidence.terms import TINY
-from gpucd.methods.evidence.triangles import Triangles
 
-_FIRM_LEAST = float(constant("evidence/sweeps.cu", "FIRM_LEAST"))
-_SECOND_LEAST = float(constant("evidence/slots.h", "SECOND_LEAST"))
-_FEW = 0.05
-"""A move is repeated until it changes no more than this share of the communities."""
-_WORTHWHILE = 0.02
-"""A trial is kept, and repeated, if it adds this share to the score."""
-_MOST_MERGES, _MOST_SPLITS, _MOST_EPOCHS, _MOST_ANNEALINGS = 30, 3, 4, 12
-_TEMPERATURES = (4.0, 4.0, 4.0, 2.0, 0.0)
-"""Even chance of up to 4 nats spreads about as widely as drawing each choice by its likelihood would."""
-_LONGER = 4
-"""Where shaking has paid once, it goes on at full temperature for this many more sweeps."""
-_YOUNG_PRICE = 0.5
-"""Beside grown communities a newborn pair would lose its members at once, so at first its name costs this share."""
+Step = Callable[[State], object]
 
 
-class Found(NamedTuple):
-    draft: Draft
-    epochs: int
-    triangles: Triangles
-    first_groups: Draft | None = None
-    """The small groups that the search began with."""
+def search(state: State) -> None:
+    """Improve a cover, which may be empty."""
+    schedule = state.schedule
+    if len(state):
+        _settle(state)
+        _merge(state)
+    if state.communities:
+        _attempt(state, _found, _merge)
+    else:
+        _found(state)
+        _merge(state)
+    if schedule.refining:
+        _climb(state, _found_more)
+        _climb(state, _split)
+    weak = state.score_per_edge < WEAK_SCORE
+    unsettled = state.copy() if weak and schedule.refining else None
+    _settle(state)
+    if weak or schedule.refining:
+        _restart(state, unsettled)
+    if schedule.refining and NEGLIGIBLE * state.communities <= 1:
+        _attempt(state, _widen, _settle)
+    if schedule.thorough:
+        merges.merge(state)
+        _settle(state)
 
 
-def from_nothing(blank: Draft, triangles: Triangles, report: Report) -> Found:
-    """Small communities everywhere grow and merge. No node may leave yet, or in a sparse graph all would.
+def _climb(state: State, *steps: Step) -> None:
+    """The one loop: take the steps in turn for as long as that pays."""
+    for _ in range(state.schedule.rounds):
+        before, state.rounds = state.score, state.rounds + 1
+        for step in steps:
+            step(state)
+        if not _paid(state, before):
+            return
 
-    A hub that is shared by all groups can draw them into one. So if that leaves nothing, a second start lets nodes join
-    all their groups at once.
+
+def _paid(state: State, before: float) -> bool:
+    return state.score - before > state.schedule.least_gain * abs(before)
+
+
+def _attempt(
+    state: State, *steps: Step, trial: State | None = None, allowed: Callable[[State], bool] = lambda _: True
+) -> bool:
+    """The one test: take the steps on a trial, by default a copy, and adopt that if it scores better and is allowed."""
+    trial = state.copy() if trial is None else trial
+    for step in steps:
+        step(trial)
+    if accepted := trial.score > state.score and allowed(trial):
+        state.become(trial)
+    return accepted
+
+
+def _restart(state: State, unsettled: State | None) -> None:
+    """Try other accounts of the nodes whose communities could not stand alone, or of all if the cover saves nothing.
+
+    None is allowed that leaves more triangles among those nodes than it explains: they do have small groups then.
     """
-    for generous in (False, True):
-        draft = blank.copy() if blank.thorough else blank
-        moves.give_birth(draft, triangles)
-        for _ in range(2):
-            sweep(draft, young=True, may_leave=False, generous=generous)
-        first_groups = draft.copy()
-        _mature(draft, may_leave=False)
-        found = Found(draft, _finish(draft, report), triangles, first_groups)
-        if draft.communities or not blank.thorough:
-            break
-    return found
-
-
-def improved(draft: Draft, triangles: Triangles, report: Report) -> Found:
-    """The same from a given cover."""
-    sweep(draft, everyone=True)
-    sweep(draft)
-    _mature(draft)
-    return Found(draft, _finish(draft, report), triangles)
-
-
-def _finish(draft: Draft, report: Report) -> int:
-    """Trials that the whole score accepts or rejects. Returns how many epochs of births were kept."""
-    report(1, 4)
-    for _ in range(_MOST_EPOCHS):
-        if not _widen(draft):
-            break
-        _mature(draft)
-    epochs = 1
-    while epochs < _MOST_EPOCHS and _add_missing(draft):
-        epochs += 1
-    report(2, 4)
-    _anneal(draft)
-    report(3, 4)
-    for _ in range(_MOST_SPLITS * draft.thorough):
-        _split_again(draft)
-    _prune(draft)
-    _adopt_background(draft)
-    if draft.score <= 0:
-        draft.clear()
-    return epochs
-
-
-def _merge(draft: Draft, may_leave: bool) -> None:
-    for _ in range(_MOST_MERGES):
-        before, merged = draft.score, moves.merge(draft)
-        sweep(draft, young=True, may_leave=may_leave)
-        if merged <= _FEW * len(draft) or (not draft.thorough and draft.score < before):
-            break
-
-
-def _mature(draft: Draft, may_leave: bool = True) -> None:
-    """Merges, splits and deaths, after each of which the nodes choose again."""
-    _merge(draft, may_leave)
-    if draft.score <= 0 and not may_leave:
-        _anneal(draft, may_leave)
-    for _ in range(_MOST_SPLITS):
-        before, changed = draft.score, moves.split(draft)
-        sweep(draft, may_leave=may_leave)
-        changed += moves.merge(draft)
-        sweep(draft, may_leave=may_leave)
-        if not changed or not _is_gain(draft.score, before, _WORTHWHILE / 2):
-            break
-    _prune(draft)
-    sweep(draft, everyone=draft.thorough, doubt=max(_TEMPERATURES))
-    sweep(draft)
-
-
-def _is_gain(score: float, before: float, share: float = _WORTHWHILE) -> bool:
-    return score - before > share * abs(before)
-
-
-def _keep_if_better(draft: Draft, trial: Draft) -> bool:
-    if better := _is_gain(trial.score, draft.score):
-        draft.become(trial)
-    draft.sweeps = trial.sweeps
-    return better
-
-
-def _widen(draft: Draft) -> bool:
-    """Where many nodes belong to two communities, their edges pass for noise until all of them join at once."""
-    trial = draft.copy()
-    trial.activate(stray=_FIRM_LEAST)
-    if not sweep(trial, generous=True, watched=True):
-        return False
-    if not draft.thorough and not _is_gain(trial.census.totals.memberships, draft.census.totals.memberships, _FEW):
-        return False
-    sweep(trial, doubt=TINY)
-    sweep(trial)
-    return _keep_if_better(draft, trial)
-
-
-def _add_missing(draft: Draft) -> bool:
-    """Look for more communities in the edges that are still unexplained."""
-    trial = draft.copy()
-    moves.give_birth(trial, Triangles(moves.unexplained(trial)))
-    newborn = trial.census.totals.memberships - draft.census.totals.memberships
-    if newborn <= (0 if draft.thorough else _WORTHWHILE * draft.census.totals.memberships):
-        return False
-    trial.activate(stray=_SECOND_LEAST)
-    for _ in range(2):
-        before = trial.score
-        sweep(trial, young=True, name_price=_YOUNG_PRICE)
-        if not draft.thorough and trial.score < draft.score and not _is_gain(trial.score, before, _WORTHWHILE / 2):
-            return False
-    moves.merge(trial)
-    sweep(trial, young=True)
-    if not any(_is_gain(each.score, draft.score, _WORTHWHILE / 4) for each in (trial, _without_weak(trial))):
-        return False
-    _mature(trial)
-    return _keep_if_better(draft, trial)
-
-
-def _split_again(draft: Draft) -> None:
-    """A diffusion can miss a split from one start and find it from another."""
-    draft.probes.halved.fill(0)
-    if moves.split(draft):
-        for _ in range(3):
-            sweep(draft)
-
-
-def _anneal(draft: Draft, may_leave: bool = True) -> None:
-    """Loosely tied nodes can hold each other in a wrong community. Chance lets one of them go first."""
-    temperatures: tuple[float, ...] = _TEMPERATURES if draft.thorough else (_TEMPERATURES[0], 0.0)
-    for _ in range(_MOST_ANNEALINGS):
-        before, trial = draft.score, draft.copy()
-        for temperature in temperatures:
-            sweep(trial, temperature=temperature, doubt=max(_TEMPERATURES), may_leave=may_leave)
-        if not _is_gain(trial.score, before, -_WORTHWHILE):
-            break
-        draft.become(trial)
-        if not _is_gain(draft.score, before):
-            break
-        temperatures = _TEMPERATURES[:1] * _LONGER + _TEMPERATURES
-        draft.probes.matched.fill(0)
-        _merge(draft, may_leave)
-        moves.split(draft)
-        sweep(draft, may_leave=may_leave)
-
-
-def _without_weak(draft: Draft) -> Draft:
-    """A copy with only the communities that would pay if being unassigned were the rule."""
-    trial = draft.copy()
-    while moves.prune(trial, strict=True) > _FEW * len(trial):
+    strong = state.copy()
+    while merges.dissolve(strong, alone=True) > NEGLIGIBLE * len(strong):
         pass
-    return trial
+    doubtful = (strong.firsts < 0) | (state.score <= 0)
+
+    def explains_triangles(trial: State) -> bool:
+        return not births.clustered(trial, np.where(doubtful, trial.firsts + 1, -1))
+
+    if state.score <= 0 or strong.total(terms.ALL_STRAY) - strong.total(terms.MEMBER_STRAY) > NEGLIGIBLE * state.ends:
+        if unsettled is not None:
+            _attempt(state, _anneal, _settle, trial=unsettled, allowed=explains_triangles)
+            _attempt(state, _found_dense, _settle, trial=strong.copy(), allowed=explains_triangles)
+        _attempt(state, _divide, _settle, trial=strong.copy(), allowed=explains_triangles)
+    if strong.communities < state.communities and explains_triangles(strong):
+        _attempt(state, _pool, _settle, trial=strong)
 
 
-def _prune(draft: Draft) -> None:
-    """Chance groups share the cost of saying that their members have a community, so they have to go together.
+def _found(state: State) -> None:
+    """The start from the bottom."""
+    if births.give_birth(state):
+        sweep(state)
 
-    Small real groups can be as weak. They stay, because the nodes that they would leave behind are clustered.
+
+def _found_more(state: State) -> None:
+    """Communities that overlap others show only once those explain their own edges."""
+    before = state.score
+    if _attempt(state, _found) and (state.schedule.thorough or _paid(state, before)):
+        _merge(state)
+
+
+def _found_dense(state: State) -> None:
+    """Find small dense groups among unassigned nodes, where larger chance groups would swallow them."""
+    if births.give_birth(state, dense=True):
+        for _ in range(state.schedule.sweeps):
+            sweep(state, final=True)
+        merges.dissolve(state, alone=True)
+
+
+def _divide(state: State) -> None:
+    """The start from the top: the unassigned nodes become one community, which is quartered whatever that costs."""
+    old = len(state)
+    _pool(state)
+    for _ in range(2):
+        halves = splits.propose_halves(state, forced=True)
+        state.backend.fill_bytes(halves.parts[:old], 0)
+        splits.part(state, halves)
+        _climb(state, _sweep_all)
+    _climb(state, _merge, _split)
+
+
+def _pool(state: State) -> None:
+    """Make the unassigned nodes one community. Unless that is cohesive, it is soon dissolved again."""
+    state.assign(state.unassigned, 0, len(state), len(state) + 1)
+
+
+def _sweep_all(state: State) -> None:
+    state.activate()
+    sweep(state)
+
+
+def _merge(state: State) -> None:
+    """Merges come in waves, as each community joins one other at a time."""
+    while True:
+        merged = merges.merge(state)
+        sweep(state)
+        if merged <= state.schedule.few_merges * len(state):
+            return
+
+
+def _split(state: State) -> None:
+    if splits.split(state):
+        sweep(state)
+        if state.schedule.thorough:
+            _merge(state)
+
+
+def _anneal(state: State) -> None:
+    _climb(state, _shake, _merge, _split)
+
+
+def _shake(state: State) -> None:
+    """Let all nodes choose with jitter, and then without. Every community is due for a merge and a split again."""
+    for temperature in [state.schedule.temperature] * 2 * state.schedule.sweeps + [0.0]:
+        state.activate()
+        sweep(state, temperature=temperature)
+    state.backend.fill_bytes(state.tried, 0)
+
+
+def _widen(state: State) -> None:
+    """Let all nodes choose as if overlaps were cheap. Among few communities, the first to overlap pays too much.
+
+    What two groups share can pass for a third, with most of its edges leaving it. Such communities go first.
     """
-    moves.prune(draft)
-    if len(trial := _without_weak(draft)) == len(draft) or (not draft.thorough and _leaves_clusters(trial)):
-        return
-    sweep(trial)
-    sweep(trial)
-    if trial.score > draft.score and not _leaves_clusters(trial):
-        draft.become(trial)
+    figures = state.figures()
+    state.keep(figures.inside > figures.stray)
+    state.activate()
+    sweep(state, cheap_overlaps=True)
 
 
-def _leaves_clusters(draft: Draft) -> bool:
-    return Triangles(draft.network.induced(draft.firsts < 0).placed()).beyond_chance()
-
-
-def _adopt_background(draft: Draft) -> None:
-    """One community can pass for the background and score the same. It shows by keeping its edges to itself."""
-    if draft.census.totals.in_none and draft.communities:
-        trial = draft.copy()
-        trial.assign(draft.unassigned, 0, len(draft), len(draft) + 1)
-        groups = trial.groups()
-        if groups.inside[-1] > groups.stray[-1] and not moves.prune(trial):
-            draft.become(trial)
-            sweep(draft, everyone=True)
+def _settle(state: State) -> None:
+    """Drop the communities and the memberships that do not pay."""
+    merges.dissolve(state)
+    if state.schedule.refining:
+        state.activate()
+    sweep(state, final=True)

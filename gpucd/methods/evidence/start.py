@@ -1,30 +1,33 @@
-"""The drafts that `evidence` starts from."""
+"""The states that `evidence` starts from."""
 
 import numpy as np
 
 from gpucd.core.arrays import count_ids, offsets_of, renumber
-from gpucd.core.numbers import stream
+from gpucd.core.numbers import subkey
 from gpucd.methods.common.job import Job
 from gpucd.methods.evidence import weights
-from gpucd.methods.evidence.draft import SLOTS, Draft
+from gpucd.methods.evidence.components import Components
+from gpucd.methods.evidence.schedule import schedule_for, with_components
+from gpucd.methods.evidence.state import SLOTS, State
 from gpucd.results.memberships import Memberships
 
 
-def blank_draft(job: Job) -> Draft:
-    """A draft without communities, on the graph as the score sees it."""
+def blank_state(job: Job, effort: str = "normal") -> tuple[State, Components]:
+    """A state without communities, on the graph as the score sees it; and that graph's components."""
     job.backend.require(40 * job.ends + 700 * job.nodes, job.method, "run it on a part of the graph")
-    job.localise()
+    if (schedule := schedule_for(job.network, effort)).renumbering:
+        job.localise(by_structure=True)
     with job.stage("weights"):
-        return Draft(weights.calibrated(job.network), stream(job.seed, 0))
+        components = Components(job.network)
+        schedule = with_components(schedule, job.network, components.count)
+        return State(weights.calibrated(job.network), schedule, subkey(job.seed, 0)), components
 
 
-def adopted(job: Job, blank: Draft, start: Memberships) -> Draft:
-    """A draft with each node's strongest memberships, in the smaller communities where they are equal."""
-    nodes, owners = start.rows.items, start.rows.owners()
-    order = np.lexsort((start.rows.sizes[owners], -start.strengths, nodes))
+def adopt(job: Job, state: State, cover: Memberships) -> None:
+    """Give a blank state each node's strongest memberships, in the smaller communities where they are equal."""
+    nodes, owners = cover.rows.items, cover.rows.owners()
+    order = np.lexsort((cover.rows.sizes[owners], -cover.strengths, nodes))
     slots = np.arange(len(order)) - offsets_of(count_ids(nodes, job.nodes))[nodes[order]]
     kept = (slots < SLOTS) & (job.graph.degrees[nodes[order]] > 0)
-    labels, used = renumber(owners[order[kept]], start.rows.rows)
-    draft = blank.copy()
-    draft.assign(job.numbers[nodes[order[kept]]], slots[kept], labels, len(used))
-    return draft
+    labels, used = renumber(owners[order[kept]], cover.rows.rows)
+    state.assign(job.numbers[nodes[order[kept]]], slots[kept], labels, len(used))

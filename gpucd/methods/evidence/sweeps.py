@@ -1,140 +1,107 @@
 """The move of `evidence` on nodes: each takes the memberships that score best."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from gpucd.backends.signatures import constant
-from gpucd.core.arrays import Array, to_host
-from gpucd.methods.common import hubs
-from gpucd.methods.evidence.draft import SLOTS, Draft
+from gpucd.core.arrays import Array
+from gpucd.methods.evidence.state import SLOTS, State
 
 _PRICES = constant("evidence/sweeps.cu", "PRICES")
-_DOUBT = 0.75
-"""Counting chosen memberships overrates the rare numbers of them, which would then feed on themselves. So each
-membership after the first costs this much more, and having none twice as much."""
-_FORBIDDEN = -1e30
 
 
 class Rules(NamedTuple):
     prices: Array
     priors: Array
     most: int
-    generous: int
     temperature: float
-    second_share: float
-    ends: float
+    cheap_overlaps: int
+    toll: float
     most_sampled: int
-    stream: int
+    key: int
+
+
+def prices_of(state: State, final: bool = False, cheap_overlaps: bool = False) -> tuple[Array, Array]:
+    """What a node gains in each community for an edge, a name and so on; and by each number of memberships."""
+    sums, totals = state.summed()
+    prices, priors = state.xp.empty(len(state) * _PRICES, np.float32), state.xp.empty(SLOTS + 1, np.float32)
+    state.run(
+        "price_communities",
+        max(len(state), SLOTS + 1),
+        communities=len(state),
+        sums=sums,
+        totals=totals,
+        final=int(final),
+        cheap_overlaps=int(cheap_overlaps),
+        prices=prices,
+        priors=priors,
+        effort=4,
+    )
+    return prices, priors
 
 
 def sweep(
-    draft: Draft,
+    state: State,
     *,
-    young: bool = False,
-    may_leave: bool = True,
-    name_price: float = 1.0,
-    generous: bool = False,
+    final: bool = False,
+    cheap_overlaps: bool = False,
+    toll: float = 0.0,
     temperature: float = 0.0,
-    second_share: float = 0.0,
     most: int = SLOTS,
-    doubt: float = -math.inf,
-    everyone: bool = False,
     only_unassigned: bool = False,
-    watched: bool = False,
-) -> bool:
-    """Let the nodes whose surroundings have changed choose, half of them at a time.
+) -> None:
+    """Let the active nodes choose up to `most` memberships, in two random halves so that neighbours do not swap.
 
-    Args:
-        draft: The cover.
-        young: Whether the communities are still forming, so that overlaps are not doubted.
-        may_leave: Whether a node may choose no community.
-        name_price: What naming a community costs, as a share of the true cost.
-        generous: Whether a node also joins wherever it is tied about as firmly as the members.
-        temperature: The most nats of chance that are added to a gain.
-        second_share: A further membership must be firm, or have this share of the first's edges.
-        most: The most memberships of a node.
-        doubt: Nodes whose last choice won by fewer nats than this choose too.
-        everyone: Whether all nodes do.
-        only_unassigned: Whether members must stay as they are.
-        watched: Whether to wait for the end, and return if any node has moved.
+    Only in a `final` sweep may a node choose none. Before that, communities could not grow from their first few nodes.
+    `cheap_overlaps` lowers the cost of further memberships, and a `toll` on each of their edges raises it.
     """
-    if not len(draft):
-        return False
-    if everyone:
-        draft.activate()
-    xp, census, nodes = draft.xp, draft.census, draft.nodes
-    counts, ledger = draft.counts, draft.ledger
-    prices = draft.backend.aligned_empty(len(draft) * _PRICES, np.float32).reshape(-1, _PRICES)
-    draft.run(
-        "price_communities",
-        len(draft),
-        ledger=draft.ledger,
-        totals=census.totals,
-        usual=census.noise,
-        name_price=name_price,
-        prices=prices,
-        effort=4,
+    if not len(state):
+        return
+    xp, nodes, counts, (prices, priors) = state.xp, state.nodes, state.counts, prices_of(state, final, cheap_overlaps)
+    rules, rows = (
+        Rules(prices, priors, most, temperature, int(cheap_overlaps), toll, state.schedule.sample, state.key()),
+        state.rows,
     )
-    priors = census.ln_priors() - _DOUBT * (not young) * (np.arange(SLOTS + 1) - 1).clip(0)
-    priors[0] = priors[0] - 2 * _DOUBT if may_leave else _FORBIDDEN
-    rules = Rules(
-        prices=prices,
-        priors=draft.backend.upload(priors.astype(np.float32)),
-        most=most,
-        generous=int(generous),
-        temperature=temperature,
-        second_share=second_share,
-        ends=draft.ends,
-        most_sampled=hubs.MOST_SAMPLED,
-        stream=draft.stream(seeded=temperature > 0),
-    )
-    choices, active, renewed = draft.spare[0], xp.empty(nodes, np.uint8), xp.empty(nodes, np.uint8)
-    moved = (xp.zeros if watched else xp.empty)(1, np.uint8)
+    active, renewed = xp.empty((2, nodes), np.uint8)
     for half in (0, 1):
-        draft.run(
+        state.run(
             "list_active",
             nodes,
-            graph=draft.graph.rows,
-            slots=draft.slots,
-            activity=draft.activity,
-            doubt=doubt,
+            graph=rows,
+            slots=state.slots,
+            counts=counts,
+            activity=state.activity,
             only_unassigned=int(only_unassigned),
-            stream=rules.stream,
+            key=rules.key,
             half=half,
             active=active,
             renewed=renewed,
         )
-        draft.run(
+        state.run(
             "choose_memberships",
             nodes,
             active=active,
-            graph=draft.graph,
-            strengths=draft.strengths,
-            slots=draft.slots,
-            counts=counts,
-            ledger=ledger,
+            graph=state.graph,
+            strengths=counts.strengths,
+            slots=state.slots,
             rules=rules,
-            choices=choices,
-            margins=draft.activity.margins,
+            choices=state.spare,
             renewed=renewed,
-            table=lambda degree: draft.table(hubs.sampled(degree) * SLOTS),
-            space=lambda degree: hubs.sampled(degree) * (SLOTS + 2) + 3,
-            work=draft.degrees,
+            table=lambda degree: state.table(min(degree, rules.most_sampled) * SLOTS),
+            space=lambda degree: min(degree, rules.most_sampled) * (SLOTS + 2) + 3,
+            work=state.degrees,
             effort=2,
         )
-        draft.run(
+        state.run(
             "commit_memberships",
             nodes,
             renewed=renewed,
-            graph=draft.graph.rows,
-            choices=choices,
-            slots=draft.slots,
-            activity=draft.activity,
-            moved=moved,
-            work=draft.degrees,
+            graph=rows,
+            choices=state.spare,
+            slots=state.slots,
+            activity=state.activity,
+            work=state.degrees,
         )
-    draft.sweeps += 1
-    draft.changed()
-    return watched and bool(to_host(moved)[0])
+    state.sweeps += 1
+    state.changed()

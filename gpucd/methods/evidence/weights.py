@@ -7,9 +7,10 @@ import numpy as np
 
 from gpucd.core.arrays import Array, renumber, to_host
 from gpucd.methods.common.network import Network
-from gpucd.methods.evidence.draft import Draft
 from gpucd.methods.evidence.groups import Quotient
-from gpucd.methods.evidence.terms import PARAMETER_COST, naming
+from gpucd.methods.evidence.schedule import Schedule
+from gpucd.methods.evidence.state import State
+from gpucd.methods.evidence.terms import PARAMETER_COST, code_length
 
 _FULL = 256
 """The integer weight of the heaviest class. The lightest counts for 1."""
@@ -67,7 +68,7 @@ class _Classes(NamedTuple):
         )
         return self.network._replace(graph=graph._replace(weights=mapped, unit=unit))
 
-    def counted(self, draft: Draft) -> tuple[np.ndarray, np.ndarray]:
+    def counted(self, state: State) -> tuple[np.ndarray, np.ndarray]:
         """Each class's explained ends, and all its ends."""
         (backend, graph, _), classes = self.network, len(self.bounds) + 1
         counts = backend.xp.zeros((classes, 2), np.int64)
@@ -79,7 +80,7 @@ class _Classes(NamedTuple):
             weights=graph.weights,
             bounds=self.bounds,
             classes=classes,
-            unexplained=draft.counts.unexplained,
+            unexplained=state.counts.unexplained,
             counts=counts,
             own=2 * classes,
             work=graph.length,
@@ -90,18 +91,18 @@ class _Classes(NamedTuple):
 
 def _trial(plain: Network, view: Network, classes: _Classes) -> tuple[float, np.ndarray | None, np.ndarray]:
     """The score of a rough partition of `view`; the classes' worths in it, if they differ; and their ends."""
-    draft = Draft(plain, 0)
-    volumes = draft.volumes if view is plain else Draft(view, 0).volumes
-    quotient, resolution, linked = Quotient(view, volumes, volumes), 1 / int(volumes.sum()), np.flatnonzero(volumes)
+    state = State(plain, Schedule(), 0)
+    quotient, linked = Quotient.of(view), np.flatnonzero(state.volumes)
+    resolution = 1 / int(quotient.volumes.sum())
     groups = quotient.moved(resolution, 1, quotient.grouped(resolution, 0)[0])
     communities, used = renumber(groups[linked], quotient.nodes)
-    draft.assign(linked, 0, communities, len(used))
-    score, (inside, ends) = draft.score, classes.counted(draft)
+    state.assign(linked, 0, communities, len(used))
+    score, (inside, ends) = state.score, classes.counted(state)
 
     rates, overall = _rising_rates(inside, ends), inside.sum() / ends.sum()
     saved = (_entropy(overall) * ends.sum() - math.fsum(_entropy(rates) * ends)) / 2
     saved -= PARAMETER_COST / 2 * (len(set(rates[ends > 0])) - 1)
-    chance = math.fsum((draft.groups().volume / draft.ends) ** 2)
+    chance = math.fsum((state.figures().volume / state.ends) ** 2)
     if saved <= 0 or rates[-1] <= chance:
         return score, None, ends
     # Both ends of an edge have to be right, hence the square.
@@ -109,7 +110,7 @@ def _trial(plain: Network, view: Network, classes: _Classes) -> tuple[float, np.
 
 
 def _entropy(rate: Array) -> Array:
-    return naming(rate, 1) + naming(1 - rate, 1)
+    return code_length(rate, 1) + code_length(1 - rate, 1)
 
 
 def _rising_rates(hits: np.ndarray, trials: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpucd.core import settings
 from gpucd.core.arrays import distinct, renumber, rows_from_keys
-from gpucd.core.numbers import stream
+from gpucd.core.numbers import subkey
 from gpucd.errors import InputError, SettingError
 from gpucd.methods.common.job import Job
 from gpucd.methods.common.network import Network
@@ -62,7 +62,7 @@ def hpa(
     network, tops = job.network, np.arange(job.nodes)
     while network.ends:
         with job.stage("agglomeration" if partitions else "refinement"):
-            found = refined(network, eta, rounds, stream(job.seed, len(partitions)), sceptical=not partitions)
+            found = refined(network, eta, rounds, subkey(job.seed, len(partitions)), sceptical=not partitions)
             partitions += [partition[tops] for partition in found]
             groups, kept = renumber(found[-1], int(found[-1].max()) + 1)
             if len(kept) == network.nodes:

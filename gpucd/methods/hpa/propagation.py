@@ -6,7 +6,7 @@ import numpy as np
 
 from gpucd.backends.signatures import constants
 from gpucd.core.arrays import Array, count_ids, to_host
-from gpucd.core.numbers import stream
+from gpucd.core.numbers import subkey
 from gpucd.methods.common.network import Network
 from gpucd.methods.common.triangles import common_neighbours
 
@@ -91,7 +91,7 @@ def propagate(network: Network, networks: np.ndarray, count: int, balance: float
     turns, relayed = _SMALL_TURNS if nodes < _SMALL else _LARGE_TURNS, 0
     batches = xp.empty((turns, nodes), np.uint8)
     for done in range(rounds):
-        order, flags = stream(key, done), xp.zeros(turns + 1, np.uint8)
+        order, flags = subkey(key, done), xp.zeros(turns + 1, np.uint8)
         batches.fill(0)
         backend.run(
             "deal_turns",
@@ -100,7 +100,7 @@ def propagate(network: Network, networks: np.ndarray, count: int, balance: float
             changes=changes,
             allowed=allowed,
             labels=state.labels,
-            stream=order,
+            random_key=order,
             turns=turns,
             active=state.active,
             batches=batches,
@@ -176,10 +176,10 @@ class _Propagation:
             common=self.common,
             relays=self.relays,
             relayed=relayed,
-            stream=order,
+            random_key=order,
             table=lambda degree: self._table(degree * (1 + relayed * _MOST_RELAYED) + 1),
         )
-        self._on_nodes("adopt_labels", batch, stream=order, balance=balance, changed=self.changed)
+        self._on_nodes("adopt_labels", batch, random_key=order, balance=balance, changed=self.changed)
         self._on_edges("recount_inside", batch)
         self._on_edges("gather_preferences", batch, gathered=self.values)
         self._on_nodes("keep_preferences", batch, gathered=self.values)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd.core.arrays import count_ids, group, renumber, row_sums
-from gpucd.core.numbers import ln, stream
+from gpucd.core.numbers import ln, subkey
 from gpucd.methods.common.network import Network
 from gpucd.methods.hpa.likelihood import NAT, log_likelihoods, pairs_of
 from gpucd.methods.hpa.propagation import COMMUNITY, propagate
@@ -29,7 +29,7 @@ def refined(network: Network, balance: float, rounds: int, key: int, sceptical: 
     """The procedure HIERARCHY, for all groups of a depth at once. Returns nested partitions, finest first."""
     splits, nodes, networks, count = list[Split](), np.arange(network.nodes), np.zeros(network.nodes, np.int32), 1
     while network.ends:
-        labels, halves, unclustered = propagate(network, networks, count, balance, rounds, stream(key, len(splits)))
+        labels, halves, unclustered = propagate(network, networks, count, balance, rounds, subkey(key, len(splits)))
         inside = network.within(labels)
         pieces, degrees = inside.components(), inside.degrees.on_host
         if sceptical and not splits and unclustered[0] and _is_chance(network.ends // 2, labels, degrees):

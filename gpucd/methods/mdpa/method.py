@@ -17,7 +17,7 @@ from gpucd.core.arrays import (
     run_starts,
     to_host,
 )
-from gpucd.core.numbers import stream
+from gpucd.core.numbers import subkey
 from gpucd.core.progress import Report
 from gpucd.methods.common import hubs
 from gpucd.methods.common.job import Job
@@ -132,7 +132,7 @@ def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffer
         nodes,
         graph=graph,
         running=offsets_of(graph.weights),
-        stream=stream(job.seed, 0),
+        random_key=subkey(job.seed, 0),
         buffers=buffers,
     )
     alpha = chosen["alpha"] if chosen["select"] == "sample" else -1.0
@@ -153,7 +153,7 @@ def _propagate(job: Job, chosen: dict[str, Any], report: Report) -> tuple[Buffer
             nodes,
             graph=graph,
             most=hubs.MOST_SAMPLED,
-            stream=stream(job.seed, done),
+            random_key=subkey(job.seed, done),
             last=buffers,
             totals=totals,
             nodes=nodes,
@@ -184,7 +184,7 @@ def _communities(job: Job, buffers: Buffers, threshold: str | float) -> Cover:
             job.nodes,
             graph=job.weighted,
             most=hubs.MOST_SAMPLED,
-            stream=job.seed,
+            random_key=job.seed,
             last=buffers,
             leading=job.backend.upload(leading),
             ratio=_RATIO,

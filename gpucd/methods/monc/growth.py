@@ -70,7 +70,7 @@ def choose_seeds(job: Job, fitness: Fitness, cliques: bool) -> Csr:
             job.nodes,
             graph=job.weighted,
             fitness=fitness,
-            stream=job.seed,
+            random_key=job.seed,
             seeds=masks,
             space=lambda n: ego_size(min(n, _OWN)),
             numbers=65 * 64,
@@ -83,7 +83,7 @@ def choose_seeds(job: Job, fitness: Fitness, cliques: bool) -> Csr:
         "list_seeds",
         job.nodes,
         graph=graph,
-        stream=job.seed,
+        random_key=job.seed,
         seeds=masks,
         filling=0,
         offsets=sizes,
@@ -92,7 +92,14 @@ def choose_seeds(job: Job, fitness: Fitness, cliques: bool) -> Csr:
     offsets = offsets_of(sizes)
     members = xp.empty(int(offsets[-1]), np.int32)
     job.run(
-        "list_seeds", job.nodes, graph=graph, stream=job.seed, seeds=masks, filling=1, offsets=offsets, members=members
+        "list_seeds",
+        job.nodes,
+        graph=graph,
+        random_key=job.seed,
+        seeds=masks,
+        filling=1,
+        offsets=offsets,
+        members=members,
     )
     return Csr(offsets, members)
 

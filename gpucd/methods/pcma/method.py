@@ -8,7 +8,7 @@ import numpy as np
 
 from gpucd.core import settings
 from gpucd.core.arrays import Array, Csr, count_ids, offsets_of, pair_keys, pair_order, row_sums, to_host
-from gpucd.core.numbers import stream
+from gpucd.core.numbers import subkey
 from gpucd.errors import SettingError, warn
 from gpucd.methods.common.job import Job
 from gpucd.methods.common.placing import placed
@@ -94,7 +94,7 @@ def pcma(
         least_degree=chosen["min_degree"],
         least_size=max(2, math.ceil(min_shared)),  # a smaller one could never merge
         most_neighbours=chosen["max_neighbours"],
-        stream=stream(job.seed, 0),
+        random_key=subkey(job.seed, 0),
     )
     with job.stage("ego networks") as report:
         partials, owners = find_partials(job, fitting, client, report)

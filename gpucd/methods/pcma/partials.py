@@ -30,7 +30,7 @@ class Fitting(NamedTuple):
     least_degree: int
     least_size: int
     most_neighbours: int
-    stream: int
+    random_key: int
 
 
 class Chunk(NamedTuple):

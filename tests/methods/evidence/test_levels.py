@@ -82,18 +82,18 @@ def test_the_true_count_gives_the_true_groups(family):
     overlap=st.booleans(),
     assign_all=st.booleans(),
 )
-def test_wishes_are_met_or_refused(graph, **wishes):
+def test_requests_are_met_or_refused(graph, **requests):
     linked = {node for node in graph if graph.degree(node)}
     try:
-        cover = gpucd.detect(graph, **wishes)
+        cover = gpucd.detect(graph, **requests)
     except gpucd.SettingError:
-        assert (wishes["communities"] or 1) * wishes["min_size"] > len(linked)
+        assert (requests["communities"] or 1) * requests["min_size"] > len(linked)
         return
-    assert wishes["communities"] in (None, len(cover))
+    assert requests["communities"] in (None, len(cover))
     for cut in (cover, *map(cover.at, cover.hierarchy.levels)):
-        assert (cut.sizes >= wishes["min_size"]).all()
-        assert wishes["overlap"] or not cut.overlapping
-        assert not wishes["assign_all"] or not cut.unassigned & linked
+        assert (cut.sizes >= requests["min_size"]).all()
+        assert requests["overlap"] or not cut.overlapping
+        assert not requests["assign_all"] or not cut.unassigned & linked
 
 
 def test_small_components_do_not_use_up_the_count():
@@ -139,7 +139,7 @@ def test_a_random_graph_is_parted_on_request():
         ({"method": "lz", "communities": 2}, r"only evidence takes it; cover\.at"),
     ],
 )
-def test_impossible_wishes_are_refused(keywords, complaint):
+def test_impossible_requests_are_refused(keywords, complaint):
     with pytest.raises(gpucd.SettingError, match=complaint):
         gpucd.detect(nx.karate_club_graph(), **keywords)
 

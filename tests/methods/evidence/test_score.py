@@ -41,8 +41,10 @@ def by_definition(graph, cover):
     for explained in inside:
         x, r = sum(explained.values()), sum(stray[node] / len(own[node]) for node in explained)
         spread = sum((each + stray[node] / len(own[node])) ** 2 for node, each in explained.items())
-        breadth = max((x + r) ** 2 / (spread or 1), 2)
-        total += cost(x, ends) / 2 - cost(x, x + r) - cost(r, x + r) + terms.denseness(x, x + r, breadth, ends)
+        effective_size = max((x + r) ** 2 / (spread or 1), 2)
+        total += (
+            cost(x, ends) / 2 - cost(x, x + r) - cost(r, x + r) + terms.density_term(x, x + r, effective_size, ends)
+        )
         total -= cost(len(explained), memberships) + sum(
             each * math.log(len(own[node])) for node, each in explained.items()
         )

@@ -62,7 +62,7 @@ def test_a_node_takes_the_label_that_equation_5_favours(graph, seed):
         labels=labels,
         relays=relays,
         relayed=1,
-        stream=0,
+        random_key=0,
         table=table,
     )
     for i in graph:

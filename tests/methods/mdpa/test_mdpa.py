@@ -65,7 +65,7 @@ def test_worked_example(name):
             count,
             graph=graph,
             most=100,
-            stream=1,
+            random_key=1,
             last=buffers,
             totals=totals,
             nodes=7,

@@ -6,9 +6,9 @@ from gpucd.backends.twins.common.graph import sample
 from gpucd.core.arrays import Csr
 
 
-def ego_network(graph: Csr, node: int, most: int, stream: int) -> tuple[np.ndarray, np.ndarray]:
+def ego_network(graph: Csr, node: int, most: int, random_key: int) -> tuple[np.ndarray, np.ndarray]:
     """The places of the node's edges that it takes, and the adjacency matrix of those neighbours."""
-    places = sample(graph.offsets, most, stream, np.array([node])).items
+    places = sample(graph.offsets, most, random_key, np.array([node])).items
     members = graph.items[places]
     rows = graph.take(members)[0]
     inside = np.isin(rows.items, members)

@@ -8,12 +8,12 @@ from gpucd.core.arrays import Csr, offsets_of, pair_keys, run_starts
 from gpucd.core.numbers import below, draw
 
 
-def sample(offsets: np.ndarray, most: int, stream: int, nodes: np.ndarray | None = None) -> Csr:
+def sample(offsets: np.ndarray, most: int, random_key: int, nodes: np.ndarray | None = None) -> Csr:
     """For each of the nodes, the places of the edges that it hears."""
     nodes = np.arange(len(offsets) - 1) if nodes is None else nodes
     degrees = offsets[nodes + 1] - offsets[nodes]
     counts = np.minimum(degrees, most)
-    phases = np.where(degrees > most, below(draw(stream, nodes), degrees), 0)
+    phases = np.where(degrees > most, below(draw(random_key, nodes), degrees), 0)
     starts = offsets_of(counts)
     rows = Csr(starts, None).owners()
     turns = np.arange(len(rows)) - starts[rows]

@@ -2,8 +2,8 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.backends.twins.evidence.slots import ACTIVE, SECOND_LEAST, Members, activate, held
-from gpucd.core.arrays import Weighted
+from gpucd.backends.twins.evidence.slots import Members, activate, full_patience, held, interior
+from gpucd.core.arrays import Csr, Weighted
 from gpucd.methods.evidence.terms import SIZE
 
 
@@ -11,43 +11,40 @@ def assign_memberships(count: int, nodes: np.ndarray, places: np.ndarray, commun
     slots.labels[nodes, places] = communities
 
 
-def activate_nodes(
-    nodes: int, slots: Any, counts: Any, least: int, most: int, least_stray: float, activity: Any
-) -> None:
+def activate_nodes(nodes: int, graph: Csr, slots: Any, least: int, most: int, only: int, activity: Any) -> None:
     number = held(slots.labels)
-    activity.changes[(least <= number) & (number <= most) & (counts.stray >= np.float32(least_stray))] = ACTIVE
-
-
-def rest_nodes(nodes: int, slots: Any, counts: Any, activity: Any) -> None:
-    activity.changes[(held(slots.labels) == 1) & (counts.stray < np.minimum(SECOND_LEAST, counts.inside[:, 0]))] = 0
+    if only:
+        activity.patience[:] = full_patience(graph.sizes)
+    activity.patience[(least <= number) & (number <= most)] = 0
 
 
 def plan_renaming(
-    count: int, targets: np.ndarray, ledger: Any, changed: np.ndarray, stays: np.ndarray, removed: np.ndarray
+    count: int, targets: np.ndarray, sums: Any, changed: np.ndarray, stays: np.ndarray, removed: np.ndarray
 ) -> None:
-    leaving, filled = targets != np.arange(count), ledger.sums[:, SIZE] > 0
+    leaving, filled = targets != np.arange(count), sums.rows[:, SIZE] > 0
     changed[leaving] = changed[targets[leaving & (targets >= 0)]] = 1
     stays[:count], removed[0] = filled & ~leaving, np.count_nonzero(filled & leaving)
 
 
-def number_communities(count: int, targets: np.ndarray, places: np.ndarray, numbers: np.ndarray) -> None:
-    numbers[:] = np.append(np.where(np.diff(places), places[:-1], -1), -1)[targets]
-
-
-def rename_rows(
-    count: int, numbers: np.ndarray, changed: np.ndarray, ledger: Any, probes: Any, renamed: Any, kept: Any
+def number_communities(
+    count: int,
+    targets: np.ndarray,
+    places: np.ndarray,
+    changed: np.ndarray,
+    tried: np.ndarray,
+    numbers: np.ndarray,
+    kept: np.ndarray,
 ) -> None:
-    np.add.at(renamed.sums, numbers[numbers >= 0], ledger.sums[numbers >= 0])
+    numbers[:] = np.append(np.where(np.diff(places), places[:-1], -1), -1)[targets]
     same = (numbers >= 0) & (changed == 0)
-    for after, before in zip(kept, probes, strict=True):
-        after[numbers[same]] = before[same]
+    kept[numbers[same]] = tried[same]
 
 
 def rename_communities(
-    nodes: int, numbers: np.ndarray, changed: np.ndarray, slots: Any, counts: Any, books: Any, activity: Any
+    nodes: int, numbers: np.ndarray, changed: np.ndarray, slots: Any, counts: Any, activity: Any
 ) -> None:
-    renamed, content = np.append(numbers, -1)[slots.labels], (held(slots.labels) < 2) & (counts.stray == 0)
-    activate(activity, ((np.append(changed, 0)[slots.labels] > 0) & ((renamed < 0) | ~content[:, None])).any(axis=1))
+    renamed, settled = np.append(numbers, -1)[slots.labels], interior(slots.labels, counts)
+    activate(activity, ((np.append(changed, 0)[slots.labels] > 0) & ((renamed < 0) | ~settled[:, None])).any(axis=1))
     renamed[np.tril(renamed[:, :, None] == renamed[:, None, :], -1).any(axis=2)] = -1
     slots.labels[:] = np.take_along_axis(renamed, np.argsort(renamed < 0, axis=1, kind="stable"), axis=1)
 

@@ -20,10 +20,10 @@ def find_affinities(nodes: int, graph: Weighted, volumes: np.ndarray, affinities
 
 
 def choose_groups(
-    nodes: int, graph: Weighted, grouping: Any, resolution: float, stream: int, half: int, choices: np.ndarray
+    nodes: int, graph: Weighted, grouping: Any, resolution: float, key: int, half: int, choices: np.ndarray
 ) -> None:
     (volumes, groups, totals), ties = grouping, _ties(graph, grouping.groups)
-    moving = below(draw(stream, np.arange(nodes)), 2) == half
+    moving = below(draw(key, np.arange(nodes)), 2) == half
     own, volume = groups[ties.rows], volumes[ties.rows]
     price = resolution * volume
     gains = ties.sums - price * totals[ties.keys] - (ties.get(ties.rows, own) - price * (totals[own] - volume))

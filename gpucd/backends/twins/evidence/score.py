@@ -1,56 +1,49 @@
-"""The twin of the verdicts in kernels/evidence/score.h. gpucd/methods/evidence/terms.py has the score's terms."""
+"""The twin of kernels/evidence/score.h, but for the score's terms, which gpucd/methods/evidence/terms.py has."""
 
-from typing import Any, NamedTuple
+import math
+from typing import Any
 
 import numpy as np
 
-from gpucd.backends.signatures import constant, constants
+from gpucd.backends.signatures import constant
 from gpucd.core.numbers import ln
-from gpucd.methods.evidence.terms import PARAMETER_COST, TINY, Group, background, fit, naming
+from gpucd.methods.evidence import terms
+from gpucd.methods.evidence.terms import Community, background_term, code_length, edge_term
 
-LN_2, MOST_MIXING = constants("evidence/score.h", "LN_2 MOST_MIXING")
-STALE_SHARE = constant("evidence/score.h", "STALE_SHARE")
-
-
-def take_if_due(probed: np.ndarray, strengths: np.ndarray) -> np.ndarray:
-    due = abs(strengths - probed) * STALE_SHARE > strengths
-    probed[due] = strengths[due]
-    return due
+LN_2 = constant("evidence/score.h", "LN_2")
 
 
-class Border(NamedTuple):
-    cut: Any
-    shared: Any
-    overlap: Any
+def fixed(amounts: Any) -> np.ndarray:
+    return (np.asarray(amounts, np.float64) * terms.FIXED).astype(np.int64)
 
 
-def term(group: Group, totals: Any) -> np.ndarray:
-    return fit(group.inside, group.stray, group.breadth, totals.ends) - naming(group.size, totals.memberships)
+def total(totals: Any, place: int) -> float:
+    return int(totals.sums[place]) / terms.FIXED
 
 
-def one_more(totals: Any) -> np.ndarray:
-    return ln(np.maximum(totals.communities, 1.0)) - PARAMETER_COST
+def frequency(totals: Any, held: int) -> float:
+    imagined = 1 / (2 ** (held - 1) if held else 2)
+    return (total(totals, terms.BY_COUNT + held) + imagined) * math.factorial(held)
 
 
-def background_change(totals: Any, more: Any, more_squares: Any) -> np.ndarray:
-    after = background(totals.stray + more, totals.stray_squares + more_squares, totals.ends)
-    return after - background(totals.stray, totals.stray_squares, totals.ends)
+def term(totals: Any, one: Community) -> np.ndarray:
+    return edge_term(one.inside, one.stray, one.effective_size, totals.ends) - code_length(one.size, 1.0)
 
 
-def gain_apart(a: Group, b: Group, border: Border, totals: Any) -> np.ndarray:
-    size, stray = a.size + b.size - border.shared, np.maximum(a.stray + b.stray - 2 * border.cut, 0.0)
-    squares = (a.squares + b.squares) * (a.size + b.size) / np.maximum(size, 1.0)
-    both = Group(a.inside + b.inside + 2 * border.cut, stray, size, squares)
-    gain = term(a, totals) + term(b, totals) - term(both, totals) + one_more(totals)
-    gain = gain - border.overlap * LN_2 - border.shared * totals.second_cost
-    return gain - background_change(totals, -2 * border.cut, stray * stray - a.stray * a.stray - b.stray * b.stray)
+def gain(totals: Any, removed: list[Community], added: list[Community]) -> np.ndarray:
+    """`Change`: by how much the score rises, but for its terms for nodes."""
+    signed = [(-1.0, one) for one in removed] + [(1.0, one) for one in added]
+    own = sum(sign * term(totals, one) for sign, one in signed)
+    inside = sum(sign * one.inside for sign, one in signed)
+    more_squares = sum(sign * (one.stray * one.stray) for sign, one in signed)
+    memberships, communities = sum(sign * one.size for sign, one in signed), float(len(added) - len(removed))
+    stray, held = total(totals, terms.ALL_STRAY), total(totals, terms.MEMBERSHIPS)
+    squares, last = float(totals.sums[terms.STRAY_SQUARES]), total(totals, terms.COMMUNITIES) + max(communities, 0.0)
+    names = code_length(held + memberships, 1.0) - code_length(held, 1.0)
+    names = names + communities * (ln(max(last, 1.0)) - terms.PARAMETER_COST)
+    after = background_term(stray - inside, squares + more_squares, totals.ends)
+    return own + names + after - background_term(stray, squares, totals.ends)
 
 
-def distinct(a: Group, b: Group, border: Border) -> np.ndarray:
-    cut, shared = border.cut, border.shared
-    ends, size = np.maximum(a.inside + b.inside + 2 * cut, TINY), a.size + b.size - shared
-    names = naming(a.size - shared, size) + naming(b.size - shared, size) + naming(shared, size)
-    gain = fit(a.inside, cut, a.breadth, ends) + fit(b.inside, cut, b.breadth, ends)
-    gain = gain + background(2 * cut, 2 * cut * cut, ends) - border.overlap * LN_2 - names
-    between = (cut + border.overlap / 4) / MOST_MIXING
-    return (gain > 0) & (between * between < a.inside * b.inside)
+def accepts(gains: np.ndarray, required: Any, forbidden: np.ndarray) -> np.ndarray:
+    return ~forbidden & (required | (gains > 0))

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.backends.signatures import constant, constants
+from gpucd.backends.signatures import constants
 from gpucd.core.arrays import Weighted, row_sums
 
-SLOTS, ACTIVE, SECOND_LEAST = constants("evidence/slots.h", "SLOTS ACTIVE SECOND_LEAST")
+SLOTS, CHANGED_PART, SECOND_LEAST = constants("evidence/slots.h", "SLOTS CHANGED_PART SECOND_LEAST")
 
 
 def has(labels: np.ndarray, nodes: np.ndarray, communities: np.ndarray) -> np.ndarray:
@@ -30,11 +30,21 @@ def held(labels: np.ndarray) -> np.ndarray:
 
 
 def activate(activity: Any, nodes: np.ndarray) -> None:
-    activity.changes[nodes], activity.stale[nodes] = ACTIVE, 1
+    activity.patience[nodes], activity.stale[nodes] = 0, 1
 
 
-def fixed(amounts: Any) -> np.ndarray:
-    return (np.asarray(amounts, np.float64) * constant("evidence/score.h", "FIXED")).astype(np.int64)
+def full_patience(degrees: np.ndarray) -> np.ndarray:
+    return -(-degrees // CHANGED_PART)
+
+
+def interior(labels: np.ndarray, counts: Any) -> np.ndarray:
+    return (labels[:, 1] < 0) & (counts.stray == 0)
+
+
+def take_if_due(tried: np.ndarray, strengths: np.ndarray) -> np.ndarray:
+    due = abs(strengths - tried) * CHANGED_PART > strengths
+    tried[due] = strengths[due]
+    return due
 
 
 class Members(NamedTuple):

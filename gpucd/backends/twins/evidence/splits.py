@@ -1,122 +1,163 @@
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpucd.backends.signatures import constants
-from gpucd.backends.twins.evidence.score import Border, distinct, gain_apart, take_if_due
-from gpucd.backends.twins.evidence.slots import Members, activate, fixed, held, slot_of
-from gpucd.core.arrays import Weighted
-from gpucd.core.numbers import below, draw
-from gpucd.methods.evidence.terms import FIXED, INSIDE, SIZE, STRAY, STRENGTH, Group
+from gpucd.backends.twins.evidence.constraints import Border, assortative, distinct
+from gpucd.backends.twins.evidence.score import accepts, fixed, gain
+from gpucd.backends.twins.evidence.slots import Members, activate, held, slot_of, take_if_due
+from gpucd.core.arrays import Csr, Weighted, gathered, offsets_of, row_sums
+from gpucd.core.numbers import below, draw, ln
+from gpucd.methods.evidence.terms import FIXED, STRENGTH, Community
 
-AMPLITUDE, SHARP_STEPS, NO_SPLIT = constants("evidence/splits.cu", "AMPLITUDE SHARP_STEPS NO_SPLIT")
-LEAST_STEPS, STEPS_PER_DOUBLING, SMALL, TOO_DENSE = constants(
-    "evidence/splits.cu", "LEAST_STEPS STEPS_PER_DOUBLING SMALL TOO_DENSE"
-)
+AMPLITUDE, PRECISION, NO_SPLIT = constants("evidence/splits.cu", "AMPLITUDE PRECISION NO_SPLIT")
 
 
-def _values(field: Any) -> np.ndarray:
-    """By node and slot."""
-    return field.values.reshape(-1, field.nodes).T
+class _Lists(NamedTuple):
+    """The lists of InnerEdges of the memberships that diffuse."""
 
+    memberships: np.ndarray
+    communities: np.ndarray
+    others: Csr
+    places: np.ndarray
 
-def _means(field: Any) -> np.ndarray:
-    return (field.sums[:, 1] / np.maximum(field.sums[:, 0], 1)).astype(np.int32)
+    @classmethod
+    def of(cls, inner: Any, labels: np.ndarray, steps: np.ndarray, least: int = 1) -> "_Lists":
+        nodes, slots = np.nonzero(np.append(steps, 0)[labels])
+        memberships, communities = slots * inner.nodes + nodes, labels[nodes, slots]
+        before = offsets_of(lengths := inner.lengths[memberships].astype(np.int64))[:-1]
+        starts, at = inner.starts[nodes] + before - before[np.searchsorted(nodes, nodes)], steps[communities] >= least
+        return cls(memberships[at], communities[at], *gathered(inner.others, starts[at], lengths[at]))
 
-
-def _around(field: Any, members: Members, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each edge of the members: its weight if it stays inside, and the value at its other end."""
-    slots = slot_of(labels, members.others, members.communities[members.owners])
-    return members.weights * members.inside(labels), _values(field)[members.others, slots].astype(np.int64)
+    def sum(self, inner: Any, values: Any) -> np.ndarray:
+        """Weighted, for each membership."""
+        return row_sums(self.others.offsets, inner.weights[self.places * inner.step].astype(np.int64) * values)
 
 
 def plan_splits(
-    count: int, ledger: Any, halved: np.ndarray, least: int, forced: int, steps: np.ndarray, most: np.ndarray
+    count: int,
+    sums: Any,
+    tried: np.ndarray,
+    least: int,
+    forced: int,
+    steps_per_bit: float,
+    steps: np.ndarray,
+    blends: np.ndarray,
+    most: np.ndarray,
 ) -> None:
-    sums, sizes = ledger.sums, Group.of(ledger.sums).size
-    sparse = sums[:, INSIDE] < TOO_DENSE * sums[:, SIZE] * (sizes - 1)
-    wanted = (sizes >= 2 * least) & (bool(forced) or take_if_due(halved, sums[:, STRENGTH]) & sparse)
-    steps[:] = wanted * (LEAST_STEPS + STEPS_PER_DOUBLING * np.searchsorted(SMALL << np.arange(24), sizes))
+    one, due = Community.of(sums.rows), take_if_due(tried[:, 1], sums.rows[:, STRENGTH])
+    wanted = (bool(forced) | (due & (one.inside < one.size * (one.size - 2)))) & (one.size >= 2 * least)
+    degree = np.maximum(one.inside / np.maximum(one.size, 1), 3.0)
+    top = 2 * np.sqrt(degree - 1) / degree
+    radius = (1 + top) / (3 - top)
+    momentum = 2 / (1 + np.sqrt(1 - radius * radius))
+    blends[::2], blends[1::2] = momentum * 2 / (3 - top), 1 - momentum
+    steps[:] = wanted * np.minimum(steps_per_bit * np.frexp(one.size)[1], -2 * PRECISION / ln(momentum - 1))
     most[0] = steps.max()
 
 
-def mark_diffusing(nodes: int, slots: Any, steps: np.ndarray, left: int, diffusing: np.ndarray) -> None:
-    diffusing[:] = (np.append(steps, 0)[slots.labels] >= left).any(axis=1)
+def plan_inner_edges(
+    nodes: int, graph: Csr, slots: Any, sums: Any, steps: np.ndarray, rooms: np.ndarray, node_steps: np.ndarray
+) -> None:
+    node_steps[:] = np.append(steps, 0)[slots.labels].max(axis=1)
+    sizes = np.append(Community.of(sums.rows).size * (steps > 0), 0)[slots.labels]
+    rooms[:] = np.minimum(sizes, graph.sizes[:, None]).sum(axis=1) + (node_steps > 0)
 
 
-def diffuse(
-    count: int,
+def list_inner_edges(
+    nodes: int,
     diffusing: np.ndarray,
     graph: Weighted,
     slots: Any,
     steps: np.ndarray,
-    left: int,
-    stream: int,
-    last: Any,
-    following: Any,
+    key: int,
+    inner: Any,
+    values: np.ndarray,
+    earlier: np.ndarray,
 ) -> None:
-    members = Members.of(graph, slots.labels, steps >= left)
-    (weights, theirs), own = _around(last, members, slots.labels), _values(last)[members.nodes, members.slots]
-    if left <= SHARP_STEPS:
-        means = _means(last)[members.communities]
-        own, theirs = (
-            np.where(own > means, AMPLITUDE, -AMPLITUDE),
-            np.where(theirs > means[members.owners], AMPLITUDE, -AMPLITUDE),
-        )
-    begun, weight = steps[members.communities] > left, members.sum(weights)
-    moved = (members.sum(weights * theirs) / np.maximum(weight, 1) * 0.75 + own * 0.25).astype(np.int64)
-    drawn = below(draw(np.uint64(stream) + members.nodes.astype(np.uint64), members.communities), 2 * AMPLITUDE)
-    _values(following)[members.nodes, members.slots] = values = np.where(begun, moved, drawn - AMPLITUDE)
-    if left <= SHARP_STEPS + 1:
-        np.add.at(following.sums, members.communities, np.column_stack((weight, weight * values)))
+    members = Members.of(graph, slots.labels, steps > 0)
+    inside, memberships = members.inside(slots.labels), members.slots * nodes + members.nodes
+    inner.lengths[memberships] = members.sum(inside)
+    places, others = _Lists.of(inner, slots.labels, steps).places, members.others[inside]
+    inner.others[places] = slot_of(slots.labels, others, members.communities[members.owners[inside]]) * nodes + others
+    if graph.step:
+        inner.weights[places] = members.weights[inside]
+    values[memberships] = earlier[memberships] = below(draw(key, memberships), 2 * AMPLITUDE) - AMPLITUDE
+
+
+def diffuse(
+    nodes: int,
+    diffusing: np.ndarray,
+    slots: Any,
+    steps: np.ndarray,
+    left: int,
+    inner: Any,
+    blends: np.ndarray,
+    values: np.ndarray,
+    earlier: np.ndarray,
+    means: np.ndarray,
+) -> None:
+    lists = _Lists.of(inner, slots.labels, steps, left)
+    own, weight = lists.memberships, lists.sum(inner, 1)
+    around, before = blends.reshape(-1, 2)[lists.communities].astype(np.float64).T
+    mean = lists.sum(inner, values[lists.others.items]) / np.maximum(weight, 1)
+    value = around * mean + before * earlier[own] + (1 - around - before) * values[own]
+    earlier[own] = value.clip(-16 * AMPLITUDE, 16 * AMPLITUDE)
+    if left == 1:
+        np.add.at(means, lists.communities, np.column_stack((weight, weight * earlier[own])))
+
+
+def choose_sides(
+    nodes: int,
+    diffusing: np.ndarray,
+    slots: Any,
+    steps: np.ndarray,
+    inner: Any,
+    means: np.ndarray,
+    values: np.ndarray,
+    sides: np.ndarray,
+) -> None:
+    lists = _Lists.of(inner, slots.labels, steps)
+    mean, weight = (means[:, 1] / np.maximum(means[:, 0], 1)).astype(np.int32)[lists.communities], lists.sum(inner, 1)
+    above = lists.sum(inner, values[lists.others.items] > lists.others.spread(mean))
+    upper = 3 * above + (weight + 1) * (values[lists.memberships] > mean) > 2 * weight
+    sides[lists.memberships] = np.where(upper, AMPLITUDE, -AMPLITUDE)
 
 
 def measure_halves(
     count: int,
     diffusing: np.ndarray,
-    graph: Weighted,
     slots: Any,
     counts: Any,
     steps: np.ndarray,
-    field: Any,
+    inner: Any,
+    sides: np.ndarray,
     halves: Any,
 ) -> None:
-    members = Members.of(graph, slots.labels, steps > 0)
-    (weights, theirs), means, nodes = (
-        _around(field, members, slots.labels),
-        _means(field)[members.communities],
-        members.nodes,
-    )
-    sides = _values(field)[nodes, members.slots] > means
-    across = members.sum(weights * ((theirs > means[members.owners]) != sides[members.owners]))
-    inside = counts.inside[nodes, members.slots].astype(np.float64)
+    lists = _Lists.of(inner, slots.labels, steps)
+    nodes, own = lists.memberships % count, sides[lists.memberships]
+    across = lists.sum(inner, sides[lists.others.items] != lists.others.spread(own))
+    inside = counts.inside.ravel()[lists.memberships].astype(np.float64)
     share = counts.stray[nodes].astype(np.float64) / held(slots.labels)[nodes]
-    cut = inside * across / np.maximum(members.sum(weights), 1)
-    entries = inside - cut, share + cut, np.ones(len(cut)), (inside + share) * (inside + share), cut
-    np.add.at(halves.sums, 2 * members.communities + sides, fixed(np.column_stack(entries)))
+    cut = inside * across / np.maximum(lists.sum(inner, 1), 1)
+    columns = inside - cut, share + cut, np.ones(len(cut)), (inside + share) * (inside + share), cut, 0 * cut
+    np.add.at(halves.rows, 2 * lists.communities + (own > 0), fixed(np.column_stack(columns)))
 
 
 def judge_splits(
-    count: int, ledger: Any, halves: Any, totals: Any, least: float, gains: np.ndarray, parts: np.ndarray
+    count: int, sums: Any, halves: Any, totals: Any, least: float, forced: int, gains: np.ndarray, parts: np.ndarray
 ) -> None:
-    a, b, stray = Group.of(halves.sums[::2]), Group.of(halves.sums[1::2]), ledger.sums[:, STRAY] / FIXED
-    border = Border((halves.sums[::2, STRENGTH] / FIXED + halves.sums[1::2, STRENGTH] / FIXED) / 2, 0.0, 0.0)
-    apart = totals._replace(
-        stray=totals.stray + 2 * border.cut,
-        communities=totals.communities + 1,
-        stray_squares=totals.stray_squares + (a.stray * a.stray + b.stray * b.stray - stray * stray),
-    )
+    a, b = Community.of(halves.rows[::2]), Community.of(halves.rows[1::2])
+    border = Border((halves.rows[::2, STRENGTH] / FIXED + halves.rows[1::2, STRENGTH] / FIXED) / 2, 0.0, 0.0)
     possible = np.minimum(a.size, b.size) >= least
-    gain = gain_apart(a, b, border, apart)
-    gain = np.where(border.cut * border.cut >= a.inside * b.inside, np.minimum(gain, -border.cut), gain)
-    gains[:] = np.where(possible, gain, NO_SPLIT)
-    parts[:] = possible & ((gains > 0) | distinct(a, b, border))
+    gains[:] = np.where(possible, gain(totals, [Community.of(sums.rows)], [a, b]), NO_SPLIT)
+    parts[:] = possible & accepts(gains, bool(forced) | distinct(a, b, border), ~assortative(a, b, border))
 
 
 def part_halves(
-    count: int, field: Any, parts: np.ndarray, numbers: np.ndarray, first: int, slots: Any, activity: Any
+    count: int, sides: np.ndarray, parts: np.ndarray, numbers: np.ndarray, first: int, slots: Any, activity: Any
 ) -> None:
     parting = np.append(parts, 0)[slots.labels] > 0
     activate(activity, parting.any(axis=1))
-    going = parting & (_values(field) > _means(field)[slots.labels])
+    going = parting & (sides.reshape(-1, count).T > 0)
     slots.labels[going] = first + numbers[slots.labels[going]]

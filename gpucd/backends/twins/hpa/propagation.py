@@ -37,7 +37,14 @@ def relay_votes(count: int, nodes: np.ndarray, graph: Csr, labels: Any, relays: 
 
 
 def choose_labels(
-    count: int, nodes: np.ndarray, graph: Csr, common: np.ndarray, labels: Any, relays: Any, relayed: int, stream: int
+    count: int,
+    nodes: np.ndarray,
+    graph: Csr,
+    common: np.ndarray,
+    labels: Any,
+    relays: Any,
+    relayed: int,
+    random_key: int,
 ) -> None:
     count = len(nodes := np.flatnonzero(nodes))
     (around, edges), halves = graph.take(nodes), labels.halves.astype(np.int64)
@@ -56,18 +63,22 @@ def choose_labels(
     tallies = Tallies.of(*map(np.concatenate, zip(*terms, strict=True)))
     own = tallies.keys == labels.of[tallies.rows]
     jitter = np.where(
-        own, 2 * TIE_JITTER, below(draw(~np.uint64(stream) + tallies.rows.astype(np.uint64), tallies.keys), TIE_JITTER)
+        own,
+        2 * TIE_JITTER,
+        below(draw(~np.uint64(random_key) + tallies.rows.astype(np.uint64), tallies.keys), TIE_JITTER),
     )
     whole = np.sign(tallies.sums) * (np.abs(tallies.sums) // WHOLE)
     best = tallies.best(whole.astype(np.float32) * (TIE_SCALE + jitter).astype(np.float32) + own)
     labels.others[tallies.rows[best]] = tallies.keys[best]
 
 
-def adopt_labels(count: int, nodes: np.ndarray, stream: int, balance: float, labels: Any, changed: np.ndarray) -> None:
+def adopt_labels(
+    count: int, nodes: np.ndarray, random_key: int, balance: float, labels: Any, changed: np.ndarray
+) -> None:
     nodes = np.flatnonzero(nodes)
     labels.of[nodes], labels.others[nodes] = labels.others[nodes], labels.of[nodes]
     changed[nodes] = labels.of[nodes] != labels.others[nodes]
-    places = (below(draw(stream, nodes), PLACES) + 1) / PLACES
+    places = (below(draw(random_key, nodes), PLACES) + 1) / PLACES
     labels.balancers[nodes] = 1 / (1 + exponential(-balance * (places - 0.5)))
 
 
@@ -109,7 +120,7 @@ def deal_turns(
     changes: np.ndarray,
     allowed: np.ndarray,
     labels: Any,
-    stream: int,
+    random_key: int,
     turns: int,
     active: np.ndarray,
     batches: np.ndarray,
@@ -117,7 +128,7 @@ def deal_turns(
 ) -> None:
     active &= (changes > allowed)[networks]
     nodes = np.flatnonzero(active)
-    batches[below(draw(stream, nodes), turns), nodes] = 1
+    batches[below(draw(random_key, nodes), turns), nodes] = 1
     flags[:-1], flags[-1] = batches.any(axis=1), (labels.halves[labels.of[nodes]] != COMMUNITY).any()
 
 

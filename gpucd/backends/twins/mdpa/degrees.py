@@ -34,12 +34,12 @@ def _normalise(pairs: np.ndarray, nodes: np.ndarray, least: int) -> None:
     pairs[nodes, :, 1] = degrees
 
 
-def fill_buffers(count: int, graph: Weighted, running: np.ndarray, stream: int, buffers: Any) -> None:
+def fill_buffers(count: int, graph: Weighted, running: np.ndarray, random_key: int, buffers: Any) -> None:
     everyone, linked, step = np.arange(count), np.flatnonzero(graph.rows.sizes), ONE // buffers.size
     first, end = graph.offsets[linked], graph.offsets[linked + 1]
     _strengthen(buffers.pairs, everyone, everyone, step)
     for turn in range(1, buffers.size):
-        drawn = draw(draw(stream, linked), turn)
+        drawn = draw(draw(random_key, linked), turn)
         if graph.step:
             points = running[first] + (drawn >> np.uint64(1)).astype(np.int64) % (running[end] - running[first])
             places = np.searchsorted(running, points, side="right") - 1
@@ -80,7 +80,7 @@ def propagate_degrees(
     count: int,
     graph: Weighted,
     most: int,
-    stream: int,
+    random_key: int,
     last: Any,
     totals: np.ndarray,
     nodes: int,
@@ -91,14 +91,14 @@ def propagate_degrees(
     turns: np.ndarray,
 ) -> None:
     following.pairs[:] = last.pairs
-    sampled = sample(graph.offsets, most, stream)
+    sampled = sample(graph.offsets, most, random_key)
     active = (alpha >= 0) | (last.pairs[:, 0, 1] < ONE) | (turned[:count] > 0)
     active |= row_sums(sampled.offsets, turned[graph.items[sampled.items]]) > 0
     tallies, weights = aggregate(graph, sampled.where(active[sampled.owners()]), last.pairs)
     scores = tallies.sums - totals[tallies.keys] * (weights / nodes)[tallies.rows]
     if alpha >= 0:
         uniform = (
-            (draw(draw(stream, tallies.rows), tallies.keys) >> np.uint64(64 - UNIFORM_BITS)) + 0.5
+            (draw(draw(random_key, tallies.rows), tallies.keys) >> np.uint64(64 - UNIFORM_BITS)) + 0.5
         ) / 2**UNIFORM_BITS
         scores = normalised_differences(tallies, scores, alpha, count) - ln(-ln(uniform))
     best = tallies.best(scores)
@@ -112,9 +112,9 @@ def propagate_degrees(
 
 
 def read_neighbours(
-    count: int, graph: Weighted, most: int, stream: int, last: Any, leading: np.ndarray, ratio: float, result: Any
+    count: int, graph: Weighted, most: int, random_key: int, last: Any, leading: np.ndarray, ratio: float, result: Any
 ) -> None:
-    sampled = sample(graph.offsets, most, stream)
+    sampled = sample(graph.offsets, most, random_key)
     tallies, weights = aggregate(graph, sampled, last.pairs)
     linked, own = np.flatnonzero(sampled.sizes), last.pairs[:, 0, 0]
     _strengthen(result.pairs, linked, own[linked], np.maximum(1, tallies.get(linked, own[linked]) // weights[linked]))

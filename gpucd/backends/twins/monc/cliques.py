@@ -33,8 +33,8 @@ def _reduce(fitness: Any, weights: np.ndarray, strengths: np.ndarray, stage: np.
     return own, kept
 
 
-def choose_seeds(nodes: int, graph: Weighted, fitness: Any, stream: int, seeds: np.ndarray) -> None:
-    sampled, strengths = sample(graph.offsets, OWN, stream), np.diff(fitness.running)
+def choose_seeds(nodes: int, graph: Weighted, fitness: Any, random_key: int, seeds: np.ndarray) -> None:
+    sampled, strengths = sample(graph.offsets, OWN, random_key), np.diff(fitness.running)
     for node, places in enumerate(np.split(sampled.items, sampled.offsets[1:-1])):
         others = graph.items[places]
         rows, where = graph.rows.take(others)
@@ -50,11 +50,11 @@ def choose_seeds(nodes: int, graph: Weighted, fitness: Any, stream: int, seeds: 
 
 
 def list_seeds(
-    nodes: int, graph: Csr, stream: int, seeds: np.ndarray, filling: int, offsets: np.ndarray, members: np.ndarray
+    nodes: int, graph: Csr, random_key: int, seeds: np.ndarray, filling: int, offsets: np.ndarray, members: np.ndarray
 ) -> None:
     chosen = unpack(seeds.reshape(-1, 1)) & (graph.sizes > 0)[:, None]
     if filling:
-        sampled, (owners, bits) = sample(graph.offsets, OWN, stream), np.nonzero(chosen)
+        sampled, (owners, bits) = sample(graph.offsets, OWN, random_key), np.nonzero(chosen)
         members[:] = owners
         members[bits < OWN] = graph.items[sampled.items[(sampled.offsets[owners] + bits)[bits < OWN]]]
     else:

@@ -6,7 +6,7 @@ import numpy as np
 from gpucd.backends.signatures import constants
 from gpucd.backends.twins.common.ego import ego_network
 from gpucd.core.arrays import Csr
-from gpucd.core.numbers import below, draw, ln, stream
+from gpucd.core.numbers import below, draw, ln, subkey
 
 COLOURS, FEWEST_COLOURS, PER_COLOUR, USUAL_COLOURS = constants(
     "pcma/partials.cu", "MOST_COLOURS FEWEST_COLOURS PER_COLOUR USUAL_COLOURS"
@@ -28,11 +28,11 @@ def _total(values: np.ndarray) -> np.ndarray:
 
 def _start(linked: np.ndarray, colours: int, key: int, restart: int) -> np.ndarray:
     members, colour = np.indices((len(linked), COLOURS))
-    drawn = draw(stream(key, restart), members * COLOURS + colour // 8 * 8) >> (colour % 8 * 8).astype(np.uint64)
+    drawn = draw(subkey(key, restart), members * COLOURS + colour // 8 * 8) >> (colour % 8 * 8).astype(np.uint64)
     uniform = ((drawn & np.uint64(255)) + 1).astype(F) / 256
     expected = (uniform * uniform) * (uniform * uniform) * (colour < colours) * linked.any(axis=1, keepdims=True)
     ends = np.nonzero(linked)[1]
-    centres = ends[below(draw(stream(key ^ (2**64 - 1), restart), np.arange(colours)), len(ends))]
+    centres = ends[below(draw(subkey(key ^ (2**64 - 1), restart), np.arange(colours)), len(ends))]
     expected[:, :colours] += HEAD_START * (linked | np.eye(len(linked), dtype=bool))[:, centres]
     return expected
 
@@ -72,12 +72,12 @@ def _clustering(linked: np.ndarray) -> float:
 def find_partials(rows: int, first: int, graph: Csr, fitting: Any, masks: np.ndarray, counts: np.ndarray) -> None:
     degrees = graph.sizes[first : first + rows]
     for row in np.flatnonzero(degrees >= max(fitting.least_degree, fitting.least_size - 1)).tolist():
-        places, linked = ego_network(graph, first + row, fitting.most_neighbours, fitting.stream)
+        places, linked = ego_network(graph, first + row, fitting.most_neighbours, fitting.random_key)
         if linked.sum() < fitting.least_size - 1:
             continue
         colours, key = (
             fitting.colours or min(FEWEST_COLOURS + degrees[row] // PER_COLOUR, USUAL_COLOURS),
-            stream(fitting.stream ^ (2**64 - 1), first + row),
+            subkey(fitting.random_key ^ (2**64 - 1), first + row),
         )
         fits = (_fit(linked, colours, fitting, key, restart) for restart in range(fitting.restarts))
         expected = max(fits, key=lambda fit: fit[0])[1]
