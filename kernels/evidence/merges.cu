@@ -23,7 +23,7 @@ KERNEL(ask_members, i64 node, Csr graph, Slots slots, Counts counts, i64 most_as
 }
 
 // Team per community, lanes over each asked member's edges. A tie is an unexplained edge to a node's first
-// community, or half the ends that the two explain of a common member.
+// community, or half an end of a common member in whichever of the two explains fewer.
 KERNEL(propose_merges, i64 community, Weighted graph, Slots slots, Counts counts, const f32* volumes,
        i64 most_sampled, u64 key, const i64* starts, const i64* asked, const i64* lengths, const i32* members,
        const i32* firsts, i32* partners, Table table) {
@@ -45,7 +45,7 @@ KERNEL(propose_merges, i64 community, Weighted graph, Slots slots, Counts counts
     const Labels labels = slots.load(node);
     const i32 here = lowest_bit(labels.equal_to(community));
     FOR_LANES(slot, 0, size_of(labels)) if (slot != here) {
-      const f32 ends = counts.inside_of(node, here) + counts.inside_of(node, slot);
+      const f32 ends = lesser(counts.inside_of(node, here), counts.inside_of(node, slot));
       ties.add(team, slots.of(node)[slot], 1 + (i64)((f64)ends * graph.unit));
     }
     if (!counts.stray[node]) continue;

@@ -47,14 +47,15 @@ def levels(state: State, final: bool, has_giant: bool) -> Iterator[Level]:
     coarser = list(_groupings(quotient, state.schedule, state.key()))
     for at, level in enumerate([Level(None, quotient, state.score_per_edge, 0.0), *coarser]):
         if level.groups is not None:
-            state.regroup(level.groups, ~(_small_components(level.quotient) & (final and has_giant)))
+            left_out = _small_components(level.quotient) & (final and has_giant)
+            state.regroup(level.groups, (level.quotient.volumes > 0) & ~left_out)
             if state.schedule.thorough:
                 state.activate(most=0)
                 sweep(state, final=final)
-        if level.support > 0 and any(above.support > state.schedule.least_support for above in coarser[at:]):
+        if state.schedule.thorough and level.support > 0 and any(above.support > 0 for above in coarser[at:]):
             # Communities form groups, so stray edges gather between those of a group, and look like overlaps.
             for _ in range(state.schedule.sweeps if level.groups is None else 1):
-                state.activate(least=0 if state.schedule.thorough else 2, only=True)
+                state.activate()
                 sweep(state, final=final, toll=coarser[at].enrichment / 2)
         yield level
 
@@ -91,7 +92,7 @@ def _small_components(quotient: Quotient) -> np.ndarray:
     volumes, linked = quotient.volumes, quotient.cuts > 0
     usual = volumes[linked].sum() / linked.sum() if linked.any() else volumes.max()
     small = ~linked & (volumes < NEGLIGIBLE * NEGLIGIBLE * usual)
-    return small & (0 < volumes[small].sum() <= NEGLIGIBLE * volumes.sum())
+    return small & (volumes[small].sum() <= NEGLIGIBLE * volumes.sum())
 
 
 def _support(finer: Quotient, coarser: Quotient, groups: np.ndarray) -> tuple[float, float]:

@@ -3,7 +3,6 @@
 docs/methods/evidence.md lists the values with the other constants.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ EFFORTS = ("quick", "normal")
 NEGLIGIBLE = 0.1
 """A share of the communities or of the edges that is not worth another pass, or a level of its own."""
 WEAK_SCORE = 0.3
-"""Nats an edge. A cover that saves less is annealed, and patches that add less than half are not shown."""
+"""Nats an edge. A cover that saves less is annealed, and patches that add less are not shown."""
 LARGE_EDGES = 1 << 18
 """Above this, time matters more than the last hundredth of accuracy at levels that are not shown."""
 _CACHED_NODES = 1 << 17
@@ -43,10 +42,8 @@ class Schedule(NamedTuple):
     levels: int = 12
     resolution_step: float = 2.0
     """By this factor the resolution falls from one pass of Louvain's moves to the next."""
-    least_support: float = 0.0
-    """Overlaps are checked again below a level with more support."""
     thorough: bool = True
-    """Whether small gains are followed up: by merges after births and splits, and by a sweep at each level."""
+    """Whether small gains are followed up: by merges after births and splits, and by sweeps at each level."""
     refining: bool = True
     """Whether later births, splits and annealing are tried."""
     renumbering: bool = True
@@ -61,10 +58,10 @@ def schedule_for(network: Network, effort: str) -> Schedule:
     leaves = int(np.count_nonzero(network.degrees.on_host == 1))
     schedule = Schedule(inconclusive=edges - leaves <= SMALL_EDGES)
     if edges > LARGE_EDGES:
-        schedule = schedule._replace(thorough=False, sample=128, steps=1.0, levels=8, least_support=WEAK_SCORE)
+        schedule = schedule._replace(thorough=False, steps=1.0, levels=8)
     if effort == "normal":
         return schedule
-    schedule = schedule._replace(few_merges=0.3, sample=63, levels=3, resolution_step=4.0, least_support=math.inf)
+    schedule = schedule._replace(few_merges=0.3, sample=63, levels=3, resolution_step=4.0)
     return schedule._replace(thorough=False, refining=False, renumbering=network.nodes > _CACHED_NODES)
 
 

@@ -37,7 +37,10 @@ def search(state: State) -> None:
         _restart(state, unsettled)
     if schedule.refining and NEGLIGIBLE * state.communities <= 1:
         _attempt(state, _widen, _settle)
+        if merges.dissolve(strong := state.copy(), alone=True):  # a restart may have left chance groups
+            _attempt(state, _settle, trial=strong)
     if schedule.thorough:
+        state.backend.fill_bytes(state.tried, 0)
         merges.merge(state)
         _settle(state)
 
@@ -81,6 +84,8 @@ def _restart(state: State, unsettled: State | None) -> None:
     def explains_triangles(trial: State) -> bool:
         return not births.clustered(trial, np.where(doubtful, trial.firsts + 1, -1))
 
+    if not state.schedule.thorough and state.score_per_edge >= WEAK_SCORE and not explains_triangles(strong):
+        return  # a few large groups would hardly explain them either
     if state.score <= 0 or strong.total(terms.ALL_STRAY) - strong.total(terms.MEMBER_STRAY) > NEGLIGIBLE * state.ends:
         if unsettled is not None:
             _attempt(state, _anneal, _settle, trial=unsettled, allowed=explains_triangles)

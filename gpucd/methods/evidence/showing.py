@@ -76,7 +76,9 @@ def _shown(levels: list[Figures], degrees: np.ndarray) -> int:
     for level in range(1, len(levels)):
         each, loses = levels[level], own.score - levels[level].score
         gap, whole_gap = levels[level - 1].leak / each.leak, own.leak / each.leak
-        if (continuum or 2 * loses < WEAK_SCORE) and (gap >= GAP or whole_gap >= (GAP if loses <= 0 else GAP * GAP)):
+        wide = whole_gap >= GAP * GAP and (continuum or loses < WEAK_SCORE)
+        sudden = gap >= GAP and (continuum or 2 * loses < WEAK_SCORE)
+        if wide or sudden or (whole_gap >= GAP and loses <= 0):
             gaps[level] = gap
     if gaps:
         return max(gaps, key=gaps.__getitem__)

@@ -60,8 +60,8 @@ def propose_merges(
     listed, labels = gathered(members.ravel(), starts[:-1], asked)[0], slots.labels
     nodes, own = listed.items, listed.owners()
     which, seconds = np.nonzero((labels[nodes] >= 0) & (labels[nodes] != own[:, None]))
-    both = counts.inside[slot_of(labels, nodes, own), nodes][which] + counts.inside[seconds, nodes[which]]
-    overlaps = own[which], labels[nodes[which], seconds], 1 + (both.astype(np.float64) * graph.unit).astype(np.int64)
+    ends = np.minimum(counts.inside[slot_of(labels, nodes, own), nodes][which], counts.inside[seconds, nodes[which]])
+    overlaps = own[which], labels[nodes[which], seconds], 1 + (ends.astype(np.float64) * graph.unit).astype(np.int64)
     sampled = sample(graph.offsets, most_sampled, key, nodes)
     sampled = sampled.where((counts.unexplained[sampled.items] > 0) & (firsts[graph.items[sampled.items]] >= 0))
     cuts = sampled.spread(own), firsts[graph.items[sampled.items]], 2 * graph.weights_at(sampled.items)
