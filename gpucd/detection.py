@@ -24,7 +24,7 @@ from gpucd.results.cover import Cover
 _SHARED = ("graph", "seed", "backend", "threads", "device")
 _LARGE_FILE = 1 << 24
 """Bytes. A smaller file is read before cuDF is even imported."""
-_REQUESTS = ("communities", "min_size", "overlap", "assign_all", "effort")
+_REQUESTS = ("communities", "min_size", "overlap", "assign_all", "effort", "resolution", "within")
 
 
 def method_keywords(method: str) -> list[str]:

@@ -35,15 +35,19 @@ def detect(
     attributes: bool | None,
     **keywords: Any,
 ) -> None:
-    """Find the communities of the network in FILE ('-' for standard input)."""
+    """Find the communities of the network in FILE ('-' for standard input), or take a level of a saved .npz."""
     from gpucd import detection
+    from gpucd.io.results.load import is_result
 
     if scheduler and method != "pcma":
         raise SettingError("only pcma spreads one network over a scheduler; `gpucd batch` spreads many")
     chosen |= {"client": scheduler} if scheduler else {}
     detection.check_keywords(method, chosen)
     shared.check_outputs(outputs, [file, *nodes])
-    cover = detection.detect(file, method, nodes=nodes or None, **keywords | chosen)
+    if file.lower().endswith(".npz") and is_result(file):
+        cover = shared.cover_of(file, None, nodes, method, chosen, **keywords)
+    else:
+        cover = detection.detect(file, method, nodes=nodes or None, **keywords | chosen)
     start = time.perf_counter()
     for output in outputs:
         cover.save(output, all_nodes=all_nodes, attributes=attributes)
@@ -75,18 +79,25 @@ def _list_levels(cover: Any) -> None:
     tree = cover.hierarchy
     if tree is None or "communities" not in tree.curves or len(tree.levels) < 2:
         return
-    shown = None if "communities" in cover.settings else cover.stats.get("level", cover.settings.get("level"))
+    made = cover.settings.keys() & {"communities", "resolution"}
+    shown = None if made else cover.stats.get("level", cover.settings.get("level"))
+    broad = tree.named("broad") if "broad" in tree.curves else None
     support = tree.curves.get("support")
     levels = [
         f"{level:g}: {tree.curves['communities'][at]:,}"
         + " (shown)" * bool(level == shown)
-        + " (forced)" * bool(support is not None and support[at] <= 0)
+        + " (broad)" * bool(level == broad)
+        + " (unsupported)" * bool(support is not None and support[at] <= 0)
         for at, level in enumerate(tree.levels[:_MOST_LEVELS])
     ]
     click.echo(f"communities by level  {', '.join(levels)}{', ...' * (len(tree.levels) > _MOST_LEVELS)}")
     if "level" in cover.settings:
         exact = ", or --communities K for any number" * (support is not None)
-        click.echo(f"use --set level=N for another level{exact}")
+        click.echo(f"use --level N for another level{exact}")
+    if broad is not None and broad != shown:
+        click.echo(f"use --level broad for a few large groups: {tree.curves['communities'][int(broad)]:,} of them")
+    if support is not None and (support <= 0).any():
+        click.echo("an unsupported level fits the network no better than a chance grouping would")
 
 
 @click.command()

@@ -11,8 +11,10 @@ from typing import Any
 import click
 
 from gpucd.core.wording import for_people
-from gpucd.errors import SettingError
+from gpucd.errors import SettingError, warn
 from gpucd.methods.registry import DEFAULT, METHODS
+
+_PLAIN_FLAGS = ("communities", "resolution", "min_size", "max_size", "within", "effort")
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -56,15 +58,8 @@ def _flags_as_settings(command: Callable[..., Any]) -> Callable[..., Any]:
     """Hand the flags for the default method's settings to the command as if they had come by --set."""
 
     @functools.wraps(command)
-    def run(
-        communities: int | None,
-        min_size: int | None,
-        no_overlap: bool,
-        assign_all: bool,
-        effort: str | None,
-        **rest: Any,
-    ) -> Any:
-        flags = {"communities": communities, "min_size": min_size, "effort": effort}
+    def run(no_overlap: bool, assign_all: bool, level: str | None, **rest: Any) -> Any:
+        flags = {name: rest.pop(name) for name in _PLAIN_FLAGS} | {"level": level and _value(level)}
         flags |= {"overlap": False if no_overlap else None, "assign_all": assign_all or None}
         rest["chosen"] |= {name: value for name, value in flags.items() if value is not None}
         return command(**rest)
@@ -77,7 +72,11 @@ method_options = _together(
     click.option("-m", "--method", default=DEFAULT, metavar="NAME", show_default=True, help=", ".join(METHODS) + "."),
     click.option("--set", "chosen", multiple=True, metavar="KEY=VALUE", callback=_settings, help="A method's setting."),
     click.option("--communities", type=int, metavar="K", help="Exactly this many communities."),
-    click.option("--min-size", type=int, metavar="N", help="Dissolve smaller communities."),
+    click.option("--level", metavar="N|broad", help="A level of the hierarchy; broad has a few large groups."),
+    click.option("--resolution", type=float, metavar="R", help="Groups of best modularity; higher gives smaller ones."),
+    click.option("--min-size", type=int, metavar="N", help="Merge smaller communities into their neighbours."),
+    click.option("--max-size", type=int, metavar="N", help="Split larger communities."),
+    click.option("--within", metavar="FILE", help="Use only the nodes that this file lists."),
     click.option("--no-overlap", is_flag=True, help="At most one community for each node."),
     click.option("--assign-all", is_flag=True, help="A community for each node that has an edge."),
     click.option("--effort", metavar="quick|normal", help="quick is a shorter search, for large batches."),
@@ -135,11 +134,18 @@ def cover_of(
     from gpucd.io.results.load import is_result, load
     from gpucd.results.imports import with_context
 
-    detection.check_keywords(method, chosen)
     if not graph and not is_result(file):
+        detection.check_keywords(method, chosen)
         return detection.detect(file, method, nodes=nodes or None, **keywords | chosen)
     network = read(graph, **{name: keywords[name] for name in READ_KEYWORDS}) if graph else None
-    return with_context(load(file), network, nodes or None)
+    cover = with_context(load(file), network, nodes or None)
+    if others := sorted(chosen.keys() - {"level", "communities"}) + ["refine"] * keywords["refine"]:
+        raise SettingError(f"{others[0]} needs a new run on the network; a saved result takes --level or --communities")
+    if chosen:
+        cover = cover.at(**chosen)
+        if len(cover) != chosen.get("communities", len(cover)):
+            warn(f"no saved level has {chosen['communities']:,} communities; the nearest has {len(cover):,}")
+    return cover
 
 
 def printable(text: str) -> str:

@@ -18,7 +18,9 @@ function drawLevels(parent, levels, colour, choose, switchTo) {
     const level = levels[place], row = parent.appendChild(document.createElement("div")), spans = new Map();
     const button = row.appendChild(document.createElement("button")), boxes = row.appendChild(document.createElement("div"));
     const name = level.level === null ? "Result" : `Level ${Number(level.level.toPrecision(3))}`;
-    button.textContent = `${name}: ${level.count.toLocaleString("en")}${level.forced ? " (forced)" : ""}`;
+    button.textContent = `${name}: ${level.count.toLocaleString("en")}`;
+    if (level.broad) button.textContent += " (broad)";
+    if (level.unsupported) button.textContent += " (unsupported)";
     button.dataset.level = place;
     button.addEventListener("click", () => switchTo(place));
     const families = new Map();

@@ -31,7 +31,8 @@ class Level(NamedTuple):
     level: float | None
     """None for a cover that is no level of its hierarchy."""
     members: Memberships
-    forced: bool = False
+    unsupported: bool = False
+    broad: bool = False
 
 
 class Explored(NamedTuple):
@@ -54,12 +55,13 @@ def _levels(cover: Cover) -> tuple[list[Level], int]:
         most = _MOST_LEVELS if tree.leaves.rows.length < _MANY_MEMBERSHIPS else _FEW_LEVELS
         spread = tree.levels[np.unique(np.linspace(0, len(tree.levels) - 1, most).round().astype(np.int64))].tolist()
         support = dict(zip(tree.levels.tolist(), tree.curves.get("support", ()), strict=False))
-        for level in sorted(tree.suggested[:most] if "mean_size" in tree.curves else spread):
-            members = members_among(tree.cut(level), cover.labels)
+        broad = [tree.named("broad")] if "broad" in tree.curves else []
+        for level in sorted(tree.suggested[:most] if "mean_size" in tree.curves else {*spread, *broad}):
+            members, marks = members_among(tree.cut(level), cover.labels), (support.get(level, 1) <= 0, level in broad)
             if all(map(np.array_equal, members.rows, cover.members.rows)):
-                own = own if own.level is not None else Level(level, cover.members, support.get(level, 1) <= 0)
-            elif members.rows.rows and not (found and found[-1].members.rows.rows == members.rows.rows):
-                found.append(Level(level, members, support.get(level, 1) <= 0))
+                own = own if own.level is not None else Level(level, cover.members, *marks)
+            elif members.rows.rows and (marks[1] or not found or found[-1].members.rows.rows != members.rows.rows):
+                found.append(Level(level, members, *marks))
     place = sum(
         each.members.rows.rows > len(cover) if own.level is None else (each.level or 0) < own.level for each in found
     )
@@ -83,8 +85,9 @@ def explored(cover: Cover, columns: dict[str, list[Any]]) -> Explored:
             nodes.size += len(row) + 1
         room = _DATA_BYTES - nodes.size
     parts = []
-    for place, (level, members, forced) in enumerate(levels):
-        head = {"level": level, "count": members.rows.rows, "forced": bool(forced), "members": members.rows.length}
+    for place, (level, members, unsupported, broad) in enumerate(levels):
+        head = {"level": level, "count": members.rows.rows, "members": members.rows.length}
+        head |= {"unsupported": bool(unsupported), "broad": broad}
         parts.append(f'{_json(head)[:-1]},"communities":[{",".join(texts[place])}]}}')
     shared = {"palette": palette.PALETTE, "own": own, "columns": list(columns), "nodes": nodes.names}
     return Explored(

@@ -135,15 +135,20 @@ class Cover(Sequence[set[Hashable]]):
         """The nodes in several communities."""
         return set(self.labels[self.membership_counts > 1].tolist())
 
-    def at(self, level: float | None = None, *, communities: int | None = None) -> "Cover":
-        """This result, cut at another level of its hierarchy, or at the one with nearest to so many communities."""
+    def at(self, level: float | str | None = None, *, communities: int | None = None) -> "Cover":
+        """This result, cut at another level, such as "broad", or at the one with nearest to so many communities."""
         if (level is None) == (communities is None):
             raise SettingError("give either a level or communities=")
         if self.hierarchy is None:
             raise SettingError(f"this {self.method} result has no hierarchy to cut".replace("  ", " "))
         cut = self.hierarchy.cut(self.hierarchy.level_with(communities or 0) if level is None else level)
-        settings = {name: value for name, value in self.settings.items() if name != "communities"} | cut.settings
-        return dataclasses.replace(self, members=cut.members, community_data=cut.community_data, settings=settings)
+        settings = {
+            name: value for name, value in self.settings.items() if name not in ("communities", "resolution")
+        } | cut.settings
+        stats = self.stats | (cut.settings if "level" in self.stats else {})
+        return dataclasses.replace(
+            self, members=cut.members, community_data=cut.community_data, settings=settings, stats=stats
+        )
 
     def summary(self) -> dict[str, Any]:
         """The figures that `gpucd detect --json` prints."""

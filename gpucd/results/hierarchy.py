@@ -6,6 +6,7 @@ import numpy as np
 
 from gpucd.core import settings
 from gpucd.core.arrays import renumber, roots_of
+from gpucd.errors import SettingError
 from gpucd.results.cover import Cover
 from gpucd.results.memberships import Memberships
 
@@ -39,9 +40,17 @@ class Hierarchy:
     def _tops(self, above: np.ndarray) -> np.ndarray:
         return roots_of(above)[: self.leaves.rows.rows]
 
-    def cut(self, level: float) -> Cover:
+    def named(self, level: float | str) -> float:
+        """A level's number. The default method names one of its levels "broad": that of a few large groups."""
+        if not isinstance(level, str) or level != "broad":
+            return settings.number("level", level)
+        if "broad" not in self.curves:
+            raise SettingError("this result names no broad level; run the default method again, or give a number")
+        return float(self.levels[np.argmax(self.curves["broad"])])
+
+    def cut(self, level: float | str) -> Cover:
         """The cover at a level. Its ``community_data["branch"]`` gives each community's branch."""
-        level = settings.number("level", level)
+        level = self.named(level)
         communities, branches = renumber(self.branches_at(level), len(self.parents))
         members = self._members_at(level, communities, branches)
         data = {"branch": branches} | {name: values[branches] for name, values in self.branch_data.items()}

@@ -18,7 +18,7 @@ class Layers(Hierarchy):
 
     For each level, `curves` has the number of `communities`, the `score` of the cover in nats per edge, and its
     `support`: what the level explains of the edges that the one below left over, in nats per such edge. A level with no
-    positive support was forced, not found.
+    positive support fits no better than a chance grouping would. `broad` is 1 at the level of that name.
     """
 
     choices: Memberships

@@ -37,6 +37,7 @@ JOBS = {
         {},
     ),
     "evidence-requests": (mixed, "evidence", {"communities": 9, "min_size": 3, "overlap": False, "assign_all": True}),
+    "evidence-sizes": (mixed, "evidence", {"resolution": 0.5, "min_size": 3, "max_size": 12}),
     "refine": (mixed, "lz", {"refine": True}),
     "evidence-large": (mixed, "evidence", {}),
     "evidence-quick": (mixed, "evidence", {"effort": "quick"}),

@@ -31,12 +31,13 @@ class Components:
             evident &= self.ends >= 2 * self.sizes
         return evident[self.of]
 
-    def counted(self, communities: int) -> np.ndarray:
+    def counted(self, communities: int, min_size: int = 1) -> np.ndarray:
         """A mask of the nodes whose component is large enough to count towards so many communities."""
         least = _SMALL * self.total / communities
         if 2 * int(self.ends[self.ends >= least].sum()) < self.total:
             least = int(np.sort(self.ends)[-min(communities, self.count)])
-        return (self.ends >= max(least, 1))[self.of]
+        counted = self.ends >= max(least, 1)
+        return (fitting if (fitting := counted & (self.sizes >= min_size)).any() else counted)[self.of]
 
     def found(self, state: State, wanted: np.ndarray) -> None:
         """Make a community of each component that has edges and none yet, if a mask wants its nodes."""

@@ -1,16 +1,19 @@
-"""Exactly so many communities, by merges and splits.
+"""Exactly so many communities, by merges and splits, and then by node moves on the raw weights.
 
 The score cannot judge these: it prefers its own number, and would keep a tight handful of nodes at the price of
 fusing two large groups. They are judged by `_worth`.
 """
 
+import heapq
+
 import numpy as np
 
 from gpucd.core.arrays import Csr, count_ids, to_host
-from gpucd.methods.evidence import splits
+from gpucd.methods.evidence import sizing, splits
 from gpucd.methods.evidence.components import Components
-from gpucd.methods.evidence.levels import quotient_of
-from gpucd.methods.evidence.requests import Requests, assign_all, enforced, spread
+from gpucd.methods.evidence.groups import quotient_of
+from gpucd.methods.evidence.partitions import Partitions, compact, with_partition
+from gpucd.methods.evidence.requests import Requests, enforced
 from gpucd.methods.evidence.schedule import NEGLIGIBLE
 from gpucd.methods.evidence.state import State
 from gpucd.methods.evidence.sweeps import sweep
@@ -27,42 +30,77 @@ def has_exactly(state: State, wanted: int) -> bool:
     return state.communities == wanted == int(np.count_nonzero(state.sizes >= splits.LEAST_HALF))
 
 
-def exactly(state: State, requests: Requests, components: Components, counted: np.ndarray, forced: bool) -> State:
-    """Merge or split a state until it has the wanted number of communities, all among the `counted` nodes.
+def exactly(
+    state: State, requests: Requests, partitions: Partitions, components: Components, assigned: np.ndarray, forced: bool
+) -> State:
+    """A state with the wanted number of connected communities, which hold the `assigned` nodes that they can reach.
 
     One that has that many already stays as it is, unless it is a `forced` level.
     """
-    wanted = requests.communities or 0
-    if not forced and has_exactly(state, wanted) and (ready := enforced(state, requests)).communities == wanted:
-        return ready
-    state.keep(usable(state, counted))
-    components.found(state, counted)
-    _merge_to(state, wanted)
-    if state.communities == wanted > 1:
-        for _ in range(2 * state.schedule.sweeps if state.schedule.thorough else 1):
-            _exchange(state, wanted)
-    state = enforced(state, requests._replace(assign_all=False))
-    if not state.communities:
+    wanted, (least, most) = requests.communities or 0, requests.limits
+    if not forced and has_exactly(state, wanted):
+        ready = enforced(state, requests)
+        if ready.communities == wanted and ready.sizes.max() <= most:
+            return ready
+    counted, linked = components.counted(wanted, least), partitions.linked
+    if state.schedule.tree_like:
+        groups = _dealt(partitions, components, counted, wanted)
+    else:
+        state.keep(usable(state, counted))
         components.found(state, counted)
-    if requests.assign_all or state.communities < wanted:
-        spread(state, requests)
-    if not _split_to(state, wanted, requests):
-        _deal_out(state, requests, counted)
-    _settle(state, requests, 2 * state.schedule.sweeps)
-    if requests.assign_all:
-        assign_all(state, requests)
-    return state
+        _merge_to(state, wanted)
+        _split_to(state, wanted)
+        for _ in range((2 * state.schedule.sweeps if state.schedule.thorough else 1) * (state.communities > 1)):
+            _exchange(state, wanted)
+        everywhere = requests.assign_all or 2 * np.count_nonzero(assigned) > state.linked
+        groups = partitions.connected(state.firsts)
+        groups = compact(partitions.reaching(groups, linked if everywhere else assigned))
+        groups = compact(partitions.polished(groups, keep_all=True))
+        if groups.max() + 1 < wanted:
+            groups = _with_more(partitions, partitions.reaching(groups, linked), wanted)
+    groups = _fitted(partitions, groups, requests)
+    if groups.max() + 1 < wanted or sizing.misfit(_sizes(groups), least, most):
+        dealt = _fitted(partitions, _dealt(partitions, components, counted, wanted), requests)
+        groups = min(groups, dealt, key=lambda each: (-each.max(), sizing.misfit(_sizes(each), least, most)))
+    for large in np.flatnonzero(_sizes(groups) > most):  # the nodes that find no room stay unassigned
+        members = np.flatnonzero(groups == large)
+        groups[np.setdiff1d(members, sizing.nearest(partitions.matrix, members, most))] = -1
+    return with_partition(state, groups)
 
 
-def _deal_out(state: State, requests: Requests, counted: np.ndarray) -> None:
-    """The last resort where hardly a node is to spare: equal runs of the nodes, in the order of their communities."""
-    wanted, nodes = requests.communities or 0, np.flatnonzero(counted)
-    if len(nodes) < wanted * requests.min_size:
-        nodes = np.flatnonzero(state.volumes)
-    nodes = nodes[np.argsort(state.firsts[nodes], kind="stable")]
-    state.clear()
-    runs = (np.arange(len(nodes)) * wanted // len(nodes)).astype(np.int32)
-    state.assign(nodes, 0, runs, wanted)
+def _sizes(groups: np.ndarray) -> np.ndarray:
+    return np.bincount(groups[groups >= 0])
+
+
+def _fitted(partitions: Partitions, groups: np.ndarray, requests: Requests) -> np.ndarray:
+    if not sizing.misfit(_sizes(groups), *requests.limits):
+        return groups
+    if _sizes(groups).min() < requests.min_size:
+        groups = partitions.reaching(groups, partitions.linked)
+    return sizing.balanced(partitions.matrix, groups, *requests.limits, partitions.schedule.tries)
+
+
+def _with_more(partitions: Partitions, groups: np.ndarray, wanted: int) -> np.ndarray:
+    """Divide groups, so that the parts are about as large as each other, until there are enough or all are nodes."""
+    sizes, count = _sizes(groups), int(groups.max()) + 1
+    parts, heap = np.ones(count, np.int64), [(-float(size), at) for at, size in enumerate(sizes.tolist())]
+    heapq.heapify(heap)
+    for _ in range(min(wanted, int(sizes.sum())) - count):
+        at = heap[0][1]
+        parts[at] += 1
+        heapq.heapreplace(heap, (-sizes[at] / parts[at], at))
+    groups = groups.copy()
+    for at in np.flatnonzero(parts > 1).tolist():
+        for part in sizing.divided(partitions.matrix, np.flatnonzero(groups == at), int(parts[at]))[1:]:
+            groups[part], count = count, count + 1
+    return groups
+
+
+def _dealt(partitions: Partitions, components: Components, counted: np.ndarray, wanted: int) -> np.ndarray:
+    """By the shape of the graph alone: the largest components, divided as evenly as may be."""
+    sizes = np.bincount(components.of[counted if np.count_nonzero(counted) >= wanted else partitions.linked])
+    largest = np.argsort(-sizes, kind="stable")[: min(wanted, int(np.count_nonzero(sizes)))]
+    return _with_more(partitions, compact(np.where(np.isin(components.of, largest), components.of, -1)), wanted)
 
 
 def _worth(volumes: np.ndarray, cuts: np.ndarray) -> np.ndarray:
@@ -106,42 +144,37 @@ def _merge_to(state: State, wanted: int) -> None:
         targets = np.arange(len(state), dtype=np.int32)
         targets[leaving[home_stays]] = homes[home_stays]
         state.rename(state.backend.upload(targets))
-        _settle(state, Requests(wanted))
+        _settle(state)
 
 
 def _exchange(state: State, wanted: int) -> None:
     """Split to twice the number and merge back, which can undo an early merge. The better cover stays."""
-    trial, doubled = state.copy(), Requests(2 * wanted)
-    _split_to(trial, 2 * wanted, doubled)
-    _settle(trial, doubled, state.schedule.sweeps)
+    trial = state.copy()
+    _split_to(trial, 2 * wanted)
+    _settle(trial, state.schedule.sweeps)
     _merge_to(trial, wanted)
-    _settle(trial, Requests(wanted), 2 * state.schedule.sweeps)
+    _settle(trial, 2 * state.schedule.sweeps)
     if trial.communities == wanted and _whole_worth(trial) > _whole_worth(state):
         state.become(trial)
 
 
-def _split_to(state: State, wanted: int, requests: Requests) -> bool:
-    """Part the communities that lose least by it. Returns whether that made enough."""
-    fruitless = 0
+def _split_to(state: State, wanted: int) -> None:
+    """Part the communities that lose least by it, as far as they have halves."""
     while (lacking := wanted - state.communities) > 0:
-        least = max(requests.min_size, splits.LEAST_HALF - fruitless)
-        halves = splits.propose_halves(state, least, forced=True)
+        halves = splits.propose_halves(state, forced=True)
         gains = to_host(halves.gains)
         chosen = np.argsort(-gains, kind="stable")[: max(min(lacking, state.communities // 2), 1)]
         parts = np.zeros(len(state), np.int64)
         parts[chosen] = gains[chosen] > splits.NO_SPLIT
-        if splits.part(state, halves._replace(parts=state.backend.upload(parts))):
-            _settle(state, requests._replace(communities=state.communities))
-        elif (fruitless := fruitless + 1) > state.schedule.rounds:
-            return False
-    return True
+        if not splits.part(state, halves._replace(parts=state.backend.upload(parts))):
+            return
+        _settle(state)
 
 
-def _settle(state: State, requests: Requests, sweeps: int = 1) -> None:
-    """Let the nodes choose, as long as that leaves enough communities of the least size."""
+def _settle(state: State, sweeps: int = 1) -> None:
+    """Let the nodes choose, as long as no community vanishes."""
     for _ in range(sweeps):
-        trial = state.copy()
-        sweep(trial, most=requests.most)
-        if int(np.count_nonzero(trial.sizes >= requests.min_size)) < (requests.communities or 0):
+        sweep(trial := state.copy())
+        if trial.communities < state.communities:
             return
         state.become(trial)

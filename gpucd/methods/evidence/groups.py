@@ -7,6 +7,7 @@ import numpy as np
 from gpucd.core.arrays import Array, Weighted, group, offsets_of, renumber, row_sums, to_host
 from gpucd.core.numbers import subkey
 from gpucd.methods.common.network import Network
+from gpucd.methods.evidence.state import State
 
 _RUN = 64
 """Nodes to a team in a contraction."""
@@ -153,3 +154,8 @@ class Quotient(NamedTuple):
                 break
             groups, quotient = moved[groups], coarser
         return groups, quotient
+
+
+def quotient_of(state: State) -> Quotient:
+    """The graph of the communities, in which each node counts for its best one."""
+    return Quotient(state.network, state.volumes, state.volumes).contracted(state.firsts, len(state))

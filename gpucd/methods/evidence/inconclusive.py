@@ -9,7 +9,7 @@ from gpucd.errors import warn
 from gpucd.methods.common.network import Network
 from gpucd.methods.evidence.components import Components
 from gpucd.methods.evidence.groups import Quotient
-from gpucd.methods.evidence.requests import Requests, spread
+from gpucd.methods.evidence.pieces import spread
 from gpucd.methods.evidence.search import search
 from gpucd.methods.evidence.state import SLOTS, State
 
@@ -25,7 +25,7 @@ def best_groups(state: State, raw: Network, components: Components) -> bool:
     if not state.schedule.tree_like:
         search(state)
         if 2 * len(state.unassigned) < state.linked:
-            spread(state, Requests())
+            spread(state)
             components.found(state, state.volumes > 0)
             return False
     state.clear()

@@ -48,7 +48,7 @@ class Stack:
         self.job = job
         self.groupings: list[np.ndarray] = []
         self.choices: list[Memberships] = []
-        self.figures: list[tuple[int, float, float]] = []
+        self.figures: list[tuple[int, float, float, float]] = []
 
     def __len__(self) -> int:
         return len(self.groupings)
@@ -63,13 +63,18 @@ class Stack:
             leaf = np.zeros(len(shown), np.int32)
             np.maximum.at(leaf, groups, np.arange(len(groups), dtype=np.int32))
             self.choices.append(choices_of(self.job, shown, leaf))
-        self.figures.append((shown.communities, shown.score_per_edge, level.support))
+        self.figures.append((shown.communities, shown.score_per_edge, level.support, float(level.broad)))
 
     def layers(self, suggested: list[int]) -> Layers:
         parents, heights, _ = branches(self.leaves.rows.rows, self.groupings[1:])
         curves = dict(
-            zip(("communities", "score", "support"), map(np.array, zip(*self.figures, strict=True)), strict=True)
+            zip(
+                ("communities", "score", "support", "broad"),
+                map(np.array, zip(*self.figures, strict=True)),
+                strict=True,
+            )
         )
+        curves["broad"][-1] += not curves["broad"].any()  # max_size has ended the levels before it
         return Layers(
             self.job.graph.labels,
             self.leaves,

@@ -6,16 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpucd.core.arrays import count_ids, renumber
 from gpucd.core.numbers import exponential, ln, subkey
-from gpucd.methods.evidence.groups import Quotient
+from gpucd.methods.evidence.groups import Quotient, quotient_of
+from gpucd.methods.evidence.partitions import Partitions, with_partition
+from gpucd.methods.evidence.pieces import connect
 from gpucd.methods.evidence.schedule import NEGLIGIBLE, Schedule
 from gpucd.methods.evidence.state import State
 from gpucd.methods.evidence.sweeps import sweep
-from gpucd.methods.evidence.terms import TINY, code_length, times_ln
+from gpucd.methods.evidence.terms import BY_COUNT, TINY, code_length, times_ln
 
 _MOST_KEPT = 0.7
 """A level has at most this share of the communities of the one below."""
 
+BROAD = 0.7
+"""The resolution of modularity at the broad level."""
 GAP = 10.0
 """Groups barely touch if they are tied so many times more loosely than their parts."""
 
@@ -30,55 +35,94 @@ class Level(NamedTuple):
     support: float
     enrichment: float
     """The logarithm of how many times more of the edges between those communities it holds than chance would."""
+    broad: bool = False
 
 
-def quotient_of(state: State) -> Quotient:
-    """The graph of the communities, in which each node counts for its best one."""
-    return Quotient(state.network, state.volumes, state.volumes).contracted(state.firsts, len(state))
-
-
-def levels(state: State, final: bool, has_giant: bool) -> Iterator[Level]:
-    """The levels from fine to coarse. The state becomes each in turn.
+def levels(state: State, partitions: Partitions, final: bool, has_giant: bool) -> Iterator[tuple[Level, State]]:
+    """The levels from fine to coarse, each with a state that lasts until the next. Its communities are connected.
 
     Unless its sweeps are `final`, no node that has a community at one level lacks one at the next. Negligible
     components are left out of coarse levels only where the graph `has_giant` ones.
     """
-    quotient = quotient_of(state)
-    coarser = list(_groupings(quotient, state.schedule, state.key()))
-    for at, level in enumerate([Level(None, quotient, state.score_per_edge, 0.0), *coarser]):
+    if 2 * state.total(BY_COUNT) > state.linked:
+        yield from _over_background(state, partitions)
+        return
+    found = [Level(None, quotient_of(state), state.score_per_edge, 0.0)]
+    broad = _add_groupings(found, state.schedule, state.key())
+    for at, level in enumerate(found):
         if level.groups is not None:
             left_out = _small_components(level.quotient) & (final and has_giant)
             state.regroup(level.groups, (level.quotient.volumes > 0) & ~left_out)
             if state.schedule.thorough:
                 state.activate(most=0)
                 sweep(state, final=final)
-        if state.schedule.thorough and level.support > 0 and any(above.support > 0 for above in coarser[at:]):
+        if state.schedule.thorough and level.support > 0 and any(above.support > 0 for above in found[at + 1 :]):
             # Communities form groups, so stray edges gather between those of a group, and look like overlaps.
             for _ in range(state.schedule.sweeps if level.groups is None else 1):
                 state.activate()
-                sweep(state, final=final, toll=coarser[at].enrichment / 2)
-        yield level
+                sweep(state, final=final, toll=found[at + 1].enrichment / 2)
+        if state.schedule.thorough or level.groups is None:
+            connect(state)
+        if at == broad > 0 and state.schedule.thorough:
+            yield level._replace(broad=True), with_partition(state, _broad(state, partitions), len(state))
+        else:
+            yield level._replace(broad=at == broad), state
 
 
-def _groupings(quotient: Quotient, schedule: Schedule, key: int) -> Iterator[Level]:
-    """Louvain's moves at falling resolutions. A step is a level once the groups are few enough, or before a gap."""
-    finer, groups, most, resolution = quotient, np.arange(quotient.nodes, dtype=np.int32), 0, math.inf
-    affinities, left = quotient.affinities(), schedule.levels - 1
-    while left and len(affinities):
+def _broad(state: State, partitions: Partitions) -> np.ndarray:
+    """A level's partition after node moves on the raw weights. Its negligible groups go to their neighbours."""
+    groups = partitions.polished(partitions.reaching(state.firsts, partitions.linked))
+    sizes = count_ids(groups[groups >= 0], len(state))
+    small = np.append(sizes < NEGLIGIBLE * sizes.sum() / max(np.count_nonzero(sizes), 1), True)[groups]
+    return np.where((merged := partitions.reaching(np.where(small, -1, groups), groups >= 0)) < 0, groups, merged)
+
+
+def _over_background(state: State, partitions: Partitions) -> Iterator[tuple[Level, State]]:
+    """Where most nodes have no community, the one coarser level is the partition of best modularity."""
+    groups, known = partitions.modular(1.0), len(state)
+    count, firsts = int(groups.max(initial=-1)) + 1, state.firsts
+    homes = np.zeros(known, np.int32)
+    np.maximum.at(homes, firsts[firsts >= 0], groups[firsts >= 0])
+    state.changed(known + 2 * count)  # two empty communities make each group a branch
+    connect(state)
+    yield Level(None, quotient_of(state), state.score_per_edge, 0.0), state
+    state = with_partition(state, groups)
+    yield Level(np.append(homes, np.arange(2 * count) // 2), quotient_of(state), 0.0, 0.0, True), state
+
+
+def _add_groupings(found: list[Level], schedule: Schedule, key: int) -> int:
+    """Add levels by Louvain's moves at falling resolutions, and return the number of the broad one.
+
+    A step is a level once the groups are few enough, before a gap, and at the broad resolution.
+    """
+    quotient, most, resolution, broad = found[0].quotient, 0, math.inf, None
+    groups, affinities = np.arange(quotient.nodes, dtype=np.int32), quotient.affinities()
+    broad_resolution = BROAD / max(int(quotient.volumes.sum()), 1)
+    while (left := schedule.levels - len(found)) and len(affinities):
         most = most or _most_groups(quotient.nodes, len(affinities), left)
         typical, highest = float(affinities[len(affinities) // 2]), float(affinities[-1])
         # The median falls to the weak ties between whole groups while some groups are still in parts.
         resolution = max(min(resolution, typical) / schedule.resolution_step, min(resolution, highest) / GAP)
-        joined, quotient = (quotient.grouped if schedule.thorough else quotient.joined)(
-            resolution, key := subkey(key, 0)
-        )
-        groups, affinities = joined[groups], quotient.affinities()
-        before_gap = not len(affinities) or affinities[-1] * GAP < highest
+        if at_broad := broad is None and resolution <= broad_resolution:
+            resolution = broad_resolution
+        passes = quotient.grouped if schedule.thorough or at_broad else quotient.joined
+        joined, quotient = passes(resolution, key := subkey(key, 0))
+        groups, affinities, finer = joined[groups], quotient.affinities(), found[-1].quotient
         if quotient.volumes.max() >= (1 - NEGLIGIBLE) * quotient.volumes.sum():
-            return
-        if quotient.nodes <= most or (before_gap and quotient.nodes < finer.nodes):
-            yield Level(groups, quotient, *_support(finer, quotient, groups))
-            finer, groups, most, left = quotient, np.arange(quotient.nodes, dtype=np.int32), 0, left - 1
+            break
+        due = quotient.nodes <= most or not len(affinities) or affinities[-1] * GAP < highest
+        if quotient.nodes < finer.nodes and (
+            at_broad or (due and (left > 1 or broad is not None or not len(affinities)))
+        ):
+            pieces, used = renumber(finer.network.within(groups).components(), finer.nodes)
+            if len(used) > quotient.nodes:  # Louvain's groups need not be connected
+                groups, quotient = pieces, finer.contracted(pieces, len(used))
+                affinities = quotient.affinities()
+            if quotient.nodes < finer.nodes:
+                found.append(Level(groups, quotient, *_support(finer, quotient, groups)))
+            groups, most = np.arange(quotient.nodes, dtype=np.int32), 0
+        broad = len(found) - 1 if at_broad else broad
+    return len(found) - 1 if broad is None else broad
 
 
 def _most_groups(groups: int, linked: int, left: int) -> int:
@@ -91,7 +135,7 @@ def _small_components(quotient: Quotient) -> np.ndarray:
     """A mask of the components that are negligible: each beside the other groups, and all together beside the graph."""
     volumes, linked = quotient.volumes, quotient.cuts > 0
     usual = volumes[linked].sum() / linked.sum() if linked.any() else volumes.max()
-    small = ~linked & (volumes < NEGLIGIBLE * NEGLIGIBLE * usual)
+    small = ~linked & (volumes < NEGLIGIBLE * usual)
     return small & (volumes[small].sum() <= NEGLIGIBLE * volumes.sum())
 
 

@@ -1,11 +1,14 @@
 """`gpucd.evidence` and `gpucd.refine`."""
 
+import os
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from gpucd.core import settings
 from gpucd.errors import SettingError
+from gpucd.graph import Graph, build_graph
 from gpucd.methods.common.job import Job
 from gpucd.methods.common.placing import placed
 from gpucd.methods.evidence.components import Components
@@ -13,7 +16,9 @@ from gpucd.methods.evidence.counting import exactly, has_exactly, usable
 from gpucd.methods.evidence.inconclusive import best_groups
 from gpucd.methods.evidence.layering import Stack, members_of
 from gpucd.methods.evidence.levels import levels
-from gpucd.methods.evidence.requests import Requests, enforced
+from gpucd.methods.evidence.partitions import Partitions, with_partition
+from gpucd.methods.evidence.pieces import connect
+from gpucd.methods.evidence.requests import Requests, enforced, sized
 from gpucd.methods.evidence.schedule import EFFORTS
 from gpucd.methods.evidence.search import search
 from gpucd.methods.evidence.showing import Figures, ranked
@@ -30,9 +35,12 @@ _ADVICE = "assign_all=True gives every linked node one, communities=K forces K, 
 def evidence(
     graph: Any,
     *,
-    level: int | None = None,
+    level: int | str | None = None,
     communities: int | None = None,
+    resolution: float | None = None,
     min_size: int = 1,
+    max_size: int | None = None,
+    within: Any = None,
     overlap: bool = True,
     assign_all: bool = False,
     effort: str = "normal",
@@ -45,9 +53,14 @@ def evidence(
 
     Args:
         graph: A `Graph`, or anything that `gpucd.read` takes. Weights are used as far as they tell groups apart.
-        level: The level of the hierarchy to return, from 0, the finest. By default it is the first of `suggested`.
+        level: The level of the hierarchy to return, from 0, the finest; or "broad" for a few large groups. By
+            default it is the first of `suggested`.
         communities: Return exactly this many. Components that are small beside them stay unassigned.
-        min_size: Dissolve smaller communities, and let their members choose again.
+        resolution: Return the partition of best modularity at this resolution, as Leiden's method would. Higher
+            values give smaller communities.
+        min_size: Merge smaller communities into their neighbours, and dissolve those that have none.
+        max_size: Split larger communities. The hierarchy ends below the first level that has one.
+        within: Nodes, or a file of them. Only the edges among them are used, and all other nodes stay unassigned.
         overlap: Whether a node may be in several communities.
         assign_all: Give every node that has an edge a community, even where that lowers the score.
         effort: "normal", or "quick" for a shorter search and at most three levels, as for large batches.
@@ -57,20 +70,40 @@ def evidence(
         device: The number of the GPU to use; by default the one that the graph is on, or the current one.
 
     Returns:
-        A cover whose strengths are the shares of a node's edge weight that lead into the community. A node stays
-        unassigned if no membership improves the score.
+        A cover of connected communities. A strength is the share of a node's edge weight that leads into one. A node
+        stays unassigned if no membership improves the score.
     """
-    level = None if level is None else settings.whole("level", level)
+    level = level if level is None or isinstance(level, str) else settings.whole("level", level)
+    if isinstance(level, str) and level != "broad":
+        raise SettingError(f"level must be a whole number or 'broad', not {level!r}")
     requests = Requests(
         None if communities is None else settings.whole("communities", communities, 1),
         settings.whole("min_size", min_size, 1),
         settings.switch("overlap", overlap),
         settings.switch("assign_all", assign_all),
+        None if max_size is None else settings.whole("max_size", max_size, 1),
+        None if resolution is None else settings.number("resolution", resolution),
     )
     settings.one_of("effort", effort, EFFORTS)
-    if level is not None and communities is not None:
-        raise SettingError("give either level or communities, not both")
+    scales = {"level": level, "communities": communities, "resolution": resolution}
+    if len(given := [name for name, value in scales.items() if value is not None]) > 1:
+        raise SettingError(f"give either {given[0]} or {given[1]}, not both")
+    graph = graph if within is None else _part(graph, within)
     return _run(Job("evidence", graph, seed, backend, threads), None, level, requests, effort)
+
+
+def _part(graph: Graph, members: Any) -> Graph:
+    """The same nodes, with only the edges among some members: labels, or those of a file of communities."""
+    listed = isinstance(members, Iterable) and not isinstance(members, str | bytes)
+    if not listed and not isinstance(members, str | os.PathLike):
+        raise SettingError(f"within must be a collection of nodes or a file of them, not {members!r}")
+    inside, (sources, targets, weights) = np.zeros(graph.nodes, np.bool_), graph.edge_list()
+    inside[members_among(as_cover([list(members)] if listed else members, graph), graph.labels).rows.items] = True
+    if not (kept := inside[sources] & inside[targets]).any():
+        raise SettingError(f"no edge joins two of the {np.count_nonzero(inside):,} nodes of within")
+    part = build_graph(graph.labels, sources[kept], targets[kept], None if weights is None else weights[kept])
+    part.attributes, part.info = graph.attributes, graph.info | part.info
+    return part
 
 
 @placed
@@ -105,7 +138,7 @@ def refine(
     return refined
 
 
-def _run(job: Job, start: Memberships | None, level: int | None, requests: Requests, effort: str) -> Cover:
+def _run(job: Job, start: Memberships | None, level: int | str | None, requests: Requests, effort: str) -> Cover:
     requests.check(int(np.count_nonzero(job.graph.degrees)))
     state, components = blank_state(job, effort)
     by_modularity = False
@@ -123,6 +156,8 @@ def _run(job: Job, start: Memberships | None, level: int | None, requests: Reque
     with job.stage("hierarchy"):
         cover, shown = _cover(job, state, components, level, requests, by_modularity)
     assert cover.hierarchy is not None
+    if requests.given():
+        requests.warn_of_unmet(cover.sizes, state.linked - int(np.count_nonzero(cover.membership_counts)))
     stats |= {
         "mean_memberships": cover.sizes.sum() / max(np.count_nonzero(cover.membership_counts), 1),
         "level": shown,
@@ -133,28 +168,41 @@ def _run(job: Job, start: Memberships | None, level: int | None, requests: Reque
 
 
 def _cover(
-    job: Job, state: State, components: Components, level: int | None, requests: Requests, by_modularity: bool
+    job: Job, state: State, components: Components, level: int | str | None, requests: Requests, by_modularity: bool
 ) -> tuple[Cover, int]:
     """The cover to return, with its hierarchy, and the level that it is or was made from."""
-    stack, figures = Stack(job), list[Figures]()
-    counted = components.counted(requests.communities) if requests.communities else np.empty(0, np.bool_)
-    source: tuple[int, State, bool] | None = None
-    settled = False
-    for each in levels(
-        state, final=not (requests.assign_all or state.schedule.inconclusive), has_giant=components.has_giant
-    ):
-        stack.add(each, enforced(state, requests))
-        figures.append(Figures.of(each, state))
+    stack, figures, partitions = Stack(job), list[Figures](), Partitions(state, job.network)
+    wanted, assigned = requests.communities, state.firsts >= 0
+    counted = components.counted(wanted) if wanted else np.empty(0, np.bool_)
+    source, settled = (0, state.copy(), False) if wanted else None, False
+    if requests.max_size or requests.assign_all:
+        connect(state)
+        state = sized(state, requests, partitions, components)
+    final = not (requests.assign_all or state.schedule.inconclusive)
+    for each, found in levels(state, partitions, final, components.has_giant):
+        if (shown := enforced(found, requests)).sizes.max(initial=0) > requests.limits[1]:
+            if len(stack):
+                break  # the coarser levels would be too large as well
+            shown = enforced(sized(found, requests, partitions, components), requests._replace(assign_all=False))
+            stack.add(each._replace(broad=True), shown)
+            figures.append(Figures.of(each, found))
+            break
+        stack.add(each, shown)
+        figures.append(Figures.of(each, found))
         # The wanted number is made from the coarsest level that has enough, or else from the search's own.
-        if (wanted := requests.communities) and not settled:
+        if wanted and not settled:
             own = len(stack) == 1
-            settled = own and has_exactly(state, wanted)
-            if own or int(np.count_nonzero(usable(state, counted))) >= wanted:
-                source = len(stack) - 1, state.copy(), not own and each.support <= 0
+            settled = own and has_exactly(found, wanted)
+            if own or int(np.count_nonzero(usable(found, counted))) >= wanted:
+                source = len(stack) - 1, found.copy(), not own and each.support <= 0
     tree = stack.layers(ranked(figures, job.graph.degrees, by_modularity))
-    if source is None:
-        cover = tree.cut(tree.suggested[0] if level is None else level)
+    if source is not None:
+        made = exactly(source[1], requests, partitions, components, assigned, source[2])
+    elif requests.resolution is not None:
+        made = with_partition(state, partitions.modular(requests.resolution))
+        made = sized(made, requests._replace(overlap=False), partitions, components)
+    else:
+        cover = tree.cut(tree.suggested[0] if level is None else tree.named(level))
         return cover, cover.settings["level"]
-    shown, nearest, forced = source
-    members = members_of(job, exactly(nearest, requests, components, counted, forced))[0]
-    return Cover(tree.labels, members, hierarchy=tree).ordered(), shown
+    cover = Cover(tree.labels, members_of(job, made)[0], hierarchy=tree).ordered()
+    return cover, source[0] if source else int(tree.level_with(max(len(cover), 1)))

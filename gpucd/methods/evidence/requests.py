@@ -1,10 +1,16 @@
-"""What users may ask of the communities: their number, their least size, no overlaps, and no node left out."""
+"""What users may ask of the communities, and how each level is made to meet it."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.errors import UnmetWishError
+from gpucd.core.arrays import Csr, to_host
+from gpucd.errors import UnmetWishError, warn
+from gpucd.methods.evidence import sizing, splits
+from gpucd.methods.evidence.components import Components
+from gpucd.methods.evidence.groups import quotient_of
+from gpucd.methods.evidence.partitions import Partitions, compact, with_partition
+from gpucd.methods.evidence.pieces import connect, spread
 from gpucd.methods.evidence.state import SLOTS, State
 from gpucd.methods.evidence.sweeps import sweep
 
@@ -14,11 +20,17 @@ class Requests(NamedTuple):
     min_size: int = 1
     overlap: bool = True
     assign_all: bool = False
+    max_size: int | None = None
+    resolution: float | None = None
 
     @property
     def most(self) -> int:
         """The most memberships of a node."""
         return SLOTS if self.overlap else 1
+
+    @property
+    def limits(self) -> tuple[int, int]:
+        return self.min_size, self.max_size or 2**31
 
     def given(self) -> dict[str, Any]:
         """Those that differ from the defaults."""
@@ -26,6 +38,8 @@ class Requests(NamedTuple):
 
     def check(self, linked: int) -> None:
         """Refuse what no graph with so many linked nodes can give."""
+        if self.min_size > self.limits[1]:
+            raise UnmetWishError(f"min_size={self.min_size} is more than max_size={self.max_size}")
         if self.communities is not None and self.communities * self.min_size > linked:
             each = f" of {self.min_size:,} nodes or more" if self.min_size > 1 else ""
             raise UnmetWishError(
@@ -36,39 +50,95 @@ class Requests(NamedTuple):
                 f"assign_all cannot put {linked:,} linked nodes in a community of min_size={self.min_size}"
             )
 
+    def warn_of_unmet(self, sizes: np.ndarray, unassigned: int) -> None:
+        """Of a result with these communities, and so many linked nodes in none."""
+        if small := int(np.count_nonzero(sizes < self.min_size)):
+            warn(
+                f"min_size={self.min_size} is not met by {small:,} of the {len(sizes):,} communities: no division "
+                "into so many connected ones of that size was found; lower communities or min_size"
+            )
+        if self.assign_all and unassigned:
+            warn(
+                f"assign_all is not met for {unassigned:,} nodes: a community is connected, and the requested number "
+                "or sizes leave none that could take them"
+            )
+
 
 def enforced(state: State, requests: Requests) -> State:
-    """A state with the same numbers for its communities that meets the requests, but for their number."""
-    if requests._replace(communities=None) == Requests():
+    """A state with the same numbers for its communities that meets the requests, but for their number and max_size."""
+    if requests.overlap and requests.min_size == 1 and not requests.assign_all:
         return state
     state = state.copy()
     if not requests.overlap:
         state.activate(least=2, only=True)
         sweep(state, most=1)
-    _dissolve_small(state, requests)
+        connect(state, 1)
     if requests.assign_all:
-        assign_all(state, requests)
+        spread(state, requests.most)
+    _merge_small(state, requests)
+    while len(small := np.sort((sizes := state.sizes)[(sizes > 0) & (sizes < requests.min_size)])):
+        # The smallest go first, as their members may lift others over the limit.
+        state.keep(sizes > int(small[len(small) // 2]), compact=False)
+        if not requests.max_size:
+            sweep(state, final=True, most=requests.most, only_unassigned=True)
+    if requests.assign_all:
+        spread(state, requests.most)
     return state
 
 
-def _dissolve_small(state: State, requests: Requests) -> None:
-    """The smallest go first, as their members may lift others over the limit."""
-    while len(small := np.sort((sizes := state.sizes)[(sizes > 0) & (sizes < requests.min_size)])):
-        state.keep(sizes > int(small[len(small) // 2]), compact=False)
-        sweep(state, final=True, most=requests.most, only_unassigned=True)
+def _merge_small(state: State, requests: Requests) -> None:
+    """Each small community joins the neighbour that it is most tied to for their sizes, if there is room."""
+    least, most = requests.limits
+    while ((sizes := state.sizes) < least)[sizes > 0].any():
+        (_, graph, _), volumes, _ = quotient_of(state)
+        rows, ties = Csr(*map(to_host, graph.rows)), to_host(graph.weights)
+        own, others = rows.owners(), rows.items
+        at = np.flatnonzero((sizes[own] < least) & (sizes[own] + sizes[others] <= most))
+        at = at[np.argsort(-ties[at] / (volumes[own[at]] * volumes[others[at]].astype(np.float64)), kind="stable")]
+        at = at[np.sort(np.unique(own[at], return_index=True)[1])]
+        if not len(at):
+            return
+        targets, taken = np.arange(len(state), dtype=np.int32), np.zeros(len(state), np.bool_)
+        for small, home in zip(own[at].tolist(), others[at].tolist(), strict=True):
+            fits = sizes[home] + sizes[small] <= most and not (taken[home] and sizes[home] < 2 * least)
+            if fits and not taken[small] and targets[home] == home:
+                targets[small], taken[small], taken[home] = home, True, True
+                sizes[home] += sizes[small]
+        state.regroup(targets, np.ones(len(state), np.bool_))
 
 
-def assign_all(state: State, requests: Requests) -> None:
-    """A component that no community reaches joins the smallest."""
-    spread(state, requests)
-    if len(left := state.unassigned):
-        sizes = state.sizes
-        state.assign(left, 0, int(np.argmin(np.where(sizes > 0, sizes, state.nodes + 1))), len(state))
+def sized(state: State, requests: Requests, partitions: Partitions, components: Components) -> State:
+    """A state that meets all requests but the number of communities. It may have new ones."""
+    least, most = requests.limits
+    state = enforced(state, requests)
+    if requests.assign_all:  # a component may have lost its only community
+        components.found(state, (components.sizes >= least)[components.of])
+    if state.sizes.max(initial=0) <= most:
+        return state
+    state = state.copy()
+    for _ in range(state.schedule.rounds):
+        if not (large := state.sizes > most).any():
+            break
+        halves = splits.propose_halves(state, max(least, splits.LEAST_HALF), forced=True)
+        if not splits.part(state, halves._replace(parts=state.backend.upload(to_host(halves.parts) * large))):
+            break
+        connect(state, requests.most)
+    _cap(state, most, partitions.matrix)
+    _merge_small(state, requests)
+    if sizing.misfit((sizes := state.sizes)[sizes > 0], least, most):
+        groups = compact(partitions.connected(state.firsts))
+        state = with_partition(state, sizing.balanced(partitions.matrix, groups, least, most, state.schedule.tries))
+        _cap(state, most, partitions.matrix)
+    state.keep(state.sizes >= max(least, 1 if requests.assign_all else min(2, most)))
+    return state
 
 
-def spread(state: State, requests: Requests) -> None:
-    """Communities grow outwards until they hold every node that they can reach."""
-    before = -1
-    while before < (before := state.memberships):
-        state.activate(most=0)
-        sweep(state, most=requests.most, only_unassigned=True)
+def _cap(state: State, most: int, matrix: Any) -> None:
+    """Divide the communities that are still too large."""
+    labels, length = to_host(state.slots.labels).copy(), len(state)
+    nodes, slots = np.nonzero(np.append(state.sizes > most, False)[labels])
+    order = np.argsort(communities := labels[nodes, slots], kind="stable")
+    for at in np.split(order, np.flatnonzero(np.diff(communities[order])) + 1) if len(order) else []:
+        for part in sizing.capped(matrix, nodes[at], most)[1:]:
+            labels[part, slots[at[np.searchsorted(nodes[at], part)]]], length = length, length + 1
+    state.assign(nodes, slots, labels[nodes, slots], length)

@@ -52,6 +52,11 @@ class Schedule(NamedTuple):
     inconclusive: bool = False
     """Whether the graph is too small or too much like a tree for the score to rule groups out."""
 
+    @property
+    def tries(self) -> int:
+        """Of moving one node to even out requested sizes."""
+        return self.rounds * self.sample
+
 
 def schedule_for(network: Network, effort: str) -> Schedule:
     edges = network.ends // 2

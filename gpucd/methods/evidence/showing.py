@@ -12,7 +12,7 @@ from gpucd.core.numbers import ln
 from gpucd.methods.evidence.levels import GAP, Level
 from gpucd.methods.evidence.schedule import NEGLIGIBLE, WEAK_SCORE
 from gpucd.methods.evidence.state import State
-from gpucd.methods.evidence.terms import TINY
+from gpucd.methods.evidence.terms import BY_COUNT, TINY
 
 _FLAT = 0.5
 """Patches lose fewer nats an edge where they become e times fewer. Separate groups lose nearly one."""
@@ -37,6 +37,8 @@ class Figures(NamedTuple):
     modularity: float
     largest: float
     """The largest community's share of the edge ends."""
+    background: bool
+    """Whether most nodes have no community."""
 
     @classmethod
     def of(cls, level: Level, state: State) -> "Figures":
@@ -45,13 +47,22 @@ class Figures(NamedTuple):
         chance = 1 - float((shares**2).sum())
         leak = (cut + 2 / state.ends) / max(chance, TINY)
         return cls(
-            state.communities, state.score_per_edge, state.noise, cut, leak, chance - cut, float(shares.max(initial=0))
+            state.communities,
+            state.score_per_edge,
+            state.noise,
+            cut,
+            leak,
+            chance - cut,
+            float(shares.max(initial=0)),
+            2 * state.total(BY_COUNT) > state.linked,
         )
 
 
 def ranked(levels: list[Figures], degrees: np.ndarray, by_modularity: bool) -> list[int]:
     """The level to show, then the others by their score. Groups found `by_modularity` yield to clearly better ones."""
-    if by_modularity or len(levels) == 1:
+    if levels[0].background:
+        first = 0
+    elif by_modularity or len(levels) == 1:
         first = _most_modular(levels)
         first *= (1 - NEGLIGIBLE) * levels[first].modularity > levels[0].modularity
     else:

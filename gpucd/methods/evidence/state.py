@@ -142,6 +142,10 @@ class State:
         self.backend.fill_bytes(self.activity.stale, 1)
         self.changed(length)
 
+    def rewrite(self, nodes: np.ndarray, rows: np.ndarray) -> None:
+        """Give some nodes all their slots anew."""
+        self.assign(np.repeat(nodes, SLOTS), np.tile(np.arange(SLOTS), len(nodes)), rows.ravel(), len(self))
+
     def summed(self) -> tuple[Sums, Totals]:
         """Each community's sums, and those of the totals that come from the nodes."""
         if self._summed is None:
@@ -210,6 +214,11 @@ class State:
     @property
     def memberships(self) -> int:
         return int(self.total(terms.MEMBERSHIPS))
+
+    @property
+    def complete(self) -> bool:
+        """Whether every linked node has a community."""
+        return not self.total(terms.BY_COUNT)
 
     @property
     def noise(self) -> float:

@@ -1,0 +1,111 @@
+"""Partitions by modularity, on the weights as they were given.
+
+A partition is an int32 array on the host with each node's group, or -1. All that are returned have connected groups.
+"""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from gpucd.core.arrays import Csr, count_ids, renumber, to_host
+from gpucd.core.numbers import ln
+from gpucd.methods.common.network import Network
+from gpucd.methods.evidence.groups import Quotient
+from gpucd.methods.evidence.schedule import NEGLIGIBLE
+from gpucd.methods.evidence.state import State
+from gpucd.results.memberships import sparse_rows
+
+
+class Partitions:
+    def __init__(self, state: State, raw: Network) -> None:
+        self.raw, self.key, self.schedule, self.linked = raw, state.key, state.schedule, state.volumes > 0
+
+    @functools.cached_property
+    def nodes(self) -> Quotient:
+        return Quotient.of(self.raw)
+
+    @functools.cached_property
+    def matrix(self) -> Any:
+        """The adjacency, for SciPy."""
+        weights = np.broadcast_to(to_host(self.raw.graph.weights), self.raw.ends).astype(np.float64)
+        return sparse_rows(Csr(*map(to_host, self.raw.rows)), weights, self.raw.nodes)
+
+    def modular(self, resolution: float) -> np.ndarray:
+        """Louvain's method, twice: the second run starts from the pieces of the first one's groups."""
+        price, quotient = resolution / max(int(self.nodes.volumes.sum()), 1), self.nodes
+        pieces = np.arange(self.raw.nodes, dtype=np.int32)
+        for turn in range(2):
+            quotient = self.nodes.contracted(pieces, self.raw.nodes) if turn else quotient
+            groups = quotient.grouped(price, self.key())[0][pieces]
+            pieces = self.raw.within(self.nodes.moved(price, self.key(), groups)).components()
+        return compact(np.where(self.linked, pieces, -1))
+
+    def polished(self, groups: np.ndarray, keep_all: bool = False) -> np.ndarray:
+        """After node moves under a planted partition model, which is fitted anew in each round (Newman, 2016).
+
+        Unassigned nodes stay so. With `keep_all` the moves stop before a group would vanish.
+        """
+        assigned, count, nodes = groups >= 0, int(groups.max(initial=-1)) + 1, self.nodes
+        if (assigned != self.linked).any():
+            nodes = Quotient.of(self.raw.within(assigned.astype(np.int32) - 1))
+        moved = groups.clip(0)
+        for _ in range(self.schedule.rounds if self.schedule.thorough else 1):
+            if count < 2 or not (price := _fitted_price(nodes.contracted(moved, count))):
+                break
+            after = nodes.moved(price, self.key(), moved)
+            if keep_all and not count_ids(after[assigned], count).all():
+                break
+            moved, changed = after, np.count_nonzero(after != moved)
+            if changed <= NEGLIGIBLE**2 * len(moved):
+                break
+        return self.connected(np.where(assigned, moved, -1))
+
+    def connected(self, groups: np.ndarray) -> np.ndarray:
+        """Each group keeps its largest piece, and the other pieces' nodes go to the nearest group."""
+        assigned, pieces = groups >= 0, self.raw.within(groups).components()
+        tops = np.flatnonzero(assigned & (pieces == np.arange(len(groups))))
+        largest = np.zeros(int(groups.max(initial=0)) + 1, np.int64)
+        np.maximum.at(largest, groups[tops], count_ids(pieces, len(groups))[tops] << 32 | tops)
+        return self.reaching(np.where(assigned & (pieces == largest[groups] & 0xFFFFFFFF), groups, -1), assigned)
+
+    def reaching(self, groups: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+        """Nodes that a mask wants join the nearest group, if a path of such nodes leads there."""
+        open_ = np.flatnonzero(wanted & (groups < 0))
+        if not len(open_):
+            return groups
+        from scipy.sparse.csgraph import dijkstra
+
+        around = np.union1d(open_, self.matrix[open_].indices)
+        around = around[wanted[around] | (groups[around] >= 0)]
+        if not len(sources := np.flatnonzero(groups[around] >= 0)):
+            return groups
+        part = self.matrix[around][:, around]
+        nearest = dijkstra(part, indices=sources, unweighted=True, min_only=True, return_predecessors=True)[2]
+        groups = groups.copy()
+        groups[around[nearest >= 0]] = groups[around[nearest[nearest >= 0]]]
+        return groups
+
+
+def compact(groups: np.ndarray) -> np.ndarray:
+    """Numbered without gaps."""
+    return renumber(np.append(groups + 1, 0), int(groups.max(initial=0)) + 2)[0][:-1] - 1
+
+
+def with_partition(state: State, groups: np.ndarray, length: int = 0) -> State:
+    """A copy of a state, with these groups as its communities."""
+    (state := state.copy()).clear()
+    nodes = np.flatnonzero(groups >= 0)
+    state.assign(nodes, 0, groups[nodes], max(length, int(groups.max(initial=-1)) + 1))
+    return state
+
+
+def _fitted_price(groups: Quotient) -> float:
+    """The resolution, over the whole volume, at which modularity is that model's likelihood; or 0 if none fits."""
+    total, cut = float(groups.volumes.sum()), float(groups.cuts.sum())
+    chance = math.fsum((groups.volumes / max(total, 1)) ** 2)
+    if not 0 < cut < total * (1 - chance):
+        return 0.0
+    inside, between = (1 - cut / total) / chance, cut / total / (1 - chance)
+    return (inside - between) / ln(inside / between) / total
