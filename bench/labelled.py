@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable
 from itertools import combinations
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,7 @@ HELD_OUT = (
     "coauthor-cs", "wiki", "lastfm-asia", "activities", "rna-mixes",
 )  # fmt: skip
 """No constant of the default method was tuned on these."""
-_PEERS = {"leiden": "Leiden", "infomap": "Infomap", "lfm": "LFM", "clusterone": "ClusterONE", "codeseg": "CoDeSEG"}
-_RARER_PEERS = ("mcl", "gce", "oslom")
+_PEERS = {"leiden": "Leiden", "infomap": "Infomap", "lfm": "LFM", "clusterone": "ClusterONE", "spectral": "spectral"}
 _SEEDS = range(3)
 
 
@@ -28,20 +28,18 @@ def _f1(cover: Iterable[set[Any]], truth: gpucd.Cover) -> float:
     return scores.f1([members for members in groups if len(members) >= 3], list(truth))
 
 
-def _figures(row: dict[str, str]) -> list[float]:
+def _figures(row: dict[str, str]) -> tuple[str, list[float]]:
+    """Whether the network's labels are fine or broad, and its scores."""
     graph = gpucd.read(f"{DATA}/labelled/{row['network']}.edges.gz")
     truth = gpucd.load(f"{DATA}/labelled/{row['network']}.cmty.gz")
     covers = [gpucd.evidence(graph, seed=seed) for seed in _SEEDS]
-    tree = covers[0].hierarchy
-    assert tree is not None
-    return [
-        float(np.mean([_f1(cover, truth) for cover in covers])),
+    counted = [gpucd.evidence(graph, communities=len(truth), seed=seed) for seed in _SEEDS if row["spectral"]]
+    return "broad" if len(truth) < graph.nodes**0.5 / 2 else "fine", [
+        fmean(_f1(cover, truth) for cover in covers),
+        fmean(_f1(cover.at("broad"), truth) for cover in covers),
+        fmean(_f1(cover, truth) for cover in counted) if counted else np.nan,
         *(float(row[peer] or "nan") for peer in _PEERS),
-        max(float(row[peer]) for peer in (*_PEERS, *_RARER_PEERS) if row[peer]),
-        max(_f1(tree.cut(level), truth) for level in tree.levels),
-        _f1(gpucd.evidence(graph, communities=len(truth)), truth) if row["spectral"] else np.nan,
-        float(row["spectral"] or "nan"),
-        float(np.mean([scores.f1(*pair) for pair in combinations(covers, 2)])),
+        fmean(scores.f1(*pair) for pair in combinations(covers, 2)),
     ]
 
 
@@ -50,15 +48,20 @@ def labelled() -> None:
         rows = list(csv.DictReader(file, delimiter="\t"))
     real = {row["network"]: _figures(row) for row in rows if row["field"] != "generated"}
     groups = {
-        "mean": list(real),
-        "mean of the held-out": list(HELD_OUT),
-        "mean of the proteins": [row["network"] for row in rows if row["field"] == "protein"],
+        f"{scale}, {'held out' if held else 'tuned on'}": [
+            name for name in real if real[name][0] == scale and (name in HELD_OUT) == held
+        ]
+        for held in (True, False)
+        for scale in ("fine", "broad")
     }
-    lines = {f"{name} †" if name in HELD_OUT else name: figures for name, figures in real.items()}
-    for title, names in groups.items():
-        means = np.ma.masked_invalid([real[name] for name in names]).mean(axis=0)
-        lines[f"**{title}**"] = means.filled(np.nan).tolist()
-    header = ["network", "evidence", *_PEERS.values(), "best of 8"]
-    header += ["best level", "given count", "spectral", "seeds agree"]
+    groups |= {"proteins": [row["network"] for row in rows if row["field"] == "protein"], "all": list(real)}
+    lines = {
+        f"**{title}** ({len(names)})": np.ma.masked_invalid([real[name][1] for name in names])
+        .mean(axis=0)
+        .filled(np.nan)
+        for title, names in groups.items()
+    }
+    lines |= {f"{name}{' †' * (name in HELD_OUT)}, {scale}": figures for name, (scale, figures) in real.items()}
+    header = ["network", "shown", "broad", "given count", *_PEERS.values(), "seeds agree"]
     cells = ([name, *("" if np.isnan(each) else f"{each:.3f}" for each in line)] for name, line in lines.items())
     print_table("F1 on real networks", header, cells)

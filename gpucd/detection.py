@@ -68,8 +68,8 @@ def detect(
         device: The number of the GPU to use; by default the one that the graph is on, or the current one.
         refine: Clean the method's cover up with `gpucd.refine`.
         nodes: A table of the nodes, whose names and columns go into the report and the exported tables.
-        **keywords: The method's own keywords, such as the default's `communities`, `min_size`, `overlap`,
-            `assign_all` and `effort`, and those of `gpucd.read`.
+        **keywords: The method's own keywords, such as the default's `level`, `communities`, `min_size` and
+            `effort`, and those of `gpucd.read`.
     """
     reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
     check_keywords(method, keywords)

@@ -7,9 +7,6 @@ from gpucd.methods.common.network import Network
 from gpucd.methods.evidence.schedule import NEGLIGIBLE
 from gpucd.methods.evidence.state import State
 
-_SMALL = 0.25
-"""A component with less than this share of an average community's volume does not count towards their number."""
-
 
 class Components:
     """All on the host."""
@@ -33,7 +30,7 @@ class Components:
 
     def counted(self, communities: int, min_size: int = 1) -> np.ndarray:
         """A mask of the nodes whose component is large enough to count towards so many communities."""
-        least = _SMALL * self.total / communities
+        least = NEGLIGIBLE * self.total / communities
         if 2 * int(self.ends[self.ends >= least].sum()) < self.total:
             least = int(np.sort(self.ends)[-min(communities, self.count)])
         counted = self.ends >= max(least, 1)

@@ -11,7 +11,7 @@ import numpy as np
 from gpucd.core.arrays import Csr, count_ids, to_host
 from gpucd.methods.evidence import sizing, splits
 from gpucd.methods.evidence.components import Components
-from gpucd.methods.evidence.groups import quotient_of
+from gpucd.methods.evidence.groups import Quotient, quotient_of
 from gpucd.methods.evidence.partitions import Partitions, compact, with_partition
 from gpucd.methods.evidence.requests import Requests, enforced
 from gpucd.methods.evidence.schedule import NEGLIGIBLE
@@ -50,12 +50,12 @@ def exactly(
         components.found(state, counted)
         _merge_to(state, wanted)
         _split_to(state, wanted)
-        for _ in range((2 * state.schedule.sweeps if state.schedule.thorough else 1) * (state.communities > 1)):
+        for _ in range(2 * state.schedule.sweeps * (state.schedule.thorough and state.communities > 1)):
             _exchange(state, wanted)
         everywhere = requests.assign_all or 2 * np.count_nonzero(assigned) > state.linked
         groups = partitions.connected(state.firsts)
         groups = compact(partitions.reaching(groups, linked if everywhere else assigned))
-        groups = compact(partitions.polished(groups, keep_all=True))
+        groups = compact(partitions.connected(partitions.moved(groups, keep_all=True)))
         if groups.max() + 1 < wanted:
             groups = _with_more(partitions, partitions.reaching(groups, linked), wanted)
     groups = _fitted(partitions, groups, requests)
@@ -117,19 +117,19 @@ def _whole_worth(state: State) -> float:
     return float(_worth(quotient.volumes, quotient.cuts).sum())
 
 
-def _ways_out(state: State) -> tuple[np.ndarray, np.ndarray]:
+def _ways_out(quotient: Quotient) -> tuple[np.ndarray, np.ndarray]:
     """Communities, and the larger neighbour that each would best join, from the least loss of worth to the most.
 
     One that nothing ties has -1, to be dropped.
     """
-    (_, graph, _), volumes, cuts = quotient_of(state)
+    (_, graph, _), volumes, cuts = quotient
     rows, worths = Csr(*map(to_host, graph.rows)), _worth(volumes, cuts)
     own, others = rows.owners(), rows.items
     upwards = (volumes[own] < volumes[others]) | ((volumes[own] == volumes[others]) & (own > others))
     own, others, ties = own[upwards], others[upwards], to_host(graph.weights)[upwards].astype(np.int64)
     losses = worths[own] + worths[others] - _worth(volumes[own] + volumes[others], cuts[own] + cuts[others] - 2 * ties)
 
-    untied = np.flatnonzero((cuts == 0) & (state.sizes > 0))
+    untied = np.flatnonzero((cuts == 0) & (volumes > 0))
     own, others = np.append(own, untied), np.append(others, np.full(len(untied), -1))
     order = np.argsort(np.append(losses, worths[untied]), kind="stable")
     best = order[np.sort(np.unique(own[order], return_index=True)[1])]
@@ -137,13 +137,20 @@ def _ways_out(state: State) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _merge_to(state: State, wanted: int) -> None:
-    while (excess := state.communities - wanted) > 0:
-        most = max(min(excess, int(NEGLIGIBLE * state.communities)), 1)
-        leaving, homes = (each[:most] for each in _ways_out(state))
-        home_stays = ~np.isin(homes, leaving)
-        targets = np.arange(len(state), dtype=np.int32)
-        targets[leaving[home_stays]] = homes[home_stays]
-        state.rename(state.backend.upload(targets))
+    """In a large graph, the nodes choose again only once the number is reached."""
+    while state.communities > wanted:
+        quotient, groups = quotient_of(state), np.arange(len(state), dtype=np.int32)
+        while (excess := (count := int(np.count_nonzero(quotient.volumes))) - wanted) > 0:
+            most = max(min(excess, int(NEGLIGIBLE * count * (1 if state.schedule.thorough else 4))), 1)
+            leaving, homes = (each[:most] for each in _ways_out(quotient))
+            targets, home_stays = np.arange(quotient.nodes, dtype=np.int32), ~np.isin(homes, leaving)
+            targets[leaving[home_stays]] = homes[home_stays]
+            groups = np.append(targets, -1)[groups]
+            if state.schedule.thorough:
+                break
+            quotient = quotient.contracted(targets, quotient.nodes)
+        kept = np.append(quotient.volumes > 0, False)[groups]  # others are no node's best
+        state.rename(state.backend.upload(np.where(kept, groups, -1).astype(np.int32)))
         _settle(state)
 
 

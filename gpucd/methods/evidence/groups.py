@@ -148,7 +148,7 @@ class Quotient(NamedTuple):
     def grouped(self, resolution: float, key: int) -> tuple[np.ndarray, "Quotient"]:
         """The same, over and over until nothing joins."""
         groups, quotient = np.arange(self.nodes, dtype=np.int32), self
-        while quotient.network.ends:
+        while quotient.network.ends and (quotient is self or quotient.affinities()[-1] > resolution):
             moved, coarser = quotient.joined(resolution, subkey(key, quotient.nodes))
             if coarser is quotient:
                 break

@@ -12,7 +12,7 @@ from gpucd.methods.evidence.groups import Quotient, quotient_of
 from gpucd.methods.evidence.partitions import Partitions, with_partition
 from gpucd.methods.evidence.pieces import connect
 from gpucd.methods.evidence.schedule import NEGLIGIBLE, Schedule
-from gpucd.methods.evidence.state import State
+from gpucd.methods.evidence.state import SLOTS, State
 from gpucd.methods.evidence.sweeps import sweep
 from gpucd.methods.evidence.terms import BY_COUNT, TINY, code_length, times_ln
 
@@ -44,37 +44,39 @@ def levels(state: State, partitions: Partitions, final: bool, has_giant: bool) -
     Unless its sweeps are `final`, no node that has a community at one level lacks one at the next. Negligible
     components are left out of coarse levels only where the graph `has_giant` ones.
     """
+    thorough = state.schedule.thorough
     if 2 * state.total(BY_COUNT) > state.linked:
         yield from _over_background(state, partitions)
         return
+    if not thorough:  # unions of connected communities need no second look
+        connect(state)
     found = [Level(None, quotient_of(state), state.score_per_edge, 0.0)]
     broad = _add_groupings(found, state.schedule, state.key())
     for at, level in enumerate(found):
         if level.groups is not None:
             left_out = _small_components(level.quotient) & (final and has_giant)
             state.regroup(level.groups, (level.quotient.volumes > 0) & ~left_out)
-            if state.schedule.thorough:
-                state.activate(most=0)
-                sweep(state, final=final)
-        if state.schedule.thorough and level.support > 0 and any(above.support > 0 for above in found[at + 1 :]):
-            # Communities form groups, so stray edges gather between those of a group, and look like overlaps.
-            for _ in range(state.schedule.sweeps if level.groups is None else 1):
-                state.activate()
-                sweep(state, final=final, toll=found[at + 1].enrichment / 2)
-        if state.schedule.thorough or level.groups is None:
+        if thorough and at == broad > 0:
+            yield level._replace(broad=True), _polished(state, partitions)
+            continue
+        if thorough:
+            # Where communities form groups, stray edges gather between those of a group, and look like overlaps.
+            grouped = level.support > 0 and any(above.support > 0 for above in found[at + 1 :])
+            for _ in range(1 if at else state.schedule.sweeps * grouped):
+                state.activate(most=SLOTS if grouped else 0)
+                sweep(state, final=final, toll=found[at + 1].enrichment / 2 if grouped else 0.0)
             connect(state)
-        if at == broad > 0 and state.schedule.thorough:
-            yield level._replace(broad=True), with_partition(state, _broad(state, partitions), len(state))
-        else:
-            yield level._replace(broad=at == broad), state
+        yield level._replace(broad=at == broad), state
 
 
-def _broad(state: State, partitions: Partitions) -> np.ndarray:
-    """A level's partition after node moves on the raw weights. Its negligible groups go to their neighbours."""
-    groups = partitions.polished(partitions.reaching(state.firsts, partitions.linked))
+def _polished(state: State, partitions: Partitions) -> State:
+    """A level as a partition, after node moves on the raw weights. Its negligible groups go to their neighbours."""
+    groups = partitions.moved(partitions.reaching(state.firsts, partitions.linked))
     sizes = count_ids(groups[groups >= 0], len(state))
     small = np.append(sizes < NEGLIGIBLE * sizes.sum() / max(np.count_nonzero(sizes), 1), True)[groups]
-    return np.where((merged := partitions.reaching(np.where(small, -1, groups), groups >= 0)) < 0, groups, merged)
+    merged = partitions.reaching(np.where(small, -1, groups), groups >= 0)
+    connect(state := with_partition(state, np.where(merged < 0, groups, merged), len(state)), 1)
+    return state
 
 
 def _over_background(state: State, partitions: Partitions) -> Iterator[tuple[Level, State]]:
@@ -105,7 +107,7 @@ def _add_groupings(found: list[Level], schedule: Schedule, key: int) -> int:
         resolution = max(min(resolution, typical) / schedule.resolution_step, min(resolution, highest) / GAP)
         if at_broad := broad is None and resolution <= broad_resolution:
             resolution = broad_resolution
-        passes = quotient.grouped if schedule.thorough or at_broad else quotient.joined
+        passes = quotient.grouped if schedule.thorough else quotient.joined
         joined, quotient = passes(resolution, key := subkey(key, 0))
         groups, affinities, finer = joined[groups], quotient.affinities(), found[-1].quotient
         if quotient.volumes.max() >= (1 - NEGLIGIBLE) * quotient.volumes.sum():
@@ -114,10 +116,11 @@ def _add_groupings(found: list[Level], schedule: Schedule, key: int) -> int:
         if quotient.nodes < finer.nodes and (
             at_broad or (due and (left > 1 or broad is not None or not len(affinities)))
         ):
-            pieces, used = renumber(finer.network.within(groups).components(), finer.nodes)
-            if len(used) > quotient.nodes:  # Louvain's groups need not be connected
-                groups, quotient = pieces, finer.contracted(pieces, len(used))
-                affinities = quotient.affinities()
+            if not schedule.thorough:  # Louvain's groups need not be connected
+                pieces, used = renumber(finer.network.within(groups).components(), finer.nodes)
+                if len(used) > quotient.nodes:
+                    groups, quotient = pieces, finer.contracted(pieces, len(used))
+                    affinities = quotient.affinities()
             if quotient.nodes < finer.nodes:
                 found.append(Level(groups, quotient, *_support(finer, quotient, groups)))
             groups, most = np.arange(quotient.nodes, dtype=np.int32), 0

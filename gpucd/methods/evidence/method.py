@@ -172,7 +172,8 @@ def _cover(
 ) -> tuple[Cover, int]:
     """The cover to return, with its hierarchy, and the level that it is or was made from."""
     stack, figures, partitions = Stack(job), list[Figures](), Partitions(state, job.network)
-    wanted, assigned = requests.communities, state.firsts >= 0
+    wanted = requests.communities
+    assigned = state.firsts >= 0 if wanted else np.empty(0, np.bool_)
     counted = components.counted(wanted) if wanted else np.empty(0, np.bool_)
     source, settled = (0, state.copy(), False) if wanted else None, False
     if requests.max_size or requests.assign_all:
@@ -180,7 +181,8 @@ def _cover(
         state = sized(state, requests, partitions, components)
     final = not (requests.assign_all or state.schedule.inconclusive)
     for each, found in levels(state, partitions, final, components.has_giant):
-        if (shown := enforced(found, requests)).sizes.max(initial=0) > requests.limits[1]:
+        shown = enforced(found, requests)
+        if requests.max_size and shown.sizes.max(initial=0) > requests.max_size:
             if len(stack):
                 break  # the coarser levels would be too large as well
             shown = enforced(sized(found, requests, partitions, components), requests._replace(assign_all=False))

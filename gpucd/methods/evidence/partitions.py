@@ -1,6 +1,6 @@
 """Partitions by modularity, on the weights as they were given.
 
-A partition is an int32 array on the host with each node's group, or -1. All that are returned have connected groups.
+A partition is an int32 array on the host with each node's group, or -1.
 """
 
 import functools
@@ -33,7 +33,7 @@ class Partitions:
         return sparse_rows(Csr(*map(to_host, self.raw.rows)), weights, self.raw.nodes)
 
     def modular(self, resolution: float) -> np.ndarray:
-        """Louvain's method, twice: the second run starts from the pieces of the first one's groups."""
+        """Louvain's method, twice: the second run starts from the connected pieces of the first one's groups."""
         price, quotient = resolution / max(int(self.nodes.volumes.sum()), 1), self.nodes
         pieces = np.arange(self.raw.nodes, dtype=np.int32)
         for turn in range(2):
@@ -42,10 +42,11 @@ class Partitions:
             pieces = self.raw.within(self.nodes.moved(price, self.key(), groups)).components()
         return compact(np.where(self.linked, pieces, -1))
 
-    def polished(self, groups: np.ndarray, keep_all: bool = False) -> np.ndarray:
+    def moved(self, groups: np.ndarray, keep_all: bool = False) -> np.ndarray:
         """After node moves under a planted partition model, which is fitted anew in each round (Newman, 2016).
 
-        Unassigned nodes stay so. With `keep_all` the moves stop before a group would vanish.
+        Groups may fall into pieces. Unassigned nodes stay so.
+        With `keep_all` the moves stop before a group would vanish.
         """
         assigned, count, nodes = groups >= 0, int(groups.max(initial=-1)) + 1, self.nodes
         if (assigned != self.linked).any():
@@ -60,7 +61,7 @@ class Partitions:
             moved, changed = after, np.count_nonzero(after != moved)
             if changed <= NEGLIGIBLE**2 * len(moved):
                 break
-        return self.connected(np.where(assigned, moved, -1))
+        return np.where(assigned, moved, -1)
 
     def connected(self, groups: np.ndarray) -> np.ndarray:
         """Each group keeps its largest piece, and the other pieces' nodes go to the nearest group."""
@@ -95,8 +96,7 @@ def compact(groups: np.ndarray) -> np.ndarray:
 
 def with_partition(state: State, groups: np.ndarray, length: int = 0) -> State:
     """A copy of a state, with these groups as its communities."""
-    (state := state.copy()).clear()
-    nodes = np.flatnonzero(groups >= 0)
+    state, nodes = state.blank(), np.flatnonzero(groups >= 0)
     state.assign(nodes, 0, groups[nodes], max(length, int(groups.max(initial=-1)) + 1))
     return state
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpucd.core.arrays import count_ids, to_host
+from gpucd.core.arrays import to_host
 from gpucd.methods.evidence.state import SLOTS, State
 from gpucd.methods.evidence.sweeps import sweep
 
@@ -24,7 +24,7 @@ def connect(state: State, most: int = SLOTS) -> None:
     held = np.flatnonzero(labels.ravel() >= 0)
     communities, roots = labels.ravel()[held], to_host(state.spare).ravel()[held]
     tops = np.flatnonzero(roots == held)
-    sizes, largest = count_ids(roots, labels.size)[held[tops]], np.zeros(len(state), np.int64)
+    sizes, largest = np.unique(roots, return_counts=True)[1], np.zeros(len(state), np.int64)
     np.maximum.at(largest, communities[tops], sizes << 32 | held[tops])
     nodes, slots = np.divmod(held[roots != largest[communities] & 0xFFFFFFFF], SLOTS)
     nodes, places = np.unique(nodes, return_inverse=True)

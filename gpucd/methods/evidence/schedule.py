@@ -42,6 +42,8 @@ class Schedule(NamedTuple):
     levels: int = 12
     resolution_step: float = 2.0
     """By this factor the resolution falls from one pass of Louvain's moves to the next."""
+    least_noise: float = 0.0
+    """Further births are tried where more than this share of the members' edges is unexplained."""
     thorough: bool = True
     """Whether small gains are followed up: by merges after births and splits, and by sweeps at each level."""
     refining: bool = True
@@ -63,7 +65,7 @@ def schedule_for(network: Network, effort: str) -> Schedule:
     leaves = int(np.count_nonzero(network.degrees.on_host == 1))
     schedule = Schedule(inconclusive=edges - leaves <= SMALL_EDGES)
     if edges > LARGE_EDGES:
-        schedule = schedule._replace(thorough=False, steps=1.0, levels=8)
+        schedule = schedule._replace(thorough=False, steps=1.0, levels=7, least_noise=0.35)
     if effort == "normal":
         return schedule
     schedule = schedule._replace(few_merges=0.3, sample=63, levels=3, resolution_step=4.0)

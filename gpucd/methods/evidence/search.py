@@ -84,7 +84,7 @@ def _restart(state: State, unsettled: State | None) -> None:
     def explains_triangles(trial: State) -> bool:
         return not births.clustered(trial, np.where(doubtful, trial.firsts + 1, -1))
 
-    if not state.schedule.thorough and state.score_per_edge >= WEAK_SCORE and not explains_triangles(strong):
+    if state.score_per_edge >= WEAK_SCORE * (1 + state.schedule.thorough) and not explains_triangles(strong):
         return  # a few large groups would hardly explain them either
     if state.score <= 0 or strong.total(terms.ALL_STRAY) - strong.total(terms.MEMBER_STRAY) > NEGLIGIBLE * state.ends:
         if unsettled is not None:
@@ -103,8 +103,8 @@ def _found(state: State) -> None:
 
 def _found_more(state: State) -> None:
     """Communities that overlap others show only once those explain their own edges."""
-    before = state.score
-    if _attempt(state, _found) and (state.schedule.thorough or _paid(state, before)):
+    before, noisy = state.score, state.noise > state.schedule.least_noise
+    if noisy and _attempt(state, _found) and (state.schedule.thorough or _paid(state, before)):
         _merge(state)
 
 

@@ -1,7 +1,7 @@
 """The cover that the search works on: each node's memberships, what they explain, and their score."""
 
 import copy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -91,6 +91,10 @@ class State:
         other._counts = Counts(strengths, copied(inside), copied(stray), copied(unexplained), nodes)
         return other
 
+    def blank(self) -> "State":
+        """A state without communities, on the same graph."""
+        return State(self.network, self.schedule, self.key())
+
     def become(self, other: "State") -> None:
         """Take over a copy that has turned out better."""
         vars(self).update(vars(other))
@@ -144,7 +148,28 @@ class State:
 
     def rewrite(self, nodes: np.ndarray, rows: np.ndarray) -> None:
         """Give some nodes all their slots anew."""
-        self.assign(np.repeat(nodes, SLOTS), np.tile(np.arange(SLOTS), len(nodes)), rows.ravel(), len(self))
+        renewed, upload = np.zeros(self.nodes, np.uint8), self.backend.upload
+        renewed[nodes] = 1
+        self.run(
+            "assign_memberships",
+            rows.size,
+            nodes=upload(np.repeat(nodes, SLOTS).astype(np.int32)),
+            places=upload(np.tile(np.arange(SLOTS, dtype=np.int32), len(nodes))),
+            communities=upload(rows.ravel()),
+            slots=Slots(self.spare),
+        )
+        self.commit(upload(renewed))
+        self.changed()
+
+    def commit(self, renewed: Array) -> None:
+        """The flagged nodes take on their rows of `spare` as their slots."""
+        shared: dict[str, Any] = {
+            "graph": self.rows,
+            "slots": self.slots,
+            "activity": self.activity,
+            "work": self.degrees,
+        }
+        self.run("commit_memberships", self.nodes, renewed=renewed, choices=self.spare, **shared)
 
     def summed(self) -> tuple[Sums, Totals]:
         """Each community's sums, and those of the totals that come from the nodes."""

@@ -93,15 +93,6 @@ def sweep(
             work=state.degrees,
             effort=2,
         )
-        state.run(
-            "commit_memberships",
-            nodes,
-            renewed=renewed,
-            graph=rows,
-            choices=state.spare,
-            slots=state.slots,
-            activity=state.activity,
-            work=state.degrees,
-        )
+        state.commit(renewed)
     state.sweeps += 1
     state.changed()
