@@ -140,8 +140,8 @@ def cover_of(
     network = read(graph, **{name: keywords[name] for name in READ_KEYWORDS}) if graph else None
     cover = with_context(load(file), network, nodes or None)
     if others := sorted(chosen.keys() - {"level", "communities"}) + ["refine"] * keywords["refine"]:
-        raise SettingError(f"{others[0]} needs a new run on the network; a saved result takes --level or --communities")
-    if chosen:
+        warn(f"{others[0]} needs a new run, and is ignored; a saved result takes --level or --communities")
+    if chosen := {name: value for name, value in chosen.items() if name not in others}:
         cover = cover.at(**chosen)
         if len(cover) != chosen.get("communities", len(cover)):
             warn(f"no saved level has {chosen['communities']:,} communities; the nearest has {len(cover):,}")

@@ -180,11 +180,15 @@ def _cover(
         connect(state)
         state = sized(state, requests, partitions, components)
     final = not (requests.assign_all or state.schedule.inconclusive)
+    made, too_large = None, False
     for each, found in levels(state, partitions, final, components.has_giant):
         shown = enforced(found, requests)
-        if requests.max_size and shown.sizes.max(initial=0) > requests.max_size:
-            if len(stack):
-                break  # the coarser levels would be too large as well
+        if requests.max_size and (too_large or shown.sizes.max(initial=0) > requests.max_size):
+            if len(stack):  # the hierarchy ends here, but the broad level can still be split on request
+                if level != "broad" or made is not None:
+                    break
+                made, too_large = sized(found, requests, partitions, components) if each.broad else None, True
+                continue
             shown = enforced(sized(found, requests, partitions, components), requests._replace(assign_all=False))
             stack.add(each._replace(broad=True), shown)
             figures.append(Figures.of(each, found))
@@ -203,7 +207,7 @@ def _cover(
     elif requests.resolution is not None:
         made = with_partition(state, partitions.modular(requests.resolution))
         made = sized(made, requests._replace(overlap=False), partitions, components)
-    else:
+    elif made is None:
         cover = tree.cut(tree.suggested[0] if level is None else tree.named(level))
         return cover, cover.settings["level"]
     cover = Cover(tree.labels, members_of(job, made)[0], hierarchy=tree).ordered()

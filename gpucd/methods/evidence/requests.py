@@ -110,10 +110,10 @@ def _merge_small(state: State, requests: Requests) -> None:
 def sized(state: State, requests: Requests, partitions: Partitions, components: Components) -> State:
     """A state that meets all requests but the number of communities. It may have new ones."""
     least, most = requests.limits
-    state = enforced(state, requests)
+    state = enforced(state, requests._replace(min_size=1) if requests.max_size else requests)
     if requests.assign_all:  # a component may have lost its only community
         components.found(state, (components.sizes >= least)[components.of])
-    if state.sizes.max(initial=0) <= most:
+    if not requests.max_size or not sizing.misfit((sizes := state.sizes)[sizes > 0], least, most):
         return state
     state = state.copy()
     for _ in range(state.schedule.rounds):
@@ -127,7 +127,11 @@ def sized(state: State, requests: Requests, partitions: Partitions, components: 
     _merge_small(state, requests)
     if sizing.misfit((sizes := state.sizes)[sizes > 0], least, most):
         groups = compact(partitions.connected(state.firsts))
-        state = with_partition(state, sizing.balanced(partitions.matrix, groups, least, most, state.schedule.tries))
+        if state.schedule.tree_like:  # its groups are arbitrary, and it is cut best as a whole
+            groups = compact(np.where(partitions.linked, components.of, -1))
+        else:
+            groups = sizing.balanced(partitions.matrix, groups, least, most, state.schedule.tries)
+        state = with_partition(state, groups)
         _cap(state, most, partitions.matrix)
     state.keep(state.sizes >= max(least, 1 if requests.assign_all else min(2, most)))
     return state

@@ -82,6 +82,9 @@ def test_requests_that_can_be_met_are():
     assert len(thirds) == 3 and thirds.sizes.min() >= 10 and all_connected(club, thirds)
     assert gpucd.detect(club, overlap=False).of(11).keys() == gpucd.detect(club, overlap=False).of(0).keys()
     assert gpucd.detect(novel, communities=6).unassigned <= gpucd.detect(novel).unassigned
+    assert gpucd.detect(nx.path_graph(200), min_size=4, max_size=5).sizes.sum() == 200
+    parts = gpucd.detect(generate.random_graph(600, 3000), level="broad", min_size=10, max_size=30)
+    assert parts.sizes.sum() > 550 and parts.sizes.min() >= 10 and parts.sizes.max() <= 30
     merged = gpucd.detect(nx.ring_of_cliques(12, 5), min_size=6)
     assert not merged.unassigned and len(merged) >= 4 and not (merged.sizes % 5).any()
 
@@ -154,7 +157,7 @@ def test_the_flags_on_networks_and_on_saved_results(command, tmp_path):
     assert command("report", saved, "--level", "broad", "--no-check", "-o", page)[0] == 0
     assert '"broad":true' in page.read_text().replace(" ", "")
     status, _, error = command("report", saved, "--min-size", 7, "-o", page)
-    assert status == 2 and "min_size needs a new run" in error
+    assert status == 0 and "min_size needs a new run" in error
     assert command("batch", path, "-o", tmp_path / "out", "--jobs", 1, "--resolution", 0.2, "--max-size", 20)[0] == 0
     assert 5 < gpucd.load(next((tmp_path / "out").glob("*.npz"))).sizes.max() <= 20
 
