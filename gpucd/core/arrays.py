@@ -234,6 +234,15 @@ def row_sums(offsets: Array, values: Array) -> Array:
     return running[1:] - running[:-1]
 
 
+def least_of_each(ids: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The first place at which each id has its least value, in the order of those values."""
+    least = np.full(int(ids.max(initial=-1)) + 1, np.inf)
+    np.minimum.at(least, ids, values)
+    places = np.flatnonzero(values == least[ids])
+    places = np.sort(places[np.unique(ids[places], return_index=True)[1]])
+    return places[np.argsort(values[places], kind="stable")]
+
+
 def roots_of(parents: Array) -> Array:
     """Where following `parents` ends. A root is its own parent."""
     while total((further := parents[parents]) != parents):

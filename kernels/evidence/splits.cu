@@ -30,19 +30,19 @@ BUNDLE InnerEdges {
 };
 
 // Lane per community: the steps of its diffusion, and the `most` of all. A split stands out of a random start by the
-// root of the size, so the steps go with its logarithm. It takes none if it has no two halves of `least` members or,
-// unless `forced`, if it is not due or all but a clique.
+// root of the size, so the steps go with its logarithm. It takes none if it has no more than `above` members, no two
+// halves of `least` or, unless `forced`, if it is not due or all but a clique.
 //
 // The `blends` weigh the mean of the neighbours, the own value and the one before. They are those of Chebyshev's
 // iteration, which damps fastest all the eigenvalues that a random graph of this mean degree has.
 // Below degree 3 that would be all of them.
-KERNEL(plan_splits, i64 community, Sums sums, i64* tried, i64 least, i64 forced, f64 steps_per_bit, u8* steps,
-       f32* blends, i64* most) {
+KERNEL(plan_splits, i64 community, Sums sums, i64* tried, i64 least, i64 above, i64 forced, f64 steps_per_bit,
+       u8* steps, f32* blends, i64* most) {
   const Community one = sums.community(community);
   const bool due = take_if_due(tried[2 * community + 1], sums.of(community)[STRENGTH]);
-  const bool wanted = (forced || (due && one.inside < one.size * (one.size - 2))) && one.size >= 2 * least;
+  const bool wanted = forced || (due && one.inside < one.size * (one.size - 2));
   steps[community] = 0;
-  if (!wanted) return;
+  if (!wanted || one.size < 2 * least || one.size <= above) return;
   const f64 degree = greater(one.inside / one.size, 3.0), top = 2 * sqrt(degree - 1) / degree;
   const f64 radius = (1 + top) / (3 - top), momentum = 2 / (1 + sqrt(1 - radius * radius));
   blends[2 * community] = (f32)(momentum * 2 / (3 - top)), blends[2 * community + 1] = (f32)(1 - momentum);

@@ -8,7 +8,7 @@ import heapq
 
 import numpy as np
 
-from gpucd.core.arrays import Csr, count_ids, to_host
+from gpucd.core.arrays import Csr, count_ids, least_of_each, to_host
 from gpucd.methods.evidence import sizing, splits
 from gpucd.methods.evidence.components import Components
 from gpucd.methods.evidence.groups import Quotient, quotient_of
@@ -131,8 +131,7 @@ def _ways_out(quotient: Quotient) -> tuple[np.ndarray, np.ndarray]:
 
     untied = np.flatnonzero((cuts == 0) & (volumes > 0))
     own, others = np.append(own, untied), np.append(others, np.full(len(untied), -1))
-    order = np.argsort(np.append(losses, worths[untied]), kind="stable")
-    best = order[np.sort(np.unique(own[order], return_index=True)[1])]
+    best = least_of_each(own, np.append(losses, worths[untied]))
     return own[best], others[best]
 
 

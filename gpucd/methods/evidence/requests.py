@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.core.arrays import Csr, to_host
+from gpucd.core.arrays import Csr, least_of_each, to_host
 from gpucd.errors import UnmetWishError, warn
 from gpucd.methods.evidence import sizing, splits
 from gpucd.methods.evidence.components import Components
@@ -94,8 +94,7 @@ def _merge_small(state: State, requests: Requests) -> None:
         rows, ties = Csr(*map(to_host, graph.rows)), to_host(graph.weights)
         own, others = rows.owners(), rows.items
         at = np.flatnonzero((sizes[own] < least) & (sizes[own] + sizes[others] <= most))
-        at = at[np.argsort(-ties[at] / (volumes[own[at]] * volumes[others[at]].astype(np.float64)), kind="stable")]
-        at = at[np.sort(np.unique(own[at], return_index=True)[1])]
+        at = at[least_of_each(own[at], -ties[at] / (volumes[own[at]] * volumes[others[at]].astype(np.float64)))]
         if not len(at):
             return
         targets, taken = np.arange(len(state), dtype=np.int32), np.zeros(len(state), np.bool_)
@@ -117,10 +116,7 @@ def sized(state: State, requests: Requests, partitions: Partitions, components: 
         return state
     state = state.copy()
     for _ in range(state.schedule.rounds):
-        if not (large := state.sizes > most).any():
-            break
-        halves = splits.propose_halves(state, max(least, splits.LEAST_HALF), forced=True)
-        if not splits.part(state, halves._replace(parts=state.backend.upload(to_host(halves.parts) * large))):
+        if not splits.part(state, splits.propose_halves(state, max(least, splits.LEAST_HALF), forced=True, above=most)):
             break
         connect(state, requests.most)
     _cap(state, most, partitions.matrix)

@@ -4,11 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.core.arrays import count_ids
+from gpucd.core.arrays import count_ids, gathered, offsets_of
 
 
 def _submatrix(matrix: Any, nodes: np.ndarray) -> Any:
-    return matrix[nodes][:, nodes]
+    """Among some nodes in rising order. SciPy's own choice of columns would take a step for every node of the graph."""
+    rows, at = gathered(matrix.indices, matrix.indptr[nodes], matrix.indptr[nodes + 1] - matrix.indptr[nodes])
+    places = np.searchsorted(nodes, rows.items).clip(max=len(nodes) - 1)
+    kept = nodes[places] == rows.items
+    return type(matrix)((matrix.data[at[kept]], places[kept], offsets_of(kept)[rows.offsets]), (len(nodes),) * 2)
 
 
 def _pieces(matrix: Any, nodes: np.ndarray) -> np.ndarray:
@@ -63,7 +67,7 @@ def capped(matrix: Any, nodes: np.ndarray, most: int) -> list[np.ndarray]:
             waiting += halves
             continue
         pieces = _pieces(matrix, rest := np.setdiff1d(nodes, core := nearest(matrix, nodes, most)))
-        waiting += core, *np.split(rest[np.argsort(pieces, kind="stable")], np.bincount(pieces).cumsum()[:-1])
+        waiting += np.sort(core), *np.split(rest[np.argsort(pieces, kind="stable")], np.bincount(pieces).cumsum()[:-1])
     return done
 
 

@@ -33,8 +33,8 @@ class Halves(NamedTuple):
     """Whether it is accepted."""
 
 
-def propose_halves(state: State, least: int = LEAST_HALF, forced: bool = False) -> Halves:
-    """Halves with at least so many members, of each community that is due.
+def propose_halves(state: State, least: int = LEAST_HALF, forced: bool = False, above: int = 0) -> Halves:
+    """Halves with at least so many members, of each community that is due and has more than `above`.
 
     A `forced` split is made of all communities, with more care, and is accepted whatever it gains.
     """
@@ -46,6 +46,7 @@ def propose_halves(state: State, least: int = LEAST_HALF, forced: bool = False) 
         sums=state.sums,
         tried=state.tried,
         least=least,
+        above=above,
         forced=int(forced),
         steps_per_bit=state.schedule.steps,
         steps=steps,

@@ -39,6 +39,7 @@ def plan_splits(
     sums: Any,
     tried: np.ndarray,
     least: int,
+    above: int,
     forced: int,
     steps_per_bit: float,
     steps: np.ndarray,
@@ -46,7 +47,7 @@ def plan_splits(
     most: np.ndarray,
 ) -> None:
     one, due = Community.of(sums.rows), take_if_due(tried[:, 1], sums.rows[:, STRENGTH])
-    wanted = (bool(forced) | (due & (one.inside < one.size * (one.size - 2)))) & (one.size >= 2 * least)
+    wanted = (bool(forced) | (due & (one.inside < one.size * (one.size - 2)))) & (one.size >= max(2 * least, above + 1))
     degree = np.maximum(one.inside / np.maximum(one.size, 1), 3.0)
     top = 2 * np.sqrt(degree - 1) / degree
     radius = (1 + top) / (3 - top)
