@@ -10,21 +10,23 @@ import numpy as np
 from gpucd.backends import cuda_modules, grids, rapids
 from gpucd.backends.base import Backend, Flat
 from gpucd.backends.cuda_source import BLOCK
-from gpucd.backends.signatures import Kernel, Parameter, constant
+from gpucd.backends.signatures import Kernel, constant
 from gpucd.backends.workload import Lengths, Load
+from gpucd.backends.workspace import Workspace
 from gpucd.core.arrays import Array, Csr, namespace, to_host
 from gpucd.core.machine import readable_size
 from gpucd.errors import BackendError, DeviceFullError, SettingError, TooLargeError, brief
 
 SMALL_ENDS = 200_000
 """A CPU is through with a smaller graph before a GPU's launches are."""
-_BUDGETS = (1 << 29, 1 << 27, 1 << 25, 1 << 23, 1 << 21)
+_BUDGETS = (1 << 28, 1 << 27, 1 << 25, 1 << 23, 1 << 21)
 _SPARED = 4
 """A launch's scratch takes the first budget of which so many fit in memory."""
 _CLASSES = constant("common/arrays.cu", "CLASSES")
 _RUN, _MOST_RUNS = 2048, 1024
 """Items to a team in an operation on a whole array, and the most teams, as each adds up the sums before its own."""
 _KEPT_PLANS = 1024
+_NEAR_KEYS = 1024
 
 
 def import_cupy() -> Any:
@@ -65,7 +67,6 @@ class CudaBackend(Backend):
         self.device = cupy.cuda.runtime.getDevice() if device is None else device
         self.host = host()
         self.small_ends = SMALL_ENDS
-        self._table: Array | None = None
         self._plans: dict[tuple[int, ...], Array] = {}
 
     @contextlib.contextmanager
@@ -82,16 +83,18 @@ class CudaBackend(Backend):
                 raise
             raise DeviceFullError("the GPU's memory ran out; use backend cpu") from None
         finally:
-            self._table, self._plans = None, {}
+            self._plans = {}
+            vars(self).pop("_workspace", None)
 
     def _launch(self, kernel: Kernel, arguments: tuple[Any, ...], flat: Flat, load: Load) -> None:
         if kernel.host_only:
             raise TypeError(f"{kernel.name} is a host step; run it on backend.host")
-        planned = grids.grids(flat, load, self._budget)
+        planned = grids.grids(flat, load, self._workspace.budget)
         listed = self._listed(load.lengths) if load.lengths and len(planned) > 1 else np.int64(0)
-        items = iter(grids.scratch_items(planned))
+        wanted = [parameter for parameter, _ in flat if parameter.kind == "scratch"]
+        scratch = iter(self._workspace.arrays(wanted, grids.scratch_items(planned)))
         values = [
-            self._scratch(parameter, next(items))
+            next(scratch)
             if parameter.kind == "scratch"
             else value
             if parameter.kind == "array"
@@ -102,7 +105,7 @@ class CudaBackend(Backend):
         for launch, (blocks, plan) in enumerate(grids.plans(planned, load.steps)):
             if launch:
                 self.wait()
-            function((blocks,), (BLOCK,), (np.int64(load.rows), self._uploaded(plan), listed, *values))
+            function((blocks,), (BLOCK,), (np.int64(load.rows), self._uploaded(plan), np.int32(len(planned)), listed, *values))
 
     def _uploaded(self, plan: tuple[int, ...]) -> Array:
         if plan not in self._plans:
@@ -118,17 +121,10 @@ class CudaBackend(Backend):
             lengths.listed = listed
         return lengths.listed
 
-    def _scratch(self, parameter: Parameter, items: int) -> Array:
-        if not parameter.left_clean:
-            return (self.xp.zeros if parameter.zeroed else self.xp.empty)(items, parameter.dtype)
-        # Kernels leave a Table zero, so one serves all launches, and none has to wait for it to be cleared.
-        if self._table is None or len(self._table) < items:
-            self._table = None  # frees the old one first
-            self._table = self.xp.zeros(items, parameter.dtype)
-        return self._table[:items]
-
     def table(self, most: int, keys: int) -> int:
-        return 2 * max(16, 1 << (2 * int(min(most, keys))).bit_length()) + 1
+        """Of its far part. The near part takes enough keys to leave room in a small one."""
+        most = int(min(most, keys))
+        return 2 * max(16, 1 << (max(most, 3 * most // 2 - _NEAR_KEYS) - 1).bit_length())
 
     def for_graph(self, ends: int) -> Backend:
         return self.host if ends < self.small_ends and self.host.name == "cpu" else self
@@ -185,8 +181,8 @@ class CudaBackend(Backend):
         return self.xp.zeros(length, dtype)
 
     @functools.cached_property
-    def _budget(self) -> int:
-        return next((budget for budget in _BUDGETS if self._fits(_SPARED * budget)), _BUDGETS[-1])
+    def _workspace(self) -> Workspace:
+        return Workspace(self.xp, next((size for size in _BUDGETS if self._fits(_SPARED * size)), _BUDGETS[-1]))
 
     def _fits(self, size: int) -> bool:
         """What the driver does not have free may lie unused in CuPy's pool or in RMM's, which only trying tells."""

@@ -1,5 +1,6 @@
 """How a GPU's teams share the rows of a launch, and its scratch."""
 
+import bisect
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,11 +9,12 @@ from gpucd.backends.base import Flat
 from gpucd.backends.cuda_source import BLOCK
 from gpucd.backends.workload import Load, scratch_length
 
-_WARP = 32
-_LONGEST_FOR_A_WARP = 128
-"""A longer row gets a whole block, since a launch lasts as long as its longest warp."""
-_LANES = 1 << 18
-"""Lanes of a grid: enough to fill the largest device. Each team strides over the rows."""
+_ITEMS_PER_LANE = 4
+"""Fewer would repeat what is done once a row in more lanes. More would slow a launch, as it waits for its last warp."""
+_HEAVY = 8
+"""An item of so many steps gets a lane to itself."""
+_LANES = 1 << 19
+"""Lanes of a launch: enough to fill the largest device twice. Each team strides over the rows."""
 _STEPS = 1 << 30
 """More work goes in several launches, so that none trips a display's watchdog or holds up Ctrl-C."""
 
@@ -28,33 +30,45 @@ class Grid(NamedTuple):
     """A team's items of each Scratch."""
 
 
-def team_width(length: int) -> int:
-    """The power of two, up to a warp, that a row fills; or a block."""
-    return BLOCK if length > _LONGEST_FOR_A_WARP else min(_WARP, 1 << (max(length, 1) - 1).bit_length())
+def team_width(length: int, effort: int) -> int:
+    """A power of two, up to a block. `effort` is the steps that an item takes."""
+    return min(BLOCK, 1 << ((max(length, 1) - 1) // (_ITEMS_PER_LANE if effort < _HEAVY else 1)).bit_length())
 
 
 def grids(flat: Flat, load: Load, budget: int) -> list[Grid]:
     """A grid for each class of rows, longest first, so that a few hubs do not make every team's scratch large.
 
-    Where the scratch would take more bytes than the budget, there are fewer teams.
+    Where a team for every row would take too many lanes, or more bytes than the budget, each class gets as many as let
+    it finish with the others. So the longest rows are the last to share a team.
     """
     rooms = [(parameter, room) for parameter, room in flat if parameter.kind == "scratch"]
-
-    def grid(first: int, end: int, longest: int, width: int) -> Grid:
-        shares = [scratch_length(parameter, room, longest) for parameter, room in rooms]
-        return Grid(first, end, width, min(end - first, max(_LANES // width, 1)), shares)
-
     if (lengths := load.lengths) is None:
-        planned = [grid(0, load.rows, 0, team_width(-(-load.work // load.rows)))]
+        classes = [(0, load.rows, -(-load.work // load.rows))]
     else:
         spans = itertools.pairwise(itertools.accumulate(lengths.classes, initial=0))
-        bounds = [(*span, min(1 << rank, lengths.longest)) for rank, span in enumerate(spans) if span[0] < span[1]]
-        planned = [grid(first, end, longest, team_width(longest)) for first, end, longest in reversed(bounds)]
-    sizes = [parameter.dtype.itemsize for parameter, _ in rooms]
-    wanted = sum(each.teams * share * size for each in planned for share, size in zip(each.shares, sizes, strict=True))
-    if wanted <= budget:
+        classes = [(*span, min(1 << rank, lengths.longest)) for rank, span in enumerate(spans) if span[0] < span[1]]
+        classes.reverse()
+    effort = load.steps // load.work
+    planned = [
+        Grid(first, end, team_width(longest, effort), end - first, [scratch_length(*room, longest) for room in rooms])
+        for first, end, longest in classes
+    ]
+    sizes = [sum(share * room[0].dtype.itemsize for share, room in zip(g.shares, rooms, strict=True)) for g in planned]
+    turns = [max(-(-longest // grid.width), 1) for (*_, longest), grid in zip(classes, planned, strict=True)]
+
+    def teams(most_turns: int) -> list[int]:
+        return [-(-grid.teams // max(most_turns // each, 1)) for grid, each in zip(planned, turns, strict=True)]
+
+    def fits(most_turns: int) -> bool:
+        counts = teams(most_turns)
+        lanes = sum(count * grid.width for count, grid in zip(counts, planned, strict=True))
+        return lanes <= _LANES and sum(map(int.__mul__, counts, sizes)) <= budget
+
+    if fits(0):
         return planned
-    return [each._replace(teams=max(each.teams * budget // wanted, 1)) for each in planned]
+    alone = max(grid.teams * each for grid, each in zip(planned, turns, strict=True))
+    counts = teams(bisect.bisect_left(range(alone), True, key=fits))
+    return [grid._replace(teams=count) for grid, count in zip(planned, counts, strict=True)]
 
 
 def scratch_items(planned: list[Grid]) -> list[int]:
@@ -65,21 +79,15 @@ def scratch_items(planned: list[Grid]) -> list[int]:
 
 
 def plans(planned: list[Grid], steps: int) -> Iterator[tuple[int, tuple[int, ...]]]:
-    """The blocks of each launch, and its plan as cuda_source.PLAN_HEAD describes it."""
+    """The blocks of each launch, and its plan: 64-bit words, as kernels/runtime/launch.h reads them."""
     launches = max(1, min(-(-steps // _STEPS), max(-(-(each.end - each.first) // each.teams) for each in planned)))
     for launch in range(launches):
         plan: list[int] = []
-        blocks, starts = 0, [0] * len(planned[0].shares)
+        ends, starts = [0], [0] * len(planned[0].shares)
         for first, end, width, teams, shares in planned:
-            before, blocks = blocks, blocks + -(-teams * width // BLOCK)
             span = (first + (end - first) * each // launches for each in (launch, launch + 1))
-            plan += (
-                blocks,
-                before,
-                width.bit_length() - 1,
-                teams,
-                *span,
-                *itertools.chain(*zip(starts, shares, strict=True)),
-            )
+            plan += ends[-1] | teams << 32, width.bit_length() - 1, *span
+            ends.append(ends[-1] + -(-teams * width // BLOCK))
+            plan += itertools.chain(*zip(starts, shares, strict=True))
             starts = [start + teams * share for start, share in zip(starts, shares, strict=True)]
-        yield blocks, tuple(plan)
+        yield ends[-1], (*plan, *(low | high << 32 for low, high in zip(ends[1::2], ends[2::2], strict=False)))

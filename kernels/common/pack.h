@@ -28,8 +28,24 @@ template <class T, i32 N> struct Pack {
     UNROLL for (i32 at = 0; at < N; ++at) made.parts[at] = make(at);
     return made;
   }
+#ifdef GPUCD_CUDA
+  // Packs in memory start at multiples of 16 bytes.
+  static DEVICE Pack load(const T* from) {
+    Vector<T> vectors[N / Vector<T>::SIZE];
+    UNROLL for (i32 at = 0; at < N / Vector<T>::SIZE; ++at) vectors[at] = ((const Vector<T>*)from)[at];
+    return of([&](i32 at) { return vectors[at / Vector<T>::SIZE].items[at % Vector<T>::SIZE]; });
+  }
+  DEVICE void store(T* to) const {
+    UNROLL for (i32 first = 0; first < N; first += Vector<T>::SIZE) {
+      Vector<T> vector;
+      UNROLL for (i32 at = 0; at < Vector<T>::SIZE; ++at) vector.items[at] = parts[first + at];
+      *(Vector<T>*)(to + first) = vector;
+    }
+  }
+#else
   static DEVICE Pack load(const T* from) { return of([&](i32 at) { return from[at]; }); }
   DEVICE void store(T* to) const { UNROLL for (i32 at = 0; at < N; ++at) to[at] = parts[at]; }
+#endif
   // Applies a collective to each number.
   template <class Collective> DEVICE Pack across(Collective join) const {
     return of([&](i32 at) { return join(parts[at]); });
@@ -119,7 +135,12 @@ template <class T, i32 N> struct Pack {
   }
   DEVICE u32 equal_to(T value) const { return where([=](Part<T> each) { return each == value; }); }
   DEVICE u32 less_than(T value) const { return where([=](Part<T> each) { return each < value; }); }
-  DEVICE bool holds(T value) const { return equal_to(value); }
+  DEVICE bool holds(T value) const {
+    if (Team::ALONE) return equal_to(value);
+    bool found = false;
+    UNROLL for (i32 at = 0; at < N; ++at) found |= (*this)[at] == value;
+    return found;
+  }
   DEVICE bool operator==(const Pack& other) const {
     return !with(other, [](Part<T> a, Part<T> b) { return a ^ b; }).where([](Part<T> each) { return each != 0; });
   }

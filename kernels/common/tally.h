@@ -6,41 +6,61 @@
 #pragma once
 #include "common/team.h"
 
-typedef Scratch<i64> Table;
-
-// Whether a CPU has to go to memory for the keys. If not, a pass of its own to expect them costs more than it saves.
-DEVICE bool outgrows_cache(Table table) { return Team::ALONE && table.size > 300000; }
-
 #ifdef GPUCD_CUDA
 
-// Thousands of teams cannot each have a place for every key, so on a GPU it is a hash table.
-struct Tally {
-  i64* sums;
-  i32* keys;  // key + 1, so that zero means free
-  i32* used;
-  i32* length;
-  i32 mask;
-  i32 count;
+// Thousands of teams cannot each have a place for every key, so on a GPU it is a hash table. Its near part lies in
+// shared memory, and is enough for most rows. A key that finds no room there goes to the far part, in device memory.
+inline constexpr i32 NEAR_SLOTS = 8;   // for each lane
+inline constexpr i32 NEAR_PROBES = 4;
 
-  DEVICE Tally(Table table, i64 most) : count(0) {
-    const i32 room = 1 << highest_bit((table.size - 1) / 2);
-    sums = table.data + 1;
-    keys = (i32*)(sums + room);
-    used = keys + room;
-    length = (i32*)table.data;
-    mask = (i32)lesser<i64>(room, 4ll << highest_bit(most + 1)) - 1;
+__shared__ struct alignas(16) {
+  i64 sums[NEAR_SLOTS * BLOCK];
+  i32 keys[NEAR_SLOTS * BLOCK];  // key + 1, so that zero means free
+  u16 used[NEAR_SLOTS * BLOCK];
+  i32 lengths[BLOCK][2];         // of each team's near and far part, at its first lane
+} near_tables;
+
+struct Table : Scratch<i64> {
+  i32 first_lane, near_mask;
+
+  // All lanes of a block make one when a launch begins.
+  DEVICE Table(Scratch<i64> far, i32 width)
+      : Scratch<i64>(far), first_lane(threadIdx.x & -width), near_mask(width * NEAR_SLOTS - 1) {
+    const int4 zeros = make_int4(0, 0, 0, 0);
+    UNROLL for (i32 at = 0; at < NEAR_SLOTS / 2; ++at) ((int4*)near_tables.sums)[at * BLOCK + threadIdx.x] = zeros;
+    UNROLL for (i32 at = 0; at < NEAR_SLOTS / 4; ++at) ((int4*)near_tables.keys)[at * BLOCK + threadIdx.x] = zeros;
+    near_tables.lengths[threadIdx.x][0] = near_tables.lengths[threadIdx.x][1] = 0;
+    __syncthreads();
   }
+};
 
-  DEVICE i32 home(i32 key) const { return (i32)(((u64)(u32)key * 0x9E3779B97F4A7C15ull) >> 33) & mask; }
+struct Tally {
+  i64* sums;  // of the far part; its keys and its list of used slots follow
+  i32 mask, first_lane, near_mask;
+  i32 near_count, count;
+
+  DEVICE Tally(Table table, i64 most)
+      : sums(table.data), mask((i32)lesser<i64>(1 << highest_bit(table.size / 2), 4ll << highest_bit(most + 1)) - 1),
+        first_lane(table.first_lane), near_mask(table.near_mask), near_count(0), count(0) {}
+
+  DEVICE i32* keys() const { return (i32*)(sums + mask + 1); }
+  DEVICE i32* used() const { return keys() + mask + 1; }
+  DEVICE static u32 hash(i32 key) { return __brev(key * 0x9E3779B1u); }
+  DEVICE i32 near_slot(u32 place) const { return first_lane * NEAR_SLOTS + (place & near_mask); }
 
   // Says that a key is about to be added, which lets a CPU fetch its place early.
   DEVICE void expect(i32) const {}
 
   // Returns the sum so far, without `amount`.
   DEVICE i64 add(const Team, i32 key, i64 amount) {
-    i32 slot = home(key), old;
-    while ((old = atomicCAS(keys + slot, 0, key + 1)) != 0 && old != key + 1) slot = (slot + 1) & mask;
-    if (old == 0) used[atomicAdd(length, 1)] = slot;
+    ROLLED for (u32 place = hash(key), end = place + NEAR_PROBES; place != end; ++place) {
+      const i32 slot = near_slot(place), old = atomicCAS(near_tables.keys + slot, 0, key + 1);
+      if (old == 0) near_tables.used[first_lane * NEAR_SLOTS + atomicAdd(near_tables.lengths[first_lane], 1)] = slot;
+      if (old == 0 || old == key + 1) return atomic_add(near_tables.sums + slot, amount);
+    }
+    i32 slot = hash(key) & mask, old;
+    while ((old = atomicCAS(keys() + slot, 0, key + 1)) != 0 && old != key + 1) slot = (slot + 1) & mask;
+    if (old == 0) used()[atomicAdd(near_tables.lengths[first_lane] + 1, 1)] = slot;
     return atomic_add(sums + slot, amount);
   }
 
@@ -51,30 +71,47 @@ struct Tally {
   // Makes every lane's additions visible, and returns the number of entries. More may be added afterwards.
   DEVICE i32 done(const Team team) {
     team.sync();
-    count = *length;
+    near_count = near_tables.lengths[first_lane][0], count = near_count + near_tables.lengths[first_lane][1];
     team.sync();
     return count;
   }
 
-  DEVICE i32 key(i64 entry) const { return keys[used[entry]] - 1; }
-  DEVICE i64& sum(i64 entry) const { return sums[used[entry]]; }
+  DEVICE i32 near_entry(i32 entry) const { return near_tables.used[first_lane * NEAR_SLOTS + entry]; }
+  DEVICE i32 key(i32 entry) const {
+    return (entry < near_count ? near_tables.keys[near_entry(entry)] : keys()[used()[entry - near_count]]) - 1;
+  }
+  DEVICE i64 sum(i32 entry) const {
+    return entry < near_count ? near_tables.sums[near_entry(entry)] : sums[used()[entry - near_count]];
+  }
 
   // The key's sum, which is zero if it was never added. Only that of an added key may be changed.
   DEVICE i64& operator[](i32 key) const {
-    i32 slot = home(key);
-    while (keys[slot] != 0 && keys[slot] != key + 1) slot = (slot + 1) & mask;
+    ROLLED for (u32 place = hash(key), end = place + NEAR_PROBES; place != end; ++place) {
+      const i32 slot = near_slot(place), held = near_tables.keys[slot];
+      if (held == 0 || held == key + 1) return near_tables.sums[slot];
+    }
+    i32 slot = hash(key) & mask;
+    while (keys()[slot] != 0 && keys()[slot] != key + 1) slot = (slot + 1) & mask;
     return sums[slot];
   }
 
   DEVICE void clear(const Team team) {
-    FOR_LANES(entry, 0, done(team)) keys[used[entry]] = sums[used[entry]] = 0, used[entry] = 0;
-    if (team.leads()) *length = 0;
-    count = 0;
+    done(team);
+    ROLLED for (i32 entry = team.lane; entry < near_count; entry += team.size)
+      near_tables.keys[near_entry(entry)] = near_tables.sums[near_entry(entry)] = 0;
+    ROLLED for (i32 entry = team.lane; entry < count - near_count; entry += team.size) {
+      const i32 slot = used()[entry];
+      keys()[slot] = sums[slot] = used()[entry] = 0;
+    }
+    if (team.leads()) near_tables.lengths[first_lane][0] = near_tables.lengths[first_lane][1] = 0;
+    near_count = count = 0;
     team.sync();
   }
 };
 
 #else
+
+typedef Scratch<i64> Table;
 
 // A CPU's few threads can, which is twice as fast. A sum that was set to zero must not be added to again.
 struct Tally {
@@ -101,7 +138,7 @@ struct Tally {
   }
   DEVICE i32 done(const Team) const { return count; }
   DEVICE i32 key(i64 entry) const { return used[entry]; }
-  DEVICE i64& sum(i64 entry) const { return sums[used[entry]]; }
+  DEVICE i64 sum(i64 entry) const { return sums[used[entry]]; }
   DEVICE i64& operator[](i32 key) const { return sums[key]; }
   DEVICE void clear(const Team) {
     for (i64 entry = 0; entry < count; ++entry) sums[used[entry]] = 0;
@@ -110,6 +147,9 @@ struct Tally {
 };
 
 #endif
+
+// Whether a CPU has to go to memory for the keys. If not, a pass of its own to expect them costs more than it saves.
+DEVICE bool outgrows_cache(Table table) { return Team::ALONE && table.size > 300000; }
 
 // The candidate with the highest score, in single precision; among equals, the smallest key. Both live in one
 // integer, so that choosing is a maximum and needs no branch.

@@ -89,13 +89,18 @@ struct PendingSums {
 // Team per NODE_RUN nodes, lane per node: adds their counts to their communities' sums and to the totals. All are
 // counted by now, so it clears their `stale` flags.
 KERNEL(sum_members, i64 run, Slots slots, Counts counts, u8* stale, Sums sums, Totals totals) {
-  i64 by_count[SLOTS + 1] = {}, all_stray = 0, member_stray = 0, which = 0;
+  // How many nodes have each number of memberships, several counts to a word.
+  constexpr i32 BITS = 12, PER_WORD = 5;
+  static_assert(NODE_RUN < 1 << BITS && SLOTS < 2 * PER_WORD, "the counts must fit");
+  i64 few = 0, many = 0, all_stray = 0, member_stray = 0, which = 0;
   PendingSums pending;
   FOR_LANES(node, run * NODE_RUN, lesser((run + 1) * NODE_RUN, counts.nodes)) {
     const i32 held = size_of(slots.load(node)), *labels = slots.of(node);
     const f64 strength = counts.strengths[node], stray = counts.stray[node];
     stale[node] = 0;
-    by_count[held] += strength > 0, all_stray += fixed(stray);
+    if (held < PER_WORD) few += (i64)(strength > 0) << BITS * held;
+    else many += (i64)(strength > 0) << BITS * (held - PER_WORD);
+    all_stray += fixed(stray);
     if (!held) continue;
     const f64 share = stray / held;
     member_stray += fixed(stray);
@@ -104,13 +109,17 @@ KERNEL(sum_members, i64 run, Slots slots, Counts counts, u8* stale, Sums sums, T
     if (held > 1) which += fixed((strength - stray) * (f64)rough_ln((f32)held));
   }
   for (i32 place = 0; place < pending.KEPT; ++place) pending.flush(place, sums);
+  few = team.sum(few), many = team.sum(many), which = team.sum(which);
+  all_stray = team.sum(all_stray), member_stray = team.sum(member_stray);
+  if (!team.leads()) return;
   const auto total = [&](i32 place, i64 amount) {
-    amount = team.sum(amount);
-    if (team.leads() && amount) atomic_add(totals.sums + place, amount);
+    if (amount) atomic_add(totals.sums + place, amount);
   };
   i64 memberships = 0;
-  for (i32 held = 0; held <= SLOTS; ++held)
-    total(BY_COUNT + held, by_count[held] * fixed(1)), memberships += held * by_count[held];
+  UNROLL for (i32 held = 0; held <= SLOTS; ++held) {
+    const i64 nodes = (held < PER_WORD ? few : many) >> BITS * (held % PER_WORD) & ((1 << BITS) - 1);
+    total(BY_COUNT + held, nodes * fixed(1)), memberships += held * nodes;
+  }
   total(ALL_STRAY, all_stray), total(MEMBER_STRAY, member_stray);
   total(WHICH_COST, which), total(MEMBERSHIPS, memberships * fixed(1));
 }

@@ -69,11 +69,13 @@ KERNEL(commit_groups, i64 node, const i32* choices, Grouping grouping) {
 KERNEL(contract_groups, i64 row, i64 run, Weighted graph, const i32* groups, const i32* members, i64 count, i64 most,
        const i64* starts, i64* sizes, i32* items, i32* weights, i64* cuts, Table table) {
   const i64 end = lesser(row * run + run, count);
-  for (i64 first = row * run, at = first, place = starts[row]; first < end; first = at) {
+  for (i64 first = row * run, at, place = starts[row]; first < end; first = at) {
     const i32 own = groups[members[first]];
     i64 length = 0;
-    for (; at < end && groups[members[at]] == own; ++at) length += graph.size(members[at]);
-    Tally ties(table, lesser(length, most));
+    for (at = first + team.lane; at < end && groups[members[at]] == own; at += team.size)
+      length += graph.size(members[at]);
+    at = lesser(team.min(at), end);
+    Tally ties(table, lesser(team.sum(length), most));
     const auto group = [&](i32 other) { return groups[other] == own ? -1 : groups[other]; };
     FOR_PARTS(each, first, at) {
       look_ahead(graph.rows(), members, each, count);

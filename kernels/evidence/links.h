@@ -39,17 +39,16 @@ struct Links {
         [&](i64 i, i32 community) { tally.add(team, community, graph.weight(sampled.first + open[i])); }, &tally);
   }
 
-  DEVICE i64 into(i32 community) const {
-    return as_bits ? count_bits(tally[community] & unexplained) : tally[community];
-  }
+  DEVICE i64 weight_of(i64 tallied) const { return as_bits ? count_bits(tallied & unexplained) : tallied; }
+  DEVICE i64 into(i32 community) const { return weight_of(tally[community]); }
 
   // Writes the communities that have at least this weight, and counts them.
   DEVICE i64 list(const Team team, i64 least, i32* communities) {
     i64 listed = 0;
     const i64 entries = tally.done(team);
     FOR_TURNS(entry, 0, entries) {
-      const i32 community = tally.key(Team::ALONE ? entry : lesser(entry, entries - 1));
-      team.append((entry < entries) & (into(community) >= least), community, communities, listed);
+      const i64 at = Team::ALONE ? entry : lesser(entry, entries - 1);
+      team.append((entry < entries) & (weight_of(tally.sum(at)) >= least), tally.key(at), communities, listed);
     }
     return listed;
   }

@@ -18,7 +18,7 @@ KERNEL(ask_members, i64 node, Csr graph, Slots slots, Counts counts, i64 most_as
     const i64 size = starts[community + 1] - starts[community];
     if (!size || below(draw(key, node), size) >= most_asked) return;
     members[starts[community] + atomic_add(asked + community, 1ll)] = node;
-    atomic_add(lengths + community, lesser(graph.size(node), most_sampled) + 1);
+    atomic_add(lengths + community, lesser(graph.size(node), most_sampled) + size_of(slots.load(node)));
   });
 }
 
@@ -27,7 +27,7 @@ KERNEL(ask_members, i64 node, Csr graph, Slots slots, Counts counts, i64 most_as
 KERNEL(propose_merges, i64 community, Weighted graph, Slots slots, Counts counts, const f32* volumes,
        i64 most_sampled, u64 key, const i64* starts, const i64* asked, const i64* lengths, const i32* members,
        const i32* firsts, i32* partners, Table table) {
-  Tally ties(table, lesser(lengths[community] * SLOTS, team.rows));
+  Tally ties(table, lesser(lengths[community], team.rows));
   const i32* own = members + starts[community];
   if (Team::ALONE && community + 2 < team.rows) {  // most communities are too small to look ahead in
     for (i64 at = 0; at < lesser<i64>(asked[community + 2], 8); ++at) {

@@ -7,7 +7,12 @@
 inline constexpr i32 SLOTS = 8;
 typedef Pack<i32, SLOTS> Labels;
 
-DEVICE i32 size_of(const Labels& labels) { return SLOTS - count_bits(labels.less_than(0)); }
+DEVICE i32 size_of(const Labels& labels) {
+  if (Team::ALONE) return SLOTS - count_bits(labels.less_than(0));
+  i32 size = SLOTS;
+  UNROLL for (i32 slot = 0; slot < SLOTS; ++slot) size += labels[slot] >> 31;
+  return size;
+}
 
 inline constexpr f32 SECOND_LEAST = 1.2f;  // one edge never makes a second membership
 
@@ -45,7 +50,17 @@ BUNDLE Slots {
   i32* labels;
 
   DEVICE i32* of(i64 node) const { return labels + node * SLOTS; }
+#ifdef GPUCD_CUDA
+  // Few nodes need their second vector.
+  DEVICE Labels load(i64 node) const {
+    const Vector<i32> front = *(const Vector<i32>*)of(node);
+    Vector<i32> back = {-1, -1, -1, -1};
+    if (front.items[3] >= 0) back = ((const Vector<i32>*)of(node))[1];
+    return Labels::of([&](i32 at) { return at < 4 ? front.items[at % 4] : back.items[at % 4]; });
+  }
+#else
   DEVICE Labels load(i64 node) const { return Labels::load(of(node)); }
+#endif
   DEVICE bool has(i64 node, i32 community) const { return load(node).holds(community); }
   // Whether one community explains all of a node's edges.
   DEVICE bool interior(i64 node, Counts counts) const { return (of(node)[1] < 0) & (counts.stray[node] == 0); }

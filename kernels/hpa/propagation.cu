@@ -11,6 +11,12 @@ constexpr i64 TIE_SCALE = 1 << 20;        // ties between labels are broken in p
 constexpr i64 TIE_JITTER = 512;           // by chance up to so many, and by twice as many for the node's own
 constexpr i64 PLACES = 1 << 24;           // in a round's order
 
+// What a node's neighbours need to know of it, in one read.
+struct alignas(16) Ballot {
+  i32 label, halves;
+  i32 near_vote, far_vote;  // its preferences times its balancer; the second is at least 1
+};
+
 BUNDLE Labels {
   i32* of;
   const u8* halves;  // for each label, twice the paper's nu: 2 for a community, 0 for a module, 1 for either
@@ -19,10 +25,13 @@ BUNDLE Labels {
   i32* inside;       // how many of its neighbours have its label
   i64* near;         // its preference f, in units of 2^-16
   i64* far;          // and f'
+  i32* ballots;      // up to date between turns
 
   DEVICE bool moved(i32 node) const { return of[node] != others[node]; }
-  DEVICE i64 vote(i32 node, const i64* preferences) const {
-    return (i64)((f64)balancers[node] * (f64)preferences[node]);
+  DEVICE Ballot& ballot(i64 node) const { return ((Ballot*)ballots)[node]; }
+  DEVICE void renew_ballot(i64 node) const {
+    const f64 balancer = balancers[node];
+    ballot(node) = {of[node], halves[of[node]], (i32)(balancer * (f64)near[node]), (i32)(balancer * (f64)far[node]) + 1};
   }
 };
 
@@ -32,6 +41,9 @@ BUNDLE Relays {
   i32* labels;
   i64* votes;
 };
+
+// Lane per node.
+KERNEL(fill_ballots, i64 node, Labels labels) { labels.renew_ballot(node); }
 
 // Lane per run of nodes: counts, for each network, the nodes that have `changed` their label in the last round.
 KERNEL(count_changes, i64 row, i64 run, i64 nodes, const i32* networks, u8* changed, i64* changes) {
@@ -56,15 +68,14 @@ KERNEL(deal_turns, i64 node, const i32* networks, const i64* changes, const i64*
 
 // Team per middle node. Where there are many labels, only those with a fair share of the votes are relayed.
 KERNEL(relay_votes, i64 node, Only nodes, Csr graph, Labels labels, Relays relays, Table table) {
-  look_ahead(team, graph, [&](i32 other) { prefetch(labels.of + other); });
+  look_ahead(team, graph, [&](i32 other) { prefetch(&labels.ballot(other)); });
   Tally tally(table, graph.size(node));
   i64 total = 0, count = 0, same = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
-    const i32 other = graph.items[at];
-    if (labels.halves[labels.of[other]] == COMMUNITY) continue;
-    const i64 vote = labels.vote(other, labels.far) + 1;
-    tally.add(team, labels.of[other], vote);
-    total += vote;
+    const Ballot theirs = labels.ballot(graph.items[at]);
+    if (theirs.halves == COMMUNITY) continue;
+    tally.add(team, theirs.label, theirs.far_vote);
+    total += theirs.far_vote;
   }
   const i32 entries = tally.done(team);
   const i64 least = entries > MOST_RELAYED ? team.sum(total) / MOST_RELAYED : 0;
@@ -84,18 +95,20 @@ KERNEL(choose_labels, i64 node, Only nodes, Csr graph, const i64* common, Labels
        i64 relayed, u64 random_key, Table table) {
   const i32 own = labels.of[node];
   look_ahead(team, graph, [&](i32 other) {
-    prefetch(labels.of + other), prefetch(labels.balancers + other), prefetch(labels.near + other);
-    if (relayed) prefetch(labels.far + other), prefetch(graph.offsets + other), prefetch(relays.counts + other);
+    prefetch(&labels.ballot(other));
+    if (relayed) prefetch(graph.offsets + other), prefetch(relays.counts + other);
   });
-  const i64 own_vote = labels.vote(node, labels.far) + 1;
+  const i64 own_vote = labels.ballot(node).far_vote;
   Tally tally(table, graph.size(node) * (1 + relayed * MOST_RELAYED) + 1);
   if (team.leads()) tally.add(team, own, 1);
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
-    const i32 other = graph.items[at], label = labels.of[other];
-    tally.add(team, label, labels.halves[label] * labels.vote(other, labels.near) * WHOLE + 1);
-    if (!relayed) continue;
+    const i32 other = graph.items[at];
+    const Ballot theirs = labels.ballot(other);
+    tally.add(team, theirs.label, (i64)theirs.halves * theirs.near_vote * WHOLE + 1);
+    const i32 count = relayed ? relays.counts[other] : 0;
+    if (!count) continue;
     const i32 share = (i32)WHOLE / (i32)graph.size(other);
-    for (i64 held = graph.begin(other), end = held + relays.counts[other]; held < end; ++held) {
+    for (i64 held = graph.begin(other), end = held + count; held < end; ++held) {
       const i32 heard = relays.labels[held];
       const i64 votes = relays.votes[held] - (heard == own) * own_vote;
       tally.add(team, heard, (COMMUNITY - labels.halves[heard]) * votes * share + 1);
@@ -103,9 +116,9 @@ KERNEL(choose_labels, i64 node, Only nodes, Csr graph, const i64* common, Labels
   }
   tally.done(team);
   FOR_LANES(at, graph.begin(node), relayed ? graph.end(node) : 0) {
-    const i32 other = graph.items[at], label = labels.of[other];
-    const i64 votes = (COMMUNITY - labels.halves[label]) * (labels.vote(other, labels.far) + 1);
-    team.add(&tally[label], -votes * (common[at] % ONE_TRIANGLE));
+    const Ballot theirs = labels.ballot(graph.items[at]);
+    const i64 votes = (i64)(COMMUNITY - theirs.halves) * theirs.far_vote;
+    if (votes) team.add(&tally[theirs.label], -votes * (common[at] % ONE_TRIANGLE));
   }
   team.sync();
   // Among nearly equal labels the node keeps its own, and otherwise chance decides.
@@ -161,6 +174,7 @@ KERNEL(gather_preferences, i64 node, Only nodes, Csr graph, Labels labels, i64* 
 // Lane per node of a batch, at the end of its turn.
 KERNEL(keep_preferences, i64 node, Only nodes, const i64* gathered, Labels labels) {
   labels.near[node] = gathered[node], labels.others[node] = labels.of[node];
+  labels.renew_ballot(node);
 }
 
 // Team per middle node: adds up `values` over the paths of two steps between nodes that have the same label and
@@ -169,16 +183,18 @@ KERNEL(sum_over_two_steps, i64 node, Only nodes, Csr graph, const i64* common, L
        i64* sums, Table table) {
   look_ahead(team, graph, [&](i32 other) { prefetch(labels.of + other); });
   Tally tally(table, graph.size(node));
+  const i32 own = labels.of[node];
   i64 short_cuts = 0;
   FOR_LANES(at, graph.begin(node), graph.end(node)) {
     const i32 other = graph.items[at], label = labels.of[other];
     if (labels.halves[label] == COMMUNITY) continue;
-    tally.add(team, label, values[other]);
-    short_cuts += (label == labels.of[node]) * values[other] * (common[at] / ONE_TRIANGLE);
+    const i64 value = values[other];
+    tally.add(team, label, value);
+    if (Team::ALONE || label == own) short_cuts += (label == own) * value * (common[at] / ONE_TRIANGLE);
   }
   FOR_LANES(at, graph.begin(node), tally.done(team) ? graph.end(node) : 0) {
     const i32 other = graph.items[at];
-    const i64 through = tally[labels.of[other]] - values[other];
+    const i64 all = tally[labels.of[other]], through = Team::ALONE || all ? all - values[other] : 0;
     if (through > 0) atomic_add(sums + other, through);
   }
   tally.clear(team);
@@ -194,4 +210,5 @@ KERNEL(share_preferences, i64 node, Only nodes, Labels labels, const i64* ways, 
 KERNEL(renew_preferences, i64 node, Only nodes, Labels labels, i64* ways, i64* received) {
   if (ways[node] > 0) labels.far[node] = lesser((labels.far[node] + received[node]) >> 1, MOST_PREFERENCE);
   ways[node] = received[node] = 0;
+  labels.renew_ballot(node);
 }

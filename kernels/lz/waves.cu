@@ -5,12 +5,33 @@
 constexpr i32 WORDS = 8;  // one cache line per node
 using Labels = Pack<u64, WORDS>;
 
-// The labels that reached each node in one round. A row of `bits` means something only where `live` is set.
-// There is one more row than nodes, and it stays zero.
+// The labels that reached each node in one round. A row of `bits` means something only where `live` is not
+// zero. On a GPU that has a bit for each quarter of the row that holds a label. There is one more row than nodes, and it stays zero.
 BUNDLE Frontier {
   u64* bits;
   u8* live;
   u8* active;  // nodes with a live source: only these can gain a label in the next round
+
+#ifdef GPUCD_CUDA
+  DEVICE static u8 liveness(const Labels& labels) {
+    u8 quarters = 0;
+    UNROLL for (i32 at = 0; at < WORDS; at += 2) quarters |= (labels[at] || labels[at + 1]) << at / 2;
+    return quarters;
+  }
+  DEVICE Labels labels(i64 node, i64) const {
+    Vector<u64> quarters[WORDS / 2] = {};
+    const u8 wanted = live[node];
+    UNROLL for (i32 at = 0; at < WORDS / 2; ++at)
+      if (wanted >> at & 1) quarters[at] = ((const Vector<u64>*)(bits + node * WORDS))[at];
+    return Labels::of([&](i32 at) { return quarters[at / 2].items[at % 2]; });
+  }
+#else
+  DEVICE static u8 liveness(const Labels&) { return 1; }
+  // Reads the spare row rather than branch.
+  DEVICE Labels labels(i64 node, i64 spare) const {
+    return Labels::load(bits + (spare + (node - spare) * (live[node] != 0)) * WORDS);
+  }
+#endif
 
   template <class Visit> DEVICE void each_label(const Team team, i64 node, Visit visit) const {
     FOR_LANES(word, 0, WORDS) {
@@ -25,7 +46,7 @@ KERNEL(start_wave, i64 label, const i32* hubs, Csr targets, u64* seen, Frontier 
   FOR_LANES(word, 0, WORDS) {
     seen[node * WORDS + word] = frontier.bits[node * WORDS + word] = word == label / 64 ? 1ull << (label % 64) : 0;
   }
-  if (team.leads()) frontier.live[node] = 1;
+  if (team.leads()) frontier.live[node] = 1 << label / 128;
   FOR_LANES(at, targets.begin(node), targets.end(node)) shared_store(frontier.active + targets.items[at], (u8)1);
 }
 
@@ -33,15 +54,16 @@ KERNEL(start_wave, i64 label, const i32* hubs, Csr targets, u64* seen, Frontier 
 KERNEL(advance_wave, i64 node, Csr sources, Csr targets, u64* seen, Frontier last, Frontier following, u8* moved) {
   const bool active = last.active[node];
   team.sync();
-  if (team.leads()) last.active[node] = following.live[node] = 0;
+  if (team.leads()) following.live[node] = 0;
   if (!active) return;
+  if (team.leads()) last.active[node] = 0;
 
   const Labels known = Labels::load(seen + node * WORDS);
   Labels fresh = {};
   FOR_LANES(at, sources.begin(node), sources.end(node)) {
     const i64 source = sources.items[at];
     prefetch(last.bits + (i64)sources.soon(at) * WORDS);
-    fresh = fresh | Labels::load(last.bits + (team.rows + (source - team.rows) * last.live[source]) * WORDS);
+    fresh = fresh | last.labels(source, team.rows);
   }
   fresh = fresh.across([&](u64 word) { return team.join_bits(word); }) & ~known;
   if (!fresh.any()) return;
@@ -49,7 +71,7 @@ KERNEL(advance_wave, i64 node, Csr sources, Csr targets, u64* seen, Frontier las
   if (team.leads()) {
     (known | fresh).store(seen + node * WORDS);
     fresh.store(following.bits + node * WORDS);
-    following.live[node] = 1;
+    following.live[node] = Frontier::liveness(fresh);
     shared_store(moved, (u8)1);
   }
   FOR_LANES(at, targets.begin(node), targets.end(node)) shared_store(following.active + targets.items[at], (u8)1);

@@ -84,10 +84,21 @@ KERNEL(rename_labels, i64 node, const i32* names, Buffers buffers) {
 
 // Sums the neighbours' degrees by label, each times its edge's weight (equation 5), and returns the weights' sum.
 DEVICE i64 aggregate(const Team team, Tally& tally, Weighted graph, Sample sampled, Buffers buffers) {
-  // How full a buffer is cannot be predicted, so each lane first lists pairs without a branch, then adds them.
-  constexpr i32 BATCH = Team::ALONE ? 256 : 1;
+  i64 weights = 0;
+#ifdef GPUCD_CUDA
+  FOR_LANES(i, 0, sampled.count) {
+    const i64 weight = graph.weight(sampled[i]), *pair = (const i64*)buffers.of(graph.items[sampled[i]]);
+    for (i32 rest = ONE; rest > 0; ++pair) {
+      const i64 both = *pair;
+      tally.add(team, (i32)both, weight * (both >> 32)), rest -= both >> 32;
+    }
+    weights += weight;
+  }
+#else
+  // A CPU cannot predict how full a buffer is, so it first lists pairs without a branch, and then adds them.
+  constexpr i32 BATCH = 256;
   i32 labels[BATCH + 1], listed = 0;
-  i64 amounts[BATCH + 1], weights = 0;
+  i64 amounts[BATCH + 1];
   const auto flush = [&] {
     for (i32 at = 0; at < listed; ++at) tally.expect(labels[at]);
     for (i32 at = 0; at < listed; ++at) tally.add(team, labels[at], amounts[at]);
@@ -107,6 +118,7 @@ DEVICE i64 aggregate(const Team team, Tally& tally, Weighted graph, Sample sampl
     weights += weight;
   }
   flush();
+#endif
   tally.done(team);
   return team.sum(weights);
 }

@@ -32,15 +32,17 @@ DEVICE f64 from_bits(i64 bits) { return __longlong_as_double(bits); }
 DEVICE f32 from_bits(i32 bits) { return __int_as_float(bits); }
 DEVICE void prefetch(const void*) {}
 
-// Where the warps of a block meet.
-template <class T> DEVICE T* meeting_place() {
-  __shared__ T places[BLOCK];
-  return places;
-}
+// What one instruction can load or store: 128 bits, at an address that is a multiple of that.
+template <class T> struct alignas(16) Vector {
+  static constexpr i32 SIZE = 16 / sizeof(T);
+  T items[SIZE];
+};
+
+// Where the warps of a team meet.
+__shared__ i64 meeting_places[BLOCK];
 
 struct Team {
   static constexpr bool ALONE = false;  // for choices of speed alone, such as how much a lane does at a time
-  static constexpr i32 WARPS = BLOCK / 32;
   i32 lane, size;
   u32 mask;
   i64 rows;  // of the whole launch
@@ -52,28 +54,33 @@ struct Team {
   DEVICE bool wide() const { return size > 32; }
   DEVICE Team part() const { return Team(wide() ? 32 : size, rows); }
   DEVICE i32 part_number() const { return lane >> 5; }
-  DEVICE i32 parts() const { return wide() ? WARPS : 1; }
+  DEVICE i32 parts() const { return (size + 31) >> 5; }
   // In a launch with Only on a CPU: the row that comes so many after this one, to prefetch for.
   DEVICE i64 ahead(i32) const { return 0; }
 
+  // Each wide team of a block has a barrier of its own. Number 0 is the whole block's.
   DEVICE void sync() const {
-    if (wide()) __syncthreads();
+    if (wide()) asm volatile("barrier.sync %0, %1;" ::"r"((threadIdx.x - lane) / 64 + 1), "r"(size) : "memory");
     else __syncwarp(mask);
   }
-  // In a wide team, after a sync: gives each warp's value to the lanes with its number, modulo WARPS.
-  template <class T> DEVICE T from_warps(T value) const {
+  // In a wide team, after a sync: a place for each lane, where the others can read what it leaves.
+  template <class T> DEVICE T* meeting_place() const { return (T*)(meeting_places + (threadIdx.x - lane)); }
+  // The values of the warps' first lanes.
+  template <class T> DEVICE const T* from_warps(T value) const {
     if (!(lane & 31)) meeting_place<T>()[part_number()] = value;
-    __syncthreads();
-    return meeting_place<T>()[lane & (WARPS - 1)];
+    sync();
+    return meeting_place<T>();
   }
   template <class T, class Join> DEVICE T reduce(T value, Join join) const {
     sync();
-    ROLLED for (i32 step = (wide() ? 32 : size) >> 1; step; step >>= 1) {
+    UNROLL for (i32 step = 1; step < 32; step *= 2) {
+      if (step >= size) return value;
       value = join(value, __shfl_xor_sync(mask, value, step));
     }
     if (!wide()) return value;
-    value = from_warps(value);
-    UNROLL for (i32 step = WARPS / 2; step; step /= 2) value = join(value, __shfl_xor_sync(mask, value, step));
+    const T* values = from_warps(value);
+    value = values[0];
+    ROLLED for (i32 warp = 1; warp < parts(); ++warp) value = join(value, values[warp]);
     return value;
   }
   // Sum integers only: a float sum would depend on the team's size.
@@ -84,14 +91,14 @@ struct Team {
   DEVICE bool any(bool value) const {
     sync();
     const u32 votes = __ballot_sync(mask, value) & mask;
-    return wide() ? __ballot_sync(mask, from_warps(votes)) : votes;
+    return wide() ? __ballot_sync(mask, from_warps(votes)[lane & (parts() - 1)]) : votes;
   }
   // The value of any lane.
   template <class T> DEVICE T broadcast(T value, i32 from = 0) const {
     sync();
     if (!wide()) return __shfl_sync(mask, value, from, size);
     meeting_place<T>()[lane] = value;
-    __syncthreads();
+    sync();
     return meeting_place<T>()[from];
   }
   // The value of the lane whose number differs from this one's in the bit `step`.
@@ -100,12 +107,11 @@ struct Team {
   template <class T> DEVICE void append(bool wanted, T value, T* list, i64& count) const {
     sync();
     const u32 votes = __ballot_sync(mask, wanted) & mask;
-    i32 before = count_bits(votes & ((1u << (threadIdx.x & 31)) - 1)), all = count_bits(votes);
+    i32 before = __popc(votes & ((1u << (threadIdx.x & 31)) - 1)), all = __popc(votes);
     if (wide()) {
-      // The low half sums all warps, and the high half those before this one.
-      i32 sums = from_warps(all) * ((lane & (WARPS - 1)) < part_number() ? 0x10001 : 1);
-      UNROLL for (i32 step = WARPS / 2; step; step /= 2) sums += __shfl_xor_sync(mask, sums, step);
-      before += sums >> 16, all = sums & 0xFFFF;
+      const i32* counts = from_warps(all);
+      all = 0;
+      ROLLED for (i32 warp = 0; warp < parts(); ++warp) before += warp == part_number() ? all : 0, all += counts[warp];
     }
     if (wanted) list[count + before] = value;
     count += all;

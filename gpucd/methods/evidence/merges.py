@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd.core.arrays import Array
-from gpucd.methods.evidence.state import SLOTS, State
+from gpucd.methods.evidence.state import State
 
 
 class Proposal(NamedTuple):
@@ -40,7 +40,7 @@ def _choose_partners(state: State, targets: Array) -> Array:
         graph=state.graph,
         volumes=volumes,
         partners=partners,
-        table=lambda length: state.table(length * SLOTS),
+        table=state.table,
         work=state.backend.lengths(lengths),
         **shared,
     )

@@ -30,6 +30,7 @@ class Labels(NamedTuple):
     inside: Array
     near: Array
     far: Array
+    ballots: Array
 
 
 class Relays(NamedTuple):
@@ -139,7 +140,9 @@ class _Propagation:
             inside=xp.zeros(nodes, np.int32),
             near=upload(np.full(nodes, _ONE, np.int64)),
             far=upload(np.full(nodes, _ONE, np.int64)),
+            ballots=backend.aligned_empty(4 * nodes, np.int32),
         )
+        self.run("fill_ballots", nodes, labels=self.labels)
         self.relays = Relays(
             xp.zeros(nodes, np.int32), xp.empty(network.ends, np.int32), xp.empty(network.ends, np.int64)
         )
@@ -178,6 +181,7 @@ class _Propagation:
             relayed=relayed,
             random_key=order,
             table=lambda degree: self._table(degree * (1 + relayed * _MOST_RELAYED) + 1),
+            effort=1 + relayed * _MOST_RELAYED // 4,
         )
         self._on_nodes("adopt_labels", batch, random_key=order, balance=balance, changed=self.changed)
         self._on_edges("recount_inside", batch)

@@ -207,8 +207,10 @@ class Kernel:
             pass
         elif name == "call":
             self.call(operands)
-        elif name in ("bar", "barrier") and "sync" in modes and len(operands) == 1:
-            self.control(COLLECTIVE, e=self.value(operands[0])) if "warp" in modes else self.control(BARRIER)
+        elif name in ("bar", "barrier") and "sync" in modes and "warp" in modes:
+            self.control(COLLECTIVE, e=self.value(operands[0]))
+        elif name in ("bar", "barrier") and "sync" in modes:
+            self.control(BARRIER, a=self.value(operands[0]), b=self.value([*operands, "0"][1]))
         elif name in ("shfl", "vote", "redux") and "sync" in modes:
             how = next(mode for mode in modes if mode != "sync")
             results = dict(zip("dp", self.values(operands[0]), strict=False))

@@ -23,6 +23,13 @@ def _relayed(graph: Csr, counts: np.ndarray, middles: np.ndarray) -> tuple[np.nd
     return rows.owners(), np.arange(rows.offsets[-1]) + rows.spread(graph.offsets[middles] - rows.offsets[:-1])
 
 
+def fill_ballots(count: int, labels: Any) -> None:
+    """The other twins work the votes out afresh, and so show a ballot that a kernel has left stale."""
+    nodes = np.arange(count)
+    columns = labels.of, labels.halves[labels.of], _votes(labels, nodes, labels.near), _votes(labels, nodes, labels.far) + 1
+    labels.ballots[:] = np.column_stack(columns).ravel()
+
+
 def relay_votes(count: int, nodes: np.ndarray, graph: Csr, labels: Any, relays: Any) -> None:
     count = len(nodes := np.flatnonzero(nodes))
     around = graph.take(nodes)[0]
