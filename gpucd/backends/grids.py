@@ -12,7 +12,8 @@ from gpucd.backends.workload import Load, scratch_length
 _ITEMS_PER_LANE = 4
 """Fewer would repeat what is done once a row in more lanes. More would slow a launch, as it waits for its last warp."""
 _HEAVY = 8
-"""An item of so many steps gets a lane to itself."""
+"""Items of so many steps get a lane each up to a warp, and a block once a warp is too few."""
+_WARP = 32
 _LANES = 1 << 19
 """Lanes of a launch: enough to fill the largest device twice. Each team strides over the rows."""
 _STEPS = 1 << 30
@@ -32,7 +33,10 @@ class Grid(NamedTuple):
 
 def team_width(length: int, effort: int) -> int:
     """A power of two, up to a block. `effort` is the steps that an item takes."""
-    return min(BLOCK, 1 << ((max(length, 1) - 1) // (_ITEMS_PER_LANE if effort < _HEAVY else 1)).bit_length())
+    lanes = -(-length // _ITEMS_PER_LANE)
+    if effort >= _HEAVY:
+        lanes = min(length, _WARP) if lanes <= _WARP else BLOCK
+    return min(BLOCK, 1 << (max(lanes, 1) - 1).bit_length())
 
 
 def grids(flat: Flat, load: Load, budget: int) -> list[Grid]:

@@ -46,19 +46,22 @@ struct Tally {
   DEVICE i32* keys() const { return (i32*)(sums + mask + 1); }
   DEVICE i32* used() const { return keys() + mask + 1; }
   DEVICE static u32 hash(i32 key) { return __brev(key * 0x9E3779B1u); }
-  DEVICE i32 near_slot(u32 place) const { return first_lane * NEAR_SLOTS + (place & near_mask); }
+  DEVICE i32 near_home(i32 key) const { return first_lane * NEAR_SLOTS + (hash(key) & near_mask); }
 
   // Says that a key is about to be added, which lets a CPU fetch its place early.
   DEVICE void expect(i32) const {}
 
   // Returns the sum so far, without `amount`.
   DEVICE i64 add(const Team, i32 key, i64 amount) {
-    ROLLED for (u32 place = hash(key), end = place + NEAR_PROBES; place != end; ++place) {
-      const i32 slot = near_slot(place), old = atomicCAS(near_tables.keys + slot, 0, key + 1);
-      if (old == 0) near_tables.used[first_lane * NEAR_SLOTS + atomicAdd(near_tables.lengths[first_lane], 1)] = slot;
-      if (old == 0 || old == key + 1) return atomic_add(near_tables.sums + slot, amount);
+    const i32 home = near_home(key);
+    i32 slot, old;
+    UNROLL for (i32 probe = 0; probe < NEAR_PROBES; ++probe) {
+      old = atomicCAS(near_tables.keys + (slot = home ^ probe), 0, key + 1);
+      if (old == 0 || old == key + 1) break;
     }
-    i32 slot = hash(key) & mask, old;
+    if (old == 0) near_tables.used[first_lane * NEAR_SLOTS + atomicAdd(near_tables.lengths[first_lane], 1)] = slot;
+    if (old == 0 || old == key + 1) return atomic_add(near_tables.sums + slot, amount);
+    slot = hash(key) & mask;
     while ((old = atomicCAS(keys() + slot, 0, key + 1)) != 0 && old != key + 1) slot = (slot + 1) & mask;
     if (old == 0) used()[atomicAdd(near_tables.lengths[first_lane] + 1, 1)] = slot;
     return atomic_add(sums + slot, amount);
@@ -86,9 +89,10 @@ struct Tally {
 
   // The key's sum, which is zero if it was never added. Only that of an added key may be changed.
   DEVICE i64& operator[](i32 key) const {
-    ROLLED for (u32 place = hash(key), end = place + NEAR_PROBES; place != end; ++place) {
-      const i32 slot = near_slot(place), held = near_tables.keys[slot];
-      if (held == 0 || held == key + 1) return near_tables.sums[slot];
+    const i32 home = near_home(key);
+    UNROLL for (i32 probe = 0; probe < NEAR_PROBES; ++probe) {
+      const i32 held = near_tables.keys[home ^ probe];
+      if (held == 0 || held == key + 1) return near_tables.sums[home ^ probe];
     }
     i32 slot = hash(key) & mask;
     while (keys()[slot] != 0 && keys()[slot] != key + 1) slot = (slot + 1) & mask;

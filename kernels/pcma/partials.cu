@@ -42,20 +42,41 @@ struct Coloured {
   DEVICE bool linked(i64 i) const { return starts[i + 1] > starts[i]; }
 };
 
-template <i32 N> DEVICE Pack<f32, N> colour_totals(Coloured ego, const f32* expected) {
-  Pack<f32, N> totals = {};
-  for (i32 i = 0; i < ego.size; ++i) totals = totals + Pack<f32, N>::load(expected + i * N);
-  return totals;
-}
+// What all members share of each colour. It stays in memory, as a GPU has too few registers for it.
+template <i32 N> struct Palette {
+  using Colours = Pack<f32, N>;
+  f32 floors[N], totals[N], inverses[N], moves[N];
+
+  // Lanes over the colours: sums the members' expected edges.
+  DEVICE void renew(const Team team, Coloured ego, const f32* expected) {
+    if (Team::ALONE) {
+      Colours sums = {};
+      for (i32 i = 0; i < ego.size; ++i) sums = sums + Colours::load(expected + i * N);
+      (sums + Colours::load(totals) * -1.f).store(moves);
+      sums.store(totals), ((Colours{} + 1.f) / (sums + SPARE_TOTAL)).store(inverses);
+      return;
+    }
+    FOR_LANES(colour, 0, N) {
+      f32 sum = 0;
+      for (i32 i = 0; i < ego.size; ++i) sum += expected[i * N + colour];
+      moves[colour] = sum - totals[colour], totals[colour] = sum, inverses[colour] = 1 / (sum + SPARE_TOTAL);
+    }
+    team.sync();
+  }
+  // Whether hardly any edges have changed their colour.
+  DEVICE bool settled() const {
+    const auto squared = [](const f32* each) { return (Colours::load(each) * Colours::load(each)).total(); };
+    return squared(moves) < SETTLED * squared(totals);
+  }
+};
 
 // One step of EM, from each member's expected edges of each colour. With `judge`, returns the log-likelihood.
 template <i32 N, bool judge>
-DEVICE i64 em_step(const Team team, Coloured ego, Pack<f32, N> floor, Pack<f32, N> totals, const f32* last, f32* next) {
+DEVICE i64 em_step(const Team team, Coloured ego, const Palette<N>& palette, const f32* last, f32* next) {
   using Colours = Pack<f32, N>;
-  const Colours inverse = (Colours{} + 1.f) / (totals + SPARE_TOTAL);
   i64 likelihood = 0;
   FOR_LANES(i, 0, ego.size) {
-    const Colours own = Colours::load(last + i * N) * inverse;
+    const Colours own = Colours::load(last + i * N) * Colours::load(palette.inverses);
     Colours shares = {};
     for (i32 at = ego.starts[i]; at < ego.starts[i + 1]; ++at) {
       const Colours theirs = Colours::load(last + ego.links[at] * N);
@@ -63,17 +84,18 @@ DEVICE i64 em_step(const Team team, Coloured ego, Pack<f32, N> floor, Pack<f32, 
       shares = shares + theirs * (1.f / expected);
       if (judge) likelihood += (i64)(ln(expected) * NAT);
     }
-    (own * shares + floor).store(next + i * N);
+    (own * shares + Colours::load(palette.floors)).store(next + i * N);
   }
   team.sync();
   return judge ? team.sum(likelihood) : 0;
 }
 
 template <i32 N>
-DEVICE void fit(const Team team, Coloured ego, i32 colours, Fitting fitting, u64 random_key, f32* last) {
+DEVICE void fit(const Team team, Coloured ego, i32 colours, Fitting fitting, u64 random_key, f32* space) {
   using Colours = Pack<f32, N>;
-  f32* next = last + ego.size * N;
-  const Colours floor = Colours::of([&](i32 colour) { return colour < colours ? FLOOR : 0.f; });
+  Palette<N>& palette = *(Palette<N>*)space;
+  f32 *last = (f32*)(&palette + 1), *next = last + ego.size * N;
+  FOR_LANES(colour, 0, N) palette.floors[colour] = colour < colours ? FLOOR : 0.f;
   const i64 affordable = greater<i64>(fitting.iterations * USUAL_TIES * ego.size / ego.starts[ego.size], DENSE_STEPS);
   const i64 steps = lesser(lesser<i64>(fitting.iterations, LEAST_STEPS + ego.size / 2), affordable);
   i64 best = 0;
@@ -95,17 +117,16 @@ DEVICE void fit(const Team team, Coloured ego, i32 colours, Fitting fitting, u64
         last[ego.links[at] * N + colour] += HEAD_START;
     }
     team.sync();
-    Colours totals = colour_totals<N>(ego, last);
+    palette.renew(team, ego, last);
     for (i64 step = 0; step < steps; ++step) {
-      em_step<N, false>(team, ego, floor, totals, last, next);
+      em_step<N, false>(team, ego, palette, last, next);
       f32* spare = last;
       last = next;
       next = spare;
-      // Settled, once hardly any edges change their colour.
-      const Colours before = totals, moved = (totals = colour_totals<N>(ego, last)) + before * -1.f;
-      if (step > WARM_STEPS && (moved * moved).total() < SETTLED * (totals * totals).total()) break;
+      palette.renew(team, ego, last);
+      if (step > WARM_STEPS && palette.settled()) break;
     }
-    const i64 likelihood = fitting.restarts > 1 ? em_step<N, true>(team, ego, floor, totals, last, next) : 0;
+    const i64 likelihood = fitting.restarts > 1 ? em_step<N, true>(team, ego, palette, last, next) : 0;
     if (restart && likelihood <= best) continue;
     best = likelihood;
     FOR_LANES(i, 0, ego.size) {

@@ -71,7 +71,7 @@ def fit_chunk(backend: Backend, graph: Csr, fitting: Fitting, chunk: Chunk) -> t
         space=ego_size,
         rows=lambda n: 2 * n + 1,
         links=lambda n: n * n,
-        expected=lambda n: 2 * n * MOST_COLOURS,
+        expected=lambda n: (2 * n + 4) * MOST_COLOURS,
         work=work,
         effort=100,
     )
