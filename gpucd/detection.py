@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import functools
 import inspect
 import os
 import time
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.backends import rapids
+from gpucd.backends import payoff, rapids
 from gpucd.backends.choose import choose_backend
 from gpucd.core import settings
 from gpucd.errors import DeviceFullError, SettingError
@@ -24,6 +25,7 @@ from gpucd.results.cover import Cover
 _SHARED = ("graph", "seed", "backend", "threads", "device")
 _LARGE_FILE = 1 << 24
 """Bytes. A smaller file is read before cuDF is even imported."""
+_BYTES_PER_EDGE = 14
 _REQUESTS = ("communities", "min_size", "overlap", "assign_all", "effort", "resolution", "within")
 
 
@@ -77,7 +79,7 @@ def detect(
     settings.switch("refine", refine)
     where: dict[str, Any] = {"seed": seed, "backend": backend, "threads": threads, "device": device}
     start = time.perf_counter()
-    ready = _read_for(graph, reading | {"nodes": nodes}, backend, threads, device)
+    ready = _read_for(graph, method, reading | {"nodes": nodes}, backend, threads, device)
     seconds = {} if ready is graph else {"read": time.perf_counter() - start}
     cover = method_function(method)(ready, **where, **keywords)
     if refine:
@@ -86,12 +88,17 @@ def detect(
     return cover
 
 
-def _read_for(graph: Any, reading: dict[str, Any], backend: str, threads: int | None, device: int | None) -> Graph:
+def _read_for(
+    graph: Any, method: str, reading: dict[str, Any], backend: str, threads: int | None, device: int | None
+) -> Graph:
     """A large file may go straight into the memory of the GPU that is to work on it."""
-    large = isinstance(graph, str | os.PathLike) and os.path.isfile(graph) and os.path.getsize(graph) > _LARGE_FILE
-    if backend == "auto" and device is None and not (large and rapids.installed("cudf")):
+    named = isinstance(graph, str | os.PathLike)
+    size = os.path.getsize(graph) if named and os.path.isfile(graph) else 0
+    if backend == "auto" and device is None and not (size > _LARGE_FILE and rapids.installed("cudf")):
         settings.whole("threads", 1 if threads is None else threads, 1)
-    elif (chosen := choose_backend(backend, threads, device)).xp is not np and isinstance(graph, str | os.PathLike):
+        return read(graph, **reading)
+    pays = functools.partial(payoff.pays, method, size // _BYTES_PER_EDGE, modules=("cupy", "cudf"))
+    if (chosen := choose_backend(backend, threads, device, pays)).xp is not np and named:
         with contextlib.suppress(DeviceFullError), chosen.active():
             return read(graph, **reading, device=True)
     return read(graph, **reading)

@@ -33,7 +33,11 @@ class TooLargeError(GpucdError, MemoryError):
 
 
 class DeviceFullError(TooLargeError):
-    """The job does not fit in the GPU's memory, but may in the host's."""
+    """The GPU is too full for the job, or taken by another process. The job may still run on the CPU."""
+
+    @property
+    def cause(self) -> str:
+        return str(self).partition("; use backend cpu")[0]
 
 
 class OutputError(GpucdError, OSError):

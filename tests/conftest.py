@@ -26,9 +26,9 @@ def cupy(monkeypatch):
         pytest.skip(str(error))
     for module in ("pylibcugraph", "cudf"):
         monkeypatch.setitem(sys.modules, module, None)
-    choose.device_is_sound.cache_clear()
+    choose._passes.cache_clear()
     yield backend.xp
-    choose.device_is_sound.cache_clear()
+    choose._passes.cache_clear()
 
 
 @pytest.fixture
@@ -40,6 +40,8 @@ def virtual(cupy):
     module.reset()
     yield module
     module.leave_free(8 << 30)
+    module.set_architecture(int(os.environ.get("VGPU_ARCH", 80)))
+    module.set_flaw(None)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -7,18 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.backends import cuda_modules, grids, rapids
+from gpucd.backends import cuda_modules, devices, grids, rapids
 from gpucd.backends.base import Backend, Flat
 from gpucd.backends.cuda_source import BLOCK
+from gpucd.backends.payoff import SMALL_EDGES
 from gpucd.backends.signatures import Kernel, constant
 from gpucd.backends.workload import Lengths, Load
 from gpucd.backends.workspace import Workspace
-from gpucd.core.arrays import Array, Csr, namespace, to_host
+from gpucd.core.arrays import Array, Csr, namespace, on_device, to_host
 from gpucd.core.machine import readable_size
-from gpucd.errors import BackendError, DeviceFullError, SettingError, TooLargeError, brief
+from gpucd.errors import DeviceFullError, SettingError, TooLargeError, brief
 
-SMALL_ENDS = 200_000
-"""A CPU is through with a smaller graph before a GPU's launches are."""
 _BUDGETS = (1 << 28, 1 << 27, 1 << 25, 1 << 23, 1 << 21)
 _SPARED = 4
 """A launch's scratch takes the first budget of which so many fit in memory."""
@@ -26,62 +25,36 @@ _CLASSES = constant("common/arrays.cu", "CLASSES")
 _RUN, _MOST_RUNS = 2048, 1024
 """Items to a team in an operation on a whole array, and the most teams, as each adds up the sums before its own."""
 _KEPT_PLANS = 1024
-_NEAR_KEYS = 1024
-
-
-def import_cupy() -> Any:
-    try:
-        import cupy
-    except Exception as error:  # a broken install raises anything
-        missing = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
-        cause = "is not installed" if missing else f"does not load ({_root_cause(error)})"
-        raise BackendError(
-            f"the cuda backend needs CuPy, which {cause}; install gpucd's [cuda12] or [cuda13], or use backend cpu"
-        ) from None
-    return cupy
-
-
-def _root_cause(error: BaseException) -> str:
-    return _root_cause(error.__cause__) if error.__cause__ else brief(error)
-
-
-_OUT_OF_MEMORY = 2
-"""The status of that error, in the driver and in the runtime."""
+_SMALL_TABLE = 2048
+_REFUSALS = {rapids.OUT_OF_MEMORY: "the GPU's memory ran out", 46: "another process has taken the GPU"}
+"""By the status of the error, in the driver and in the runtime."""
 
 
 class CudaBackend(Backend):
     name = "cuda"
 
     def __init__(self, host: Callable[[], Backend], device: int | None = None) -> None:
-        self.xp = cupy = import_cupy()
-        try:
-            devices = cupy.cuda.runtime.getDeviceCount()
-        except (RuntimeError, OSError) as error:
-            devices, cause = 0, brief(error)
-        else:
-            cause = "none is visible"
-        if not devices:
-            raise BackendError(f"the cuda backend found no GPU ({cause}); check the NVIDIA driver, or use backend cpu")
-        if device is not None and device >= devices:
-            raise SettingError(f"there is no device {device}; the visible GPUs are numbered 0 to {devices - 1}")
+        self.xp = cupy = devices.import_cupy()
+        if (count := devices.count(cupy)) <= (device or 0):
+            raise SettingError(f"there is no device {device}; the visible GPUs are numbered 0 to {count - 1}")
         self.device = cupy.cuda.runtime.getDevice() if device is None else device
         self.host = host()
-        self.small_ends = SMALL_ENDS
+        self.small_ends = 2 * SMALL_EDGES
         self._plans: dict[tuple[int, ...], Array] = {}
 
     @contextlib.contextmanager
     def active(self) -> Iterator[None]:
         try:
-            with self.xp.cuda.Device(self.device), rapids.pooled(self.xp):
+            with on_device(self.xp, self.device), rapids.pooled(self.xp):
                 yield
         except TooLargeError:
             raise
         except MemoryError as error:  # CuPy's and RMM's
             raise DeviceFullError(f"the GPU's memory ran out ({brief(error)}); use backend cpu") from None
-        except RuntimeError as error:  # the driver's, as when it loads a module
-            if getattr(error, "status", None) != _OUT_OF_MEMORY:
+        except RuntimeError as error:  # the driver's, as when it makes a context or loads a module
+            if (cause := _REFUSALS.get(getattr(error, "status", 0))) is None:
                 raise
-            raise DeviceFullError("the GPU's memory ran out; use backend cpu") from None
+            raise DeviceFullError(f"{cause}; use backend cpu") from None
         finally:
             self._plans = {}
             vars(self).pop("_workspace", None)
@@ -105,7 +78,11 @@ class CudaBackend(Backend):
         for launch, (blocks, plan) in enumerate(grids.plans(planned, load.steps)):
             if launch:
                 self.wait()
-            function((blocks,), (BLOCK,), (np.int64(load.rows), self._uploaded(plan), np.int32(len(planned)), listed, *values))
+            function(
+                (blocks,),
+                (BLOCK,),
+                (np.int64(load.rows), self._uploaded(plan), np.int32(len(planned)), listed, *values),
+            )
 
     def _uploaded(self, plan: tuple[int, ...]) -> Array:
         if plan not in self._plans:
@@ -122,9 +99,9 @@ class CudaBackend(Backend):
         return lengths.listed
 
     def table(self, most: int, keys: int) -> int:
-        """Of its far part. The near part takes enough keys to leave room in a small one."""
+        """Of its far part. A small one may be as full as it is large, since the near part takes some keys off it."""
         most = int(min(most, keys))
-        return 2 * max(16, 1 << (max(most, 3 * most // 2 - _NEAR_KEYS) - 1).bit_length())
+        return 2 * max(16, 1 << (max(most, (3 * most - _SMALL_TABLE) // 2) - 1).bit_length())
 
     def for_graph(self, ends: int) -> Backend:
         return self.host if ends < self.small_ends and self.host.name == "cpu" else self

@@ -13,6 +13,7 @@ from typing import Any
 from gpucd.backends import cuda_source
 from gpucd.backends.signatures import Kernel
 from gpucd.core import machine
+from gpucd.core.arrays import on_device
 
 _PATIENCE = 1.5
 """Seconds. Loading from CuPy's cache takes less."""
@@ -28,7 +29,7 @@ def _folder(cupy: Any, folder: Path, sources: Path, device: int) -> dict[Path, A
     """All of a method's files at once, on all cores, so that no later graph has to wait for one."""
 
     def compiled(path: Path) -> Any:
-        with cupy.cuda.Device(device):
+        with on_device(cupy, device):
             module = cupy.RawModule(code=cuda_source.module_source(path, sources), options=cuda_source.OPTIONS)
             module.compile()
             return module

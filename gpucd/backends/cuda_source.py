@@ -9,6 +9,8 @@ from gpucd.backends.signatures import Kernel, Parameter
 # No fused multiply-add: results must agree with the CPU bit for bit.
 OPTIONS = ("--std=c++17", "--fmad=false")
 BLOCK = signatures.constant("runtime/cuda.h", "BLOCK")
+_REGISTERS = 1 << 16
+"""Of a multiprocessor."""
 
 _ENTRY = """
 extern "C" __global__ void __launch_bounds__(BLOCK, {blocks}) {name}(
@@ -67,7 +69,7 @@ def _entry(kernel: Kernel) -> str:
     passed = ", ".join(map(rebuild, kernel.parameters))
     return _ENTRY.format(
         name=kernel.name,
-        blocks=3,
+        blocks=_REGISTERS // (BLOCK * kernel.registers),
         declared=", ".join(declared),
         scratches=len(prepared),
         prepared=" ".join(prepared),

@@ -14,6 +14,8 @@ from gpucd.core.arrays import Array, Csr
 from gpucd.errors import BackendError, brief, warn
 
 UNREACHABLE = constant("lz/sequential.cpp", "UNREACHABLE")
+OUT_OF_MEMORY = 2
+"""The status of that error, in the driver and in the runtime."""
 FEW_SOURCES = 32
 """cuGraph searches from one source a call, where our kernel takes 512, so it is the default only up to here."""
 
@@ -45,7 +47,14 @@ def pooled(cupy: Any) -> Iterator[None]:
     if not str(getattr(allocator, "__module__", "")).startswith("rmm"):
         yield
         return
-    pool = cupy.cuda.MemoryPool(allocator)
+
+    def allocate(size: int) -> Any:
+        try:
+            return allocator(size)
+        except MemoryError:  # the pool frees its cache and tries again only after an error of CuPy's own
+            raise cupy.cuda.runtime.CUDARuntimeError(OUT_OF_MEMORY) from None
+
+    pool = cupy.cuda.MemoryPool(allocate)
     try:
         with cupy.cuda.using_allocator(pool.malloc):
             yield

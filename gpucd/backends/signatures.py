@@ -19,6 +19,8 @@ _DTYPES = {
 }  # fmt: skip
 _WORDS = {"array": "P", "scratch": "Pq"}
 _KERNEL = re.compile(r"^KERNEL\((\w+),\s*([^)]*)\)", re.MULTILINE)
+_REGISTERS = re.compile(r"^REGISTERS\((\w+), (\d+)\)", re.MULTILINE)
+_USUAL_REGISTERS = 80
 _BUNDLE = re.compile(r"^BUNDLE (\w+) \{\n(.*?)\n(?:\n|\};)", re.MULTILINE | re.DOTALL)
 _CONSTANT = r"^(?:inline )?constexpr (\w+) {} = ([-\d.e]+)(?:f|ll)?(?: << (\d+))?;"
 _ENUMERATION = re.compile(r"^enum \w+ : \w+ \{ ([\w, ]+) \};", re.MULTILINE)
@@ -52,6 +54,11 @@ class Kernel:
     @property
     def host_only(self) -> bool:
         return self.path.suffix != ".cu"
+
+    @property
+    def registers(self) -> int:
+        """The most that a lane of a GPU may take."""
+        return int(dict(_REGISTERS.findall(texts(self.sources)[self.path])).get(self.name, _USUAL_REGISTERS))
 
     @functools.cached_property
     def layout(self) -> struct.Struct:
@@ -133,7 +140,7 @@ def _parameter(text: str, bundles: dict[str, str]) -> Parameter:
 
 
 @functools.cache
-def _texts(sources: Path) -> dict[Path, str]:
+def texts(sources: Path) -> dict[Path, str]:
     """Every source, without its comments."""
     paths = sorted(path for path in sources.rglob("*") if path.suffix in (".h", ".cu", ".cpp"))
     return {path: re.sub(r" *//.*", "", path.read_text(encoding="utf-8")) for path in paths}
@@ -142,19 +149,19 @@ def _texts(sources: Path) -> dict[Path, str]:
 @functools.cache
 def kernels(sources: Path = SOURCES) -> dict[str, Kernel]:
     """Every kernel and host step, by name."""
-    bundles = {name: fields for text in _texts(sources).values() for name, fields in _BUNDLE.findall(text)}
+    bundles = {name: fields for text in texts(sources).values() for name, fields in _BUNDLE.findall(text)}
     return {
         name: Kernel(
             name, sources, path, " ".join(listed.split()), tuple(_parameter(p, bundles) for p in listed.split(",")[1:])
         )
-        for path, text in _texts(sources).items()
+        for path, text in texts(sources).items()
         for name, listed in _KERNEL.findall(text)
     }
 
 
 def constant(file: str, name: str) -> Any:
     """A `constexpr` number or an enumerator in a file of kernels/, so that Python and the twins need no copy of it."""
-    text = _texts(SOURCES)[SOURCES / file]
+    text = texts(SOURCES)[SOURCES / file]
     if match := re.search(_CONSTANT.format(name), text, re.MULTILINE):
         ctype, value, shift = match.groups()
         return {"f32": np.float32, "f64": float}[ctype](value) if ctype[0] == "f" else int(value) << int(shift or 0)

@@ -13,9 +13,10 @@ from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any
 
-from gpucd.backends.choose import choose_backend
+from gpucd.backends import devices
 from gpucd.batches.worker import failure
 from gpucd.core import machine
+from gpucd.errors import BackendError, warn
 
 _PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from gpucd.batches.worker import serve; serve()"
 
@@ -58,21 +59,24 @@ class _Worker:
 
 
 def _devices(backend: str) -> list[str]:
-    chosen = choose_backend(backend) if backend in ("auto", "cuda") else None
-    if chosen is None or chosen.name != "cuda":
+    """As CUDA_VISIBLE_DEVICES names them. Only the workers may use one, or this process could lock them out."""
+    if backend != "cuda" and not (backend == "auto" and devices.has_driver()):
         return []
-    count, visible = chosen.xp.cuda.runtime.getDeviceCount(), os.environ.get("CUDA_VISIBLE_DEVICES")
-    return visible.split(",")[:count] if visible else [str(device) for device in range(count)]
+    try:
+        usable, visible = devices.usable(), os.environ.get("CUDA_VISIBLE_DEVICES")
+    except BackendError as error:
+        if backend == "cuda":
+            raise
+        warn(f"not using the GPU, because {str(error).partition(', or use backend cpu')[0]}")
+        return []
+    return [visible.split(",")[device] if visible else str(device) for device in usable]
 
 
 def plan_workers(tasks: int, jobs: int | None, backend: str, device: int | None = None) -> list[tuple[int, str | None]]:
     """Each worker's threads, and the one GPU that it is to see unless the tasks name a `device`."""
-    devices, cores = _devices(backend) if device is None else [], machine.cores()
-    count = min(tasks, jobs or len(devices) or (cores if device is None else 1))
-    return [
-        (max(1, (cores + number) // count), devices[number % len(devices)] if devices else None)
-        for number in range(count)
-    ]
+    gpus, cores = _devices(backend) if device is None else [], machine.cores()
+    count = min(tasks, jobs or len(gpus) or (cores if device is None else 1))
+    return [(max(1, (cores + number) // count), gpus[number % len(gpus)] if gpus else None) for number in range(count)]
 
 
 def completed(

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from gpucd.backends import dask_calls
+from gpucd.backends.choose import choose_backend, host_backend
 from gpucd.batches.folder import digest
 from gpucd.detection import detect
 from gpucd.errors import GpucdError, UnmetWishError, brief, collected_warnings
@@ -22,7 +23,13 @@ from gpucd.scores.quality import Quality
 
 
 def rehearse(recipe: dict[str, Any], where: dict[str, Any]) -> None:
-    """Run on an empty graph, so that a bad setting is one error before the batch, not one for each network."""
+    """Run on an empty graph, so that a bad setting is one error before the batch, not one for each network.
+
+    It keeps off the GPU, which a context of this process could close to the workers.
+    """
+    if where.get("backend") == "cuda" or where.get("device") is not None:
+        choose_backend("cuda" if where["backend"] == "auto" else where["backend"], where["threads"], where["device"])
+        where = {"backend": host_backend()}
     nothing = np.zeros(0, np.int64)
     keywords = {name: value for name, value in recipe.items() if name not in READ_KEYWORDS}
     with collected_warnings(), contextlib.suppress(UnmetWishError):

@@ -11,7 +11,7 @@ from gpucd.backends.choose import choose_backend
 from gpucd.core import machine
 from gpucd.core.numbers import below, draw
 from gpucd.detection import detect
-from gpucd.errors import BackendError, brief, collected_warnings
+from gpucd.errors import BackendError, DeviceFullError, SettingError, brief, collected_warnings
 from gpucd.graph import Graph, build_graph
 from gpucd.methods.registry import METHODS
 from gpucd.results.cover import Cover
@@ -53,7 +53,7 @@ def _trial_graph() -> Graph:
     return build_graph(np.arange(80), first[keep], second[keep])
 
 
-def diagnose() -> tuple[dict[str, Any], bool]:
+def diagnose(device: int | None = None) -> tuple[dict[str, Any], bool]:
     """The findings, and whether every backend that runs is sound."""
     findings: dict[str, Any] = {
         "gpucd": __version__,
@@ -68,17 +68,19 @@ def diagnose() -> tuple[dict[str, Any], bool]:
         expected = {method: detect(graph, method, backend="numpy") for method in METHODS}
         for backend in ("cpu", "cuda"):
             try:
-                chosen: Any = choose_backend(backend)
+                chosen: Any = choose_backend(backend, device=device if backend == "cuda" else None)
                 chosen.small_ends = 0  # every kernel is to run there
                 wrong = [m for m in METHODS if differences(detect(graph, m, backend=chosen), expected[m])]
                 verdict = (
                     f"WRONG on {', '.join(wrong)}" if wrong else f"works; agrees with numpy on {', '.join(METHODS)}"
                 )
-            except BackendError as error:
+            except (BackendError, DeviceFullError) as error:
                 verdict = f"not available: {error}"
+            except SettingError:
+                raise
             except Exception as error:  # whatever a driver or a compiler raises is a finding
                 verdict = f"FAILS: {brief(error)}"
             findings[backend] = verdict
             sound &= not verdict.startswith(("WRONG", "FAILS"))
-        findings["auto"] = choose_backend().name
+        findings["auto"] = choose_backend(device=device if findings["cuda"].startswith("works") else None).name
     return findings, sound

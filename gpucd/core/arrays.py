@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -93,7 +94,23 @@ def namespace(array: Array) -> Any:
 
 def device_of(array: Array) -> contextlib.AbstractContextManager[Any]:
     """The block in which an array can be worked on: one in which its GPU is the current one."""
-    return contextlib.nullcontext() if namespace(array) is np else array.device
+    return contextlib.nullcontext() if namespace(array) is np else on_device(namespace(array), array.device.id)
+
+
+@contextlib.contextmanager
+def on_device(cupy: Any, device: int) -> Iterator[None]:
+    """The block in which a GPU is the current one. It stays so afterwards if this thread had not used another.
+
+    CuPy's `Device` always goes back, which makes a context on GPU 0, or fails if that is full or taken.
+    """
+    runtime = cupy.cuda.runtime
+    previous, used = runtime.getDevice(), bool(cupy.cuda.driver.ctxGetCurrent())
+    runtime.setDevice(device)
+    try:
+        yield
+    finally:
+        if used:
+            runtime.setDevice(previous)
 
 
 def to_host(array: Array) -> np.ndarray:
@@ -101,7 +118,7 @@ def to_host(array: Array) -> np.ndarray:
 
 
 def _downloaded(array: Array) -> np.ndarray:
-    with array.device:
+    with device_of(array):
         return array.get()
 
 

@@ -53,10 +53,11 @@ template <class Fetch> DEVICE void look_ahead(const Team team, Csr graph, Fetch 
 // All of a node's edges or, of a hub, `most` that are spread evenly from a random start. So no row stalls a team
 // or overflows its table, and a hub hears all its neighbours over the rounds.
 struct Sample {
-  i64 first, degree, count, phase;
+  i64 first;
+  i32 degree, count, phase;
 
   DEVICE Sample(const i64* offsets, i64 node, i64 most, u64 random_key)
-      : first(offsets[node]), degree(offsets[node + 1] - first), count(lesser(degree, most)),
+      : first(offsets[node]), degree(offsets[node + 1] - first), count(lesser<i64>(degree, most)),
         phase(degree > most ? below(draw(random_key, node), degree) : 0) {}
   DEVICE i64 operator[](i64 i) const { return first + (count == degree ? i : (i * degree + phase) / count); }
 };

@@ -87,11 +87,7 @@ template <class T, i32 N> struct Pack {
   DEVICE Pack operator*(T factor) const { return with(*this, [=](Part<T> a, Part<T>) { return a * factor; }); }
   DEVICE Pack operator+(T term) const { return with(*this, [=](Part<T> a, Part<T>) { return a + term; }); }
 
-  // These two pick by comparing, since a place that is not constant would put the numbers in memory.
   static DEVICE Pack places() { return of([](i32 at) { return (T)at; }); }
-  DEVICE Pack with_one(T place, T value) const {
-    return with(places(), [=](Part<T> each, Part<T> at) { return at == place ? value + (each ^ each) : each; });
-  }
   // All ones where a number equals `value`, and zero elsewhere.
   DEVICE Pack marked(T value) const {
     return with(*this, [=](Part<T> each, Part<T>) { return each == value ? (each ^ each) - 1 : each ^ each; });

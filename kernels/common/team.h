@@ -4,7 +4,7 @@
 //
 //     KERNEL(count_neighbours, i64 node, Csr graph, i32* counts) { ... team.lane ... }
 //
-// On a GPU a team is a power-of-two part of a warp, a warp or, for a long row, a whole block; on a CPU it is one
+// On a GPU a team is a power of two of lanes, from one for a short row to a whole block; on a CPU it is one
 // lane. A result may depend neither on the team's size nor on the order of rows. All lanes of a team must reach the
 // same collectives (sync, sum, max, ...), and each collective also orders the team's memory accesses.
 //
@@ -39,6 +39,10 @@ struct Only {
 #else
 #include "runtime/cpu.h"
 #endif
+
+// A GPU gives each lane of a kernel at most 80 registers, so that three blocks fit on a multiprocessor. This allows a
+// kernel more, where it would otherwise spill them to memory.
+#define REGISTERS(kernel, most)
 
 // A struct that Python passes as one argument. Its fields come first; a blank line ends them.
 #define BUNDLE struct

@@ -44,7 +44,7 @@ struct Links {
 
   // Writes the communities that have at least this weight, and counts them.
   DEVICE i64 list(const Team team, i64 least, i32* communities) {
-    i64 listed = 0;
+    Count listed = 0;
     const i64 entries = tally.done(team);
     FOR_TURNS(entry, 0, entries) {
       const i64 at = Team::ALONE ? entry : lesser(entry, entries - 1);
@@ -60,7 +60,7 @@ struct Links {
     }
     const i32* row = graph.items + sampled.first;
     i32* taken = open + sampled.count + 1;
-    i64 left = 0, count = 0;
+    Count left = 0, count = 0;
     team.sync();
     FOR_TURNS(i, 0, unexplained) {
       const i32 edge = open[Team::ALONE ? i : lesser(i, unexplained - 1)];

@@ -116,6 +116,7 @@ KERNEL(judge_merges, i64 community, Sums sums, Totals totals, const i32* partner
       (i64)bits_of((f32)greater(tie * tie / greater(a.volume() * b.volume(), TINY), 1e-30)) << 32 | community;
   atomic_max(bids + community, bid), atomic_max(bids + partner, bid);
 }
+REGISTERS(judge_merges, 128)
 
 // Lane per community: it joins the other side of its highest bid if that is the larger one, and does not leave itself.
 KERNEL(match_merges, i64 community, Sums sums, const i32* partners, const i64* bids, i32* targets) {

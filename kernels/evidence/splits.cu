@@ -159,6 +159,7 @@ KERNEL(judge_splits, i64 community, Sums sums, Sums halves, Totals totals, f64 l
   const bool required = forced || distinct(a, b, border);
   parts[community] = accepts(gains[community], required, !assortative(a, b, border));
 }
+REGISTERS(judge_splits, 128)
 
 // Lane per node: in each community that parts, one side moves to the new community that `numbers` gives it.
 KERNEL(part_halves, i64 node, const i32* sides, const i64* parts, const i64* numbers, i64 first, Slots slots,

@@ -70,32 +70,30 @@ KERNEL(choose_memberships, i64 node, Only active, Weighted graph, const f32* str
   const auto expect = [&](i64 other) { prefetch(slots.of(other)); };
   look_ahead(team, graph.rows(), expect, expect);
   const Sample sampled(graph.offsets, node, rules.most_sampled, rules.key);
-  Links around(team, graph, slots, sampled, table, space.data);
+  i32 *picks = space.data, *candidates = picks + SLOTS + 2 * sampled.count + 2;
+  Links around(team, graph, slots, sampled, table, picks + SLOTS);
   const f32 strength = strengths[node], scale = strength / (f32)around.weight;
   const f32 temperature = (f32)rules.temperature / JITTER_STEPS;
-  i32* candidates = space.data + 2 * sampled.count + 2;
-  i64 entries = temperature || graph.step ? 0 : around.list(team, 2, candidates);  // any of these beats a single edge
+  Count entries = temperature || graph.step ? 0 : around.list(team, 2, candidates);  // any of these beats a single edge
   if (!entries) entries = around.list(team, 1, candidates);
 
   if (Team::ALONE)
     for (i64 entry = 0; entry < entries; ++entry) prefetch(rules.prices + (i64)candidates[entry] * PRICES);
-  const Labels own = slots.load(node);
-  Labels chosen = Labels{} + -1;
   i32 picked = 0, kept = 0;
   f32 rest = strength, gains = 0, noises = 0, best_score = rules.priors[0], last_fit = IMPOSSIBLE;
   for (f32 least = 1e-20f;; least = SECOND_LEAST) {
     Best best;
-    i64 left = 0;
+    Count left = 0;
     const f32 count = (f32)(picked + 1), part = 1 / count,
               ln_count = picked ? rough_ln(count) * (rules.cheap_overlaps ? 0.5f : 1) : 0;
     const f32 toll = picked ? (f32)rules.toll : 0;
     FOR_TURNS(entry, 0, entries) {
-      const i32 candidate = candidates[lesser(entry, entries - 1)];
+      const i32 candidate = candidates[lesser<i64>(entry, entries - 1)];
       const f32 links = (f32)around.into(candidate) * scale, *prices = rules.prices + (i64)candidate * PRICES;
       const f32 jitter =
           temperature ? temperature * (f32)(i32)below(draw(rules.key + node, candidate), JITTER_STEPS) : 0;
       if (links >= least) {
-        const f32 gain = gain_of(prices, links, strength, own.holds(candidate)) - links * toll;
+        const f32 gain = gain_of(prices, links, strength, slots.has(node, candidate)) - links * toll;
         best.offer(gain - links * ln_count + (rest - links) * part * prices[LN_NOISE] + jitter, candidate);
       }
       team.append((entry < entries) & (links >= SECOND_LEAST), candidate, candidates, left);
@@ -104,10 +102,11 @@ KERNEL(choose_memberships, i64 node, Only active, Weighted graph, const f32* str
     const i32 community = best.agree(team);
     if (community < 0) break;
     const f32 links = (f32)around.into(community) * scale, *prices = rules.prices + (i64)community * PRICES;
-    chosen = chosen.with_one(picked++, community);
+    if (team.leads()) picks[picked] = community;
+    ++picked;
 
     rest = greater(rest - links, 0.f), noises += prices[LN_NOISE];
-    gains += gain_of(prices, links, strength, own.holds(community)) - links * toll;
+    gains += gain_of(prices, links, strength, slots.has(node, community)) - links * toll;
     const f32 fit = gains - (strength - rest) * ln_count + rest * (noises * part), score = fit + rules.priors[picked];
     if (score > best_score) kept = picked, best_score = score;
     if (picked == rules.most || entries <= (links >= SECOND_LEAST) || rest < SECOND_LEAST) break;
@@ -117,8 +116,8 @@ KERNEL(choose_memberships, i64 node, Only active, Weighted graph, const f32* str
     around.explain(team, community);
   }
   around.tally.clear(team);
-  chosen = chosen.first(kept, -1);
-  if (!team.leads() || chosen == own) return;
+  const Labels chosen = Labels::load(picks).first(kept, -1);
+  if (!team.leads() || chosen == slots.load(node)) return;
   chosen.store(choices + node * SLOTS);
   renewed[node] = 1;
 }

@@ -1,7 +1,7 @@
 // Finds the neighbour that enters a growing community at the lowest level.
 //
 // A logarithm for each neighbour and step would be slow. So a cheap promise bounds a neighbour's alpha from above, and
-// only those whose promise is at least a `bar` are candidates. A GPU's lanes sift a list of them; a CPU keeps a heap.
+// only those whose promise is at least a `bar` are candidates. A GPU's lanes read a list of them; a CPU keeps a heap.
 #pragma once
 #include "common/graph.h"
 #include "common/tally.h"
@@ -45,87 +45,96 @@ struct Growing {
 
 #ifdef GPUCD_CUDA
 
-// The same, and lists the neighbours whose promise thereby reaches the bar. Returns the new length of the list.
-DEVICE i64 add_edges(const Team team, Tally& kept, const Weighted& graph, i32 node, Promise promise, f32 bar, i32* hot,
-                    i64 listed) {
-  Tally tally = kept;
-  const i32 *row = graph.row(node), *weights = graph.weights + graph.begin(node) * graph.step;
-  const i64 step = graph.step, degree = graph.size(node);
-  FOR_TURNS(at, 0, degree) {
-    const i32 other = at < degree ? row[at] : node;
-    const i64 weight = at < degree ? weights[at * step] : 0,
-              before = at < degree ? tally.add(team, other, weight) : MEMBER;
-    const bool was_below = promise(other, before) < bar, reaches = promise(other, before + weight) >= bar;
-    team.append(was_below & reaches, other, hot, listed);
-  }
-  kept = tally;
-  return listed;
-}
-
-// Lanes over the tally: lists all neighbours whose promise reaches the bar, and counts them.
-DEVICE i64 list_promising(const Team team, const Tally tally, Promise promise, f32 bar, i32* hot) {
-  const i64 entries = tally.count;
-  i64 listed = 0;
-  FOR_TURNS(entry, 0, entries) {
-    const i64 at = entry < entries ? entry : 0, links = tally.sum(at);
-    team.append((entry < entries) & (links < MEMBER) & (promise(tally.key(at), links) >= bar), tally.key(at), hot,
-                listed);
-  }
-  return listed;
-}
-
-// Lanes over the list: drops those who have entered or fallen below the bar, and returns who promises most.
-DEVICE i32 sift(const Team team, Tally tally, Promise promise, f32 bar, i32* hot, f32* promises, i64& length) {
-  Best likeliest;
-  const i64 listed = length;
-  i64 kept = 0;
-  FOR_TURNS(at, 0, listed) {
-    const i32 node = hot[at < listed ? at : listed - 1];
-    const i64 links = tally[node];
-    const f32 promised = promise(node, links & -(i64)((at < listed) & (links < MEMBER)));
-    likeliest.offer_positive(promised, node);
-    i64 same = kept;
-    team.append(promised >= bar, node, hot, kept);
-    team.append(promised >= bar, promised, promises, same);
-  }
-  length = kept;
-  return likeliest.agree(team);
-}
-
+// A neighbour gets a new entry whenever its links grow. The old ones promise less, and so do no harm. An entry holds all
+// that a step needs, so that the lanes read the list in order and look nothing up.
 struct Candidates {
-  i32* hot;
-  f32* promises;
-  Promise promise = {};
-  i64 listed = 0, sifted = 0;
+  struct alignas(16) Entry {
+    i32 node;
+    f32 inverse;
+    i64 links;  // 0 once it has entered
+  };
+  static constexpr f32 TELLS_STRENGTH = 1e-6f;  // no two strengths have the same inverse above this
+  Entry* const list;
+  const i64 room;
+  i64 listed = 0, read = 0;
+  i32 entered = -1;
   f32 bar = UNSET, needed = 0;
 
-  DEVICE Candidates(Spare<i64> space) : hot((i32*)space.data), promises((f32*)space.data + space.size) {}
+  DEVICE Candidates(Spare<i64> space) : list((Entry*)space.data), room(space.size / 2) {}
+
+  DEVICE static f32 promised(Entry entry, Promise promise) { return (f32)entry.links * (entry.inverse + promise.slack); }
+  // All lanes at once: lists each entry that reaches the bar.
+  DEVICE void note(const Team team, Entry entry, Promise promise) {
+    team.append(entry.links < MEMBER && promised(entry, promise) >= bar, entry, list, listed);
+  }
 
   DEVICE void add(const Team team, Growing& community, const Weighted& graph, i32 node) {
-    if (bar == UNSET) add_edges(team, community.tally, graph, node);
-    else listed = add_edges(team, community.tally, graph, node, promise, bar, hot, listed);
+    if (listed + graph.size(node) >= room) bar = UNSET, listed = 0;
+    if (bar == UNSET) return add_edges(team, community.tally, graph, node);
+    const Promise promise = community.promise();
+    entered = node;
+    FOR_TURNS(at, graph.begin(node), graph.end(node)) {
+      Entry entry = {};
+      if (at < graph.end(node)) {
+        const i32 other = graph.items[at];
+        const i64 weight = graph.weight(at);
+        entry = {other, promise.inverse[other], community.tally.add(team, other, weight) + weight};
+      }
+      note(team, entry, promise);
+    }
+  }
+
+  // Starts again from the whole tally.
+  DEVICE void refill(const Team team, Tally& tally, Promise promise) {
+    const i32 entries = tally.done(team);
+    listed = read = 0;
+    FOR_TURNS(at, 0, entries) {
+      Entry entry = {};
+      if (at < entries) entry.node = tally.key(at), entry.inverse = promise.inverse[entry.node], entry.links = tally.sum(at);
+      note(team, entry, promise);
+    }
+  }
+
+  // Drops the entries that have fallen below the bar.
+  DEVICE void sift(const Team team, Promise promise) {
+    const i64 before = listed;
+    listed = 0;
+    FOR_TURNS(at, 0, before) note(team, at < before ? list[at] : Entry{}, promise);
   }
 
   // Exact if its level is at most `limit`.
   DEVICE Lowest best(const Team team, Growing& community, f64 limit) {
-    promise = community.promise();
+    const Promise promise = community.promise();
+    const Fitness fitness = community.fitness;
+    const auto level_of = [&](Entry entry) {
+      return fitness.level(community.inner, community.total, entry.links, fitness.strength(entry.node));
+    };
+    // Lowering the bar again means a pass over the whole tally, so it rises only once the list has cost as much.
+    if ((read += listed) > community.tally.count) bar = greater(bar, 0.7f * needed), sift(team, promise), read = 0;
     for (;;) {
-      // Raising the bar or lowering the slack only ever takes neighbours off the list, which happens here. Lowering
-      // the bar again means a pass over the whole tally, so among hubs it rises only once the list has cost as much.
-      const i64 entries = community.tally.count;
-      if ((sifted += listed) > (entries > 2048 ? entries : entries / 16)) bar = greater(bar, 0.7f * needed);
-      const i32 first = sift(team, community.tally, promise, bar, hot, promises, listed);
+      Best likeliest;
+      FOR_LANES(at, 0, listed) {
+        const Entry entry = list[at];
+        if (entry.node == entered) list[at].links = 0;
+        else if (entry.links) likeliest.offer_positive(promised(entry, promise), at);
+      }
+      const f32 highest = likeliest.score();
+      const i32 first = likeliest.agree(team);
       Lowest best;
-      if (listed) best.offer(community.level_of(first), first);
-      needed = community.needed_for(lesser(best.level, limit));
+      Entry model = first < 0 ? Entry{} : list[first];
+      f64 level = first < 0 ? best.level : level_of(model);
+      needed = community.needed_for(lesser(level, limit));
       if (needed < bar) {
-        community.tally.done(team);
-        listed = list_promising(team, community.tally, promise, bar = 0.85f * needed, hot), sifted = 0;
+        bar = 0.85f * needed, refill(team, community.tally, promise);
         if (listed) continue;
       }
-      FOR_LANES(i, 0, listed) {
-        if (promises[i] < needed) continue;
-        best.offer(community.alike(hot[i], best.key) ? best.level : community.level_of(hot[i]), hot[i]);
+      FOR_LANES(at, 0, highest >= needed ? listed : 0) {
+        const Entry entry = list[at];
+        if (promised(entry, promise) < needed) continue;
+        const bool alike = entry.links == model.links && entry.inverse == model.inverse &&
+                           (entry.inverse > TELLS_STRENGTH || entry.node == model.node);
+        if (!alike) level = level_of(model = entry);
+        best.offer(level, entry.node);
       }
       best.agree(team);
       return best;

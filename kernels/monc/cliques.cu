@@ -115,6 +115,7 @@ KERNEL(choose_seeds, i64 node, Weighted graph, Fitness fitness, u64 random_key, 
   if (team.leads()) seeds[node] = firmest.key < 0 ? 1ull << OWN : cliques[firmest.key];
   ego.clear(team);
 }
+REGISTERS(choose_seeds, 128)
 
 // Lane per node: the members of its seed. Unless `filling`, `offsets` gets their number.
 KERNEL(list_seeds, i64 node, Csr graph, u64 random_key, const u64* seeds, i64 filling, i64* offsets, i32* members) {

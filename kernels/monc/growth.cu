@@ -64,3 +64,4 @@ KERNEL(grow_communities, i64 at, const i32* rows, Weighted graph, Fitness fitnes
   tally.clear(team);
   if (team.leads()) paths.sizes[row] = size, stops[row] = community.inner == community.total ? NO_NEIGHBOURS : stop;
 }
+REGISTERS(grow_communities, 128)

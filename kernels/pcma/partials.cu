@@ -221,11 +221,13 @@ KERNEL(find_partials, i64 row, i64 first, Csr graph, Fitting fitting, u32* masks
        Scratch<i32> rows, Scratch<u16> links, Scratch<f32> expected) {
   partials_of<8>(team, row, first, graph, fitting, masks, counts, space, rows, links, expected);
 }
+REGISTERS(find_partials, 128)
 
 KERNEL(find_many_partials, i64 row, i64 first, Csr graph, Fitting fitting, u32* masks, i32* counts, Scratch<i32> space,
        Scratch<i32> rows, Scratch<u16> links, Scratch<f32> expected) {
   partials_of<MOST_COLOURS>(team, row, first, graph, fitting, masks, counts, space, rows, links, expected);
 }
+REGISTERS(find_many_partials, 256)
 
 // Team per partial community: the neighbours in it, then its owner. Unless `filling`, `offsets` gets its size.
 KERNEL(list_partials, i64 partial, Csr graph, const i32* owners, const i64* firsts, const u32* masks, i64 filling,

@@ -36,6 +36,8 @@ DEVICE i32 highest_bit(u64 word) {
 DEVICE void prefetch(const void*) {}
 #endif
 
+typedef i64 Count;
+
 inline constexpr auto RELAXED = std::memory_order_relaxed;
 // C++17 has no atomic_ref.
 template <class T> DEVICE std::atomic<T>& as_atomic(T* at) {

@@ -8,6 +8,8 @@
 #define ROLLED _Pragma("unroll 1")
 #define KERNEL(name, ...) DEVICE void name##_row(const Team team, __VA_ARGS__)
 
+typedef i32 Count;  // of a row's items: half the registers of the 64 bits that suit a CPU
+
 inline constexpr i32 BLOCK = 256;  // the most lanes that may each have all the registers of a thread
 
 // Between teams. Each returns the old value.
@@ -104,7 +106,7 @@ struct Team {
   // The value of the lane whose number differs from this one's in the bit `step`.
   template <class T> DEVICE T swap(T value, i32 step) const { return broadcast(value, lane ^ step); }
   // Appends the wanted values to a list, in lane order, and advances `count`. The list needs one spare place.
-  template <class T> DEVICE void append(bool wanted, T value, T* list, i64& count) const {
+  template <class T, class Number> DEVICE void append(bool wanted, T value, T* list, Number& count) const {
     sync();
     const u32 votes = __ballot_sync(mask, wanted) & mask;
     i32 before = __popc(votes & ((1u << (threadIdx.x & 31)) - 1)), all = __popc(votes);

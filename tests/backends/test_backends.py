@@ -17,7 +17,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import gpucd
-from gpucd.backends import choose, cpu, signatures
+from gpucd.backends import choose, cpu, probe, signatures
 from gpucd.backends.cpu import CpuBackend
 from gpucd.backends.cuda import CudaBackend
 from gpucd.backends.numpy import NumpyBackend, twin
@@ -54,9 +54,10 @@ def test_cuda_equals_numpy(job, cupy):
 
 
 @pytest.mark.parametrize("method", gpucd.METHODS)
-def test_result_does_not_depend_on_team_size_or_rows_per_launch(method, cupy, monkeypatch):
-    monkeypatch.setattr("gpucd.backends.grids.team_width", lambda length: 1)
-    monkeypatch.setattr("gpucd.backends.grids._LANES", 24)
+@pytest.mark.parametrize("width", [1, 64])
+def test_result_does_not_depend_on_team_size_or_rows_per_launch(method, width, cupy, monkeypatch):
+    monkeypatch.setattr("gpucd.backends.grids.team_width", lambda length, effort: width if length > 1 else 1)
+    monkeypatch.setattr("gpucd.backends.grids._LANES", 24 * width)
     monkeypatch.setattr("gpucd.backends.grids._STEPS", 2000)
     assert differences(workloads.run(method, "cuda"), expected(method)) == []
 
@@ -85,7 +86,7 @@ def test_the_jobs_launch_every_kernel():
 
     for job in workloads.JOBS:
         workloads.run(job, Recording(1))
-    choose._probe(Recording(1))
+    probe.answers(Recording(1))
     of_the_gpu = {name for name, kernel in signatures.kernels().items() if kernel.path.name == "arrays.cu"}
     assert launched | of_the_gpu == set(signatures.kernels())
 
@@ -120,12 +121,13 @@ def test_every_kernel_has_a_twin_with_its_arguments(kernel):
         ({"total": np.frombuffer(bytes(8), np.int64)}, "total must be writable"),
         ({"table": 1.5}, "table must be an integer"),
         ({"table": -1}, "table is out of range"),
-        ({"tabel": 40}, "takes rows, digests, total, table; it was given .*tabel"),
+        ({"tabel": 40}, "takes due, rows, digests, total, table, odd; it was given .*tabel"),
     ],
 )
 def test_launcher_refuses_a_wrong_argument(backend, changed, complaint):
     rows = Csr(np.zeros(3, np.int64), np.zeros(0, np.int32))
     arguments = {"rows": rows, "digests": np.zeros(2, np.int64), "total": np.zeros(1, np.int64), "table": 40}
+    arguments |= {"due": np.ones(2, np.uint8), "odd": 1}
     with pytest.raises(TypeError, match=complaint):
         backend.run("probe_rows", 2, **arguments | changed)
 

@@ -5,17 +5,17 @@ import sys
 import pytest
 
 import gpucd
-from gpucd.backends import choose
+from gpucd.backends import choose, devices, payoff
 from support.graphs import mixed
 
 
 @pytest.fixture
 def as_if_large(monkeypatch):
-    monkeypatch.setattr("gpucd.methods.common.placing.SMALL_ENDS", 0)
+    monkeypatch.setattr(payoff, "pays", lambda *arguments, **keywords: True)
 
 
 def test_auto_stays_on_the_cpu_for_a_small_job_without_touching_the_gpu(monkeypatch):
-    monkeypatch.setattr(choose, "device_is_sound", lambda: pytest.fail("it asked for the GPU"))
+    monkeypatch.setattr(choose, "device_is_sound", lambda device: pytest.fail("it asked for the GPU"))
     assert gpucd.detect(mixed()).backend == gpucd.lz(mixed()).backend == "cpu"
 
 
@@ -24,7 +24,7 @@ def test_auto_takes_a_sound_device_for_a_large_job(cupy, as_if_large):
 
 
 def test_auto_leaves_a_device_that_gives_wrong_answers(cupy, monkeypatch):
-    monkeypatch.setattr("gpucd.core.arrays._downloaded", lambda array: array.get() + 1)
+    monkeypatch.setattr("gpucd.core.arrays._downloaded", lambda array: array.get() + (array.size == 1))
     with pytest.warns(gpucd.GpucdWarning, match="differs from the CPU"):
         assert choose.choose_backend().name == "cpu"
 
@@ -46,8 +46,8 @@ def test_a_driver_without_a_working_cupy_warns_with_the_cause(source, cause, mon
     (tmp_path / "cupy.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.delitem(sys.modules, "cupy", raising=False)
-    monkeypatch.setattr(choose, "_has_driver", lambda: True)
-    monkeypatch.setattr(choose, "device_is_sound", choose.device_is_sound.__wrapped__)
+    monkeypatch.setattr(devices, "has_driver", lambda: True)
+    monkeypatch.setattr(choose, "_passes", choose._passes.__wrapped__)
     with pytest.warns(gpucd.GpucdWarning, match=f"not using the GPU.*{cause}"):
         assert gpucd.detect(mixed()).backend == "cpu"
 
@@ -58,7 +58,7 @@ def test_a_small_job_runs_in_little_device_memory(cupy, virtual):
     assert gpucd.mdpa(mixed(), backend="cuda") == gpucd.mdpa(mixed(), backend="cpu")
 
 
-@pytest.mark.parametrize("free", [0, 30_000, 150_000])
+@pytest.mark.parametrize("free", [0, 30_000, 60_000])
 def test_auto_goes_on_with_the_cpu_when_the_device_is_full(cupy, virtual, as_if_large, free):
     cupy.get_default_memory_pool().free_all_blocks()
     virtual.leave_free(free)

@@ -13,6 +13,7 @@ import pytest
 
 import gpucd
 from gpucd.backends import choose, cuda_source, grids, signatures
+from gpucd.backends.workload import Lengths, Load
 from gpucd.checks.diagnosis import differences
 from gpucd.methods.common.network import Network
 from gpucd.methods.common.triangles import common_neighbours
@@ -22,7 +23,7 @@ from support.graphs import mixed, weighted
 
 @pytest.mark.skipif(not importlib.util.find_spec("cupy"), reason="CuPy is not installed")
 @pytest.mark.parametrize("path", sorted(signatures.SOURCES.rglob("*.cu")), ids=lambda path: path.stem)
-@pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_120"])
+@pytest.mark.parametrize("architecture", ["sm_75", "sm_86", "sm_120"])
 def test_nvrtc_compiles_without_spills(path, architecture):
     from cupy.cuda import nvrtc
 
@@ -39,7 +40,8 @@ def test_nvrtc_compiles_without_spills(path, architecture):
         print(f"{architecture} {name}: {registers} registers, {spilled} bytes spilled")
     assert {name for name, _, _ in usage} == {k.name for k in signatures.kernels().values() if k.path == path}
     assert "warning" not in log
-    assert architecture != "sm_80" or [name for name, spilled, _ in usage if int(spilled)] == []
+    assert architecture != "sm_86" or [name for name, spilled, _ in usage if int(spilled)] == []
+    assert all(int(registers) <= 80 for name, _, registers in usage if name in ("choose_memberships", "count_edges"))
 
 
 @pytest.fixture
@@ -106,6 +108,16 @@ def test_a_hub_gets_a_block_and_does_not_enlarge_the_scratch_of_other_rows(cupy,
     common_neighbours(network)
     hub, rim = seen[-1]
     assert (rim.width, rim.teams, hub.width, hub.teams) == (4, 999, 256, 1) and 20 * rim.shares[0] < hub.shares[0]
+
+
+def test_hubs_keep_their_teams_when_the_scratch_is_short():
+    classes = (0, 0, 600_000, 200_000, 100_000, 50_000, 20_000, 10_000, 5_000, 2_000, 500, 100, 0, 0, 0, 0, 0, 7)
+    load = Load(sum(classes), 10**7, 10**7, False, Lengths(None, 100_000, 10**7, classes))
+    table = signatures.kernels()["probe_rows"].parameters[-2]
+    hubs, *others = planned = grids.grids([(table, lambda length: 8 * length)], load, 1 << 27)
+    assert hubs.teams == 7 and 1 << 26 < 8 * grids.scratch_items(planned)[0] <= 1 << 27
+    turns = [-(-(grid.end - grid.first) // grid.teams) for grid in others if grid.width < 256]
+    assert max(turns) == min(turns)
 
 
 @pytest.mark.parametrize("graph", [mixed(), weighted(mixed()), nx.empty_graph(3)], ids=["plain", "weighted", "empty"])

@@ -17,7 +17,9 @@ import pytest
 
 import gpucd
 from gpucd.backends import rapids
+from gpucd.backends.choose import choose_backend
 from gpucd.checks.diagnosis import differences
+from gpucd.errors import DeviceFullError
 from support import fake_cudf, fake_pylibcugraph
 from support.graphs import mixed
 
@@ -152,6 +154,22 @@ def test_a_users_rmm_pool_counts_as_free_and_is_not_asked_for_every_array(cupy, 
     with cupy.cuda.using_allocator(rmm_cupy_allocator):
         cover = gpucd.mdpa(mixed(), backend="cuda", tolerance=0, rounds=20)
     assert cover.backend == "cuda" and 0 < len(sizes) < virtual.counters()["launches"] / 2
+
+
+def test_under_rmm_the_pool_gives_its_cache_back_when_memory_is_short(cupy, virtual):
+    def rmm_cupy_allocator(size):
+        try:
+            return cupy.cuda.MemoryPointer(cupy.cuda.Memory(size), 0)
+        except cupy.cuda.runtime.CUDARuntimeError:
+            raise MemoryError("std::bad_alloc: out_of_memory") from None
+
+    rmm_cupy_allocator.__module__ = "rmm.allocators.cupy"
+    virtual.leave_free(100 << 20)
+    with cupy.cuda.using_allocator(rmm_cupy_allocator):
+        with choose_backend("cuda").active():
+            assert [cupy.empty(size << 20, np.uint8).size >> 20 for size in (30, 40, 50, 60)] == [30, 40, 50, 60]
+        with pytest.raises(DeviceFullError), choose_backend("cuda").active():
+            cupy.empty(101 << 20, np.uint8)
 
 
 @pytest.mark.parametrize("row", ["007,2", "1.5,2", "x,2", "1, 2", "99999999999999999999,2"])

@@ -52,6 +52,30 @@ def test_doctor_tests_the_device(command, cupy, monkeypatch):
     assert status == 0 and json.loads(out)["cuda"].startswith("works")
 
 
+@pytest.fixture
+def short_bench(monkeypatch):
+    for module in ("diagnosis", "timing"):
+        monkeypatch.setattr(f"gpucd.checks.{module}.METHODS", ["mdpa"])
+    monkeypatch.setattr("gpucd.checks.timing._NODES", (200, 10**7))
+
+
+def test_the_doctors_bench_compares_the_gpu_with_the_cpu(command, cupy, short_bench, monkeypatch):
+    status, out, _ = command("doctor", "--bench")
+    rows = [line.split(" | ") for line in out.splitlines() if line.startswith("| mdpa")]
+    assert status == 0 and cupy.__version__ in out and len(rows) == 2  # the second size would take too long
+    assert all(row[-1] == "identical |" and float(row[5]) > 0 for row in rows)
+    monkeypatch.setattr("gpucd.checks.timing.differences", lambda first, second: ["members"])
+    status, out, _ = command("doctor", "--bench", "--json")
+    assert status == 1 and {row["result"] for row in json.loads(out)["bench"]} == {"DIFFERS in members"}
+
+
+def test_the_doctors_bench_without_a_gpu_times_the_cpu(command, short_bench, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    status, out, _ = command("doctor", "--bench", "--json")
+    rows = json.loads(out)["bench"]
+    assert status == 0 and rows and all(row["result"] == "no GPU" and row["cpu_seconds"] > 0 for row in rows)
+
+
 def test_doctor_fails_on_a_wrong_backend(command, monkeypatch):
     monkeypatch.setattr("gpucd.checks.diagnosis.differences", lambda first, second: ["members"])
     status, out, _ = command("doctor")

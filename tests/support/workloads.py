@@ -55,7 +55,7 @@ _AS_IF_LARGE = [
     (growth, "_USUAL_DEGREES", 1),
     (merger, "_FEW", 20),
     (cpu, "_LARGE", 64),
-    (grids, "_LONGEST_FOR_A_WARP", 16),
+    (grids, "team_width", lambda length, effort, usual=grids.team_width: usual(length * length, effort)),
     (cuda, "_RUN", 32),
 ]
 
@@ -64,7 +64,7 @@ def run(name, backend, **more):
     make, method, settings = JOBS[name]
     with warnings.catch_warnings(), contextlib.ExitStack() as patches:
         warnings.simplefilter("ignore", gpucd.GpucdWarning)
-        patches.enter_context(mock.patch.object(cuda, "SMALL_ENDS", 0))  # nothing is left to the host
+        patches.enter_context(mock.patch.object(cuda, "SMALL_EDGES", 0))  # nothing is left to the host
         for patch in _AS_IF_LARGE if name.endswith(("weighted", "hub")) else []:
             patches.enter_context(mock.patch.object(*patch))
         if name.endswith("large"):

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from gpucd.backends import devices
 from gpucd.core import limits
-from gpucd.core.arrays import Array, device_of
+from gpucd.core.arrays import Array, device_of, namespace
 from gpucd.core.labels import label_array
 from gpucd.errors import InputError
 from gpucd.graph import Graph
@@ -28,7 +29,10 @@ def library_of(value: Any) -> set[str]:
 
 
 def read_object(value: Any, options: ReadOptions) -> Graph:
-    with device_of(value.data if hasattr(value, "tocoo") and hasattr(value, "data") else value):
+    array = value.data if hasattr(value, "tocoo") and hasattr(value, "data") else value
+    if namespace(array) is not np:  # its edges are sorted where they lie
+        devices.check_cupy(namespace(array))
+    with device_of(array):
         return _read_object(value, options)
 
 

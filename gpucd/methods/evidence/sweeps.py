@@ -89,7 +89,7 @@ def sweep(
             choices=state.spare,
             renewed=renewed,
             table=lambda degree: state.table(min(degree, rules.most_sampled) * SLOTS),
-            space=lambda degree: min(degree, rules.most_sampled) * (SLOTS + 2) + 3,
+            space=lambda degree: min(degree, rules.most_sampled) * (SLOTS + 2) + SLOTS + 3,
             work=state.degrees,
             effort=2,
         )

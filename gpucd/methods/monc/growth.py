@@ -122,7 +122,7 @@ def extend(backend: Backend, graph: Weighted, fitness: Fitness, paths: Paths, li
             most=most,
             stops=stops,
             table=backend.table(most, nodes),
-            space=room * (5 if backend.host is backend else 1),
+            space=room * (5 if backend.host is backend else 2),
             work=len(rows) * max(degree, min(most, graph.length) // _MET_PER_LANE),
             effort=2 * _MET_PER_LANE,
         )

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.backends.choose import SMALL_ENDS, choose_backend
+from gpucd.backends import payoff
+from gpucd.backends.choose import choose_backend
 from gpucd.core import settings
 from gpucd.core.arrays import Csr, count_ids, places_among, run_starts, to_host
 from gpucd.errors import SettingError, warn
@@ -105,7 +106,8 @@ def consensus(
     if not isinstance(tree := getattr(cover, "hierarchy", None), Dendrogram):
         raise SettingError("consensus needs a result of monc, fresh or loaded from .npz")
     chosen = _consensus_settings(resolution, distance, membership)
-    with (where := choose_backend(backend, threads, small=tree.paths.length < SMALL_ENDS)).active():
+    edges = tree.paths.length // 100  # about those of a graph on which all of monc takes as long
+    with (where := choose_backend(backend, threads, pays=lambda cores: payoff.pays("monc", edges, cores))).active():
         found = consensus_modules(where, tree, 1 / resolution, float(distance), float(membership))
     changes: dict[str, Any] = {"members": found.members, "community_data": found.community_data}
     return dataclasses.replace(cover, settings=cover.settings | chosen, **changes)

@@ -1,6 +1,7 @@
 // The calls of the CUDA runtime and driver that CuPy needs. Everything happens at once, so streams and events are empty.
 #include <sys/mman.h>
 
+#include <atomic>
 #include <cstdio>
 #include <cstdlib>
 #include <map>
@@ -18,9 +19,11 @@ u64 nanoseconds(clockid_t clock) {
 }
 
 u64 capacity = setting("VGPU_MEMORY_MB", 8192) << 20;
-const u64 architecture = setting("VGPU_ARCH", 80);
+u64 architecture = setting("VGPU_ARCH", 80);
 const int devices = setting("VGPU_DEVICES", 1);  // they share the memory; CuPy itself keeps their arrays apart
 thread_local int current;
+thread_local bool bound;  // whether this thread has used its current device
+std::atomic<u64> contexts, taken = setting("VGPU_TAKEN", 0);  // a bit for each device
 constexpr u64 GAP = 512;  // unallocated bytes behind each allocation
 
 std::recursive_mutex mutex;
@@ -48,6 +51,12 @@ template <class Work> int guarded(Work work) {
   }
 }
 
+// As in CUDA 12, the first call that needs a device makes a context on it, and setting a device is such a call.
+int bind(int device) {
+  if (taken >> device & ~contexts >> device & 1) return DEVICES_UNAVAILABLE;
+  return contexts |= 1ull << device, current = device, bound = true, OK;
+}
+
 int wait() {
   counters[WAITS] += pending;
   pending = false;
@@ -58,6 +67,7 @@ int wait() {
 
 u8 *arena = reserve(ARENA), *shadow = reserve(ARENA / 8);
 u64 counters[COUNTERS];
+Flaw flaw;
 
 Busy::Busy(Counter counter) : lock(mutex), start(nanoseconds(CLOCK_THREAD_CPUTIME_ID)) {
   ++counters[counter];
@@ -83,6 +93,9 @@ void vgpu_reset() {
   counters[PEAK_BYTES] = allocated;
 }
 void vgpu_leave_free(u64 bytes) { capacity = allocated + bytes; }
+u64 vgpu_contexts() { return contexts; }
+void vgpu_set_architecture(u64 number) { architecture = number; }
+void vgpu_set_flaw(Flaw which) { flaw = which; }
 void vgpu_connect(decltype(load_module) module, decltype(load_kernel) kernel) { load_module = module, load_kernel = kernel; }
 Kernel* vgpu_kernel(const char* name, const char* file, const Op* ops, const u64* constants, const u64* parameters, const u64* n) {
   return new Kernel{name, file, {ops, ops + n[0]}, {constants, constants + n[1]}, {parameters, parameters + n[2]}, n[3], n[4], n[5], n[6]};
@@ -90,6 +103,7 @@ Kernel* vgpu_kernel(const char* name, const char* file, const Op* ops, const u64
 
 int cudaMalloc(void** result, u64 size) {
   Busy busy(MALLOCS);
+  if (const int status = bind(current)) return status;
   if (!size) return *result = nullptr, OK;
   if (size > capacity - allocated) return OUT_OF_MEMORY;
   u64 place = arena_used;
@@ -108,6 +122,7 @@ int cudaMalloc(void** result, u64 size) {
   return *result = (void*)(DEVICE_BASE + place), OK;
 }
 int cudaFree(void* at) {
+  if (const int status = bind(current)) return status;
   std::lock_guard lock(mutex);
   const auto found = allocations.find((u64)at - DEVICE_BASE);
   if (found == allocations.end()) return at ? INVALID_VALUE : OK;
@@ -118,7 +133,7 @@ int cudaFree(void* at) {
   allocated -= size;
   return allocations.erase(found), OK;
 }
-int cudaMemGetInfo(u64* free, u64* total) { return *free = capacity - allocated, *total = capacity, OK; }
+int cudaMemGetInfo(u64* free, u64* total) { return *free = capacity - allocated, *total = capacity, bind(current); }
 int cudaHostAlloc(void** result, u64 size, u32) { return posix_memalign(result, 512, size) ? OUT_OF_MEMORY : OK; }
 int cudaFreeHost(void* at) { return free(at), OK; }
 
@@ -145,7 +160,7 @@ int cudaPointerGetAttributes(void* result, void* at) {
 
 int cudaGetDeviceCount(int* count) { return *count = devices, OK; }
 int cudaGetDevice(int* device) { return *device = current, OK; }
-int cudaSetDevice(int device) { return device < 0 || device >= devices ? INVALID_DEVICE : (current = device, OK); }
+int cudaSetDevice(int device) { return device < 0 || device >= devices ? INVALID_DEVICE : bind(device); }
 int cudaDeviceCanAccessPeer(int* can, int, int) { return *can = 0, OK; }
 int cudaDriverGetVersion(int* version) { return *version = 12090, OK; }
 int cudaRuntimeGetVersion(int* version) { return cudaDriverGetVersion(version); }
@@ -153,7 +168,7 @@ int cuDriverGetVersion(int* version) { return cudaDriverGetVersion(version); }
 int cudaGetLastError() { return OK; }
 int cudaDeviceGetAttribute(int* value, int attribute, int) {
   // Block and grid limits, shared memory, warp size, registers, processors, unified addresses, compute capability.
-  static const std::map<int, int> known = {
+  const std::map<int, int> known = {
       {1, 1024}, {2, 1024}, {3, 1024}, {4, 64}, {5, 0x7FFFFFFF}, {6, 65535}, {7, 65535}, {8, 48 << 10}, {10, 32},
       {12, 65536}, {16, 108}, {39, 2048}, {41, 1}, {75, architecture / 10}, {76, architecture % 10}};
   return *value = known.count(attribute) ? known.at(attribute) : 0, OK;
@@ -168,6 +183,7 @@ int cudaGetDeviceProperties(char* properties, int) {
 const char* cudaGetErrorName(int status) {
   static const std::map<int, const char*> names = {
       {INVALID_VALUE, "INVALID_VALUE"}, {OUT_OF_MEMORY, "OUT_OF_MEMORY"}, {INVALID_DEVICE, "INVALID_DEVICE"},
+      {DEVICES_UNAVAILABLE, "DEVICES_UNAVAILABLE"},
       {INVALID_PTX, "INVALID_PTX"}, {NOT_FOUND, "NOT_FOUND"}, {ILLEGAL_ADDRESS, "ILLEGAL_ADDRESS"},
       {MISALIGNED_ADDRESS, "MISALIGNED_ADDRESS"}, {LAUNCH_FAILED, "LAUNCH_FAILED"}, {NOT_SUPPORTED, "NOT_SUPPORTED"}};
   return names.count(status) ? names.at(status) : "UNKNOWN";
@@ -175,11 +191,11 @@ const char* cudaGetErrorName(int status) {
 const char* cudaGetErrorString(int) { return "reported by the virtual GPU"; }
 int cuGetErrorName(int status, const char** text) { return *text = cudaGetErrorName(status), OK; }
 int cuGetErrorString(int status, const char** text) { return *text = cudaGetErrorString(status), OK; }
-int cuCtxGetCurrent(void** context) { return *context = &mutex, OK; }
+int cuCtxGetCurrent(void** context) { return *context = bound ? &mutex : nullptr, OK; }
 int cuCtxGetDevice(int* device) { return *device = current, OK; }
 
-int cudaDeviceSynchronize() { return wait(); }
-int cudaStreamSynchronize(void*) { return wait(); }
+int cudaDeviceSynchronize() { return wait(), bind(current); }
+int cudaStreamSynchronize(void*) { return cudaDeviceSynchronize(); }
 int cudaStreamCreate(void** stream) { return *stream = new char, OK; }
 int cudaStreamCreateWithFlags(void** stream, u32) { return cudaStreamCreate(stream); }
 int cudaStreamCreateWithPriority(void** stream, u32, int) { return cudaStreamCreate(stream); }

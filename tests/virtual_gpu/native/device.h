@@ -19,8 +19,8 @@ typedef float f32;
 typedef double f64;
 
 enum Status {
-  OK = 0, INVALID_VALUE = 1, OUT_OF_MEMORY = 2, INVALID_DEVICE = 101, INVALID_PTX = 218, NOT_FOUND = 500,
-  ILLEGAL_ADDRESS = 700, MISALIGNED_ADDRESS = 716, LAUNCH_FAILED = 719, NOT_SUPPORTED = 801
+  OK = 0, INVALID_VALUE = 1, OUT_OF_MEMORY = 2, DEVICES_UNAVAILABLE = 46, INVALID_DEVICE = 101, INVALID_PTX = 218,
+  NOT_FOUND = 500, ILLEGAL_ADDRESS = 700, MISALIGNED_ADDRESS = 716, LAUNCH_FAILED = 719, NOT_SUPPORTED = 801
 };
 struct Fault {
   Status status;
@@ -39,6 +39,10 @@ u8* device_bytes(const void* at, u64 size);
 enum Counter { LAUNCHES, SORTS, CUB_CALLS, MEMSETS, UPLOADS, DOWNLOADS, DEVICE_COPIES, WAITS, MALLOCS,
                UPLOADED_BYTES, DOWNLOADED_BYTES, PEAK_BYTES, DEVICE_NS, CUB_REDUCTIONS, COUNTERS };
 extern u64 counters[COUNTERS];
+
+// What the device gets wrong on purpose, in the order of FLAWS in virtual_gpu.py.
+enum Flaw { NO_FLAW, PARTS_OF_WARPS, BARRIERS };
+extern Flaw flaw;
 
 // Held while the device works. Counts the call, and the processor time that the emulation takes.
 struct Busy {

@@ -28,6 +28,7 @@ COUNTERS = [
     "device_ns",
     "cub_reductions",
 ]
+FLAWS = [None, "parts of warps", "barriers"]
 _INVALID_PTX, _NOT_SUPPORTED = 218, 801
 
 _library = ctypes.CDLL(os.environ["VGPU_LIBRARY"], ctypes.RTLD_GLOBAL)
@@ -63,6 +64,21 @@ def modules():
 def leave_free(size):
     """Makes the device so large that this many bytes are free."""
     _library.vgpu_leave_free(c_uint64(size))
+
+
+def contexts():
+    """The devices on which this process has a context."""
+    return {device for device in range(31) if _library.vgpu_contexts() >> device & 1}
+
+
+def set_architecture(number):
+    """The compute capability that the devices report from now on, such as 61."""
+    _library.vgpu_set_architecture(c_uint64(number))
+
+
+def set_flaw(flaw):
+    """Makes shuffles among a part of a warp do nothing, or barriers among some warps of a block; None mends both."""
+    _library.vgpu_set_flaw(FLAWS.index(flaw))
 
 
 def reset():

@@ -39,7 +39,9 @@ def ask_members(
     nodes, communities, members = nodes[wanted], communities[wanted], members.ravel()
     asked[:] = np.bincount(communities, minlength=len(asked))
     members[gathered(members, starts[:-1], asked)[1]] = nodes[np.argsort(communities)]
-    np.add.at(lengths, communities, np.minimum(graph.sizes[nodes], most_sampled) + (slots.labels[nodes] >= 0).sum(axis=1))
+    np.add.at(
+        lengths, communities, np.minimum(graph.sizes[nodes], most_sampled) + (slots.labels[nodes] >= 0).sum(axis=1)
+    )
 
 
 def propose_merges(

@@ -26,7 +26,12 @@ def _relayed(graph: Csr, counts: np.ndarray, middles: np.ndarray) -> tuple[np.nd
 def fill_ballots(count: int, labels: Any) -> None:
     """The other twins work the votes out afresh, and so show a ballot that a kernel has left stale."""
     nodes = np.arange(count)
-    columns = labels.of, labels.halves[labels.of], _votes(labels, nodes, labels.near), _votes(labels, nodes, labels.far) + 1
+    columns = (
+        labels.of,
+        labels.halves[labels.of],
+        _votes(labels, nodes, labels.near),
+        _votes(labels, nodes, labels.far) + 1,
+    )
     labels.ballots[:] = np.column_stack(columns).ravel()
 
 
