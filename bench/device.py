@@ -23,12 +23,14 @@ def count(files: list[str], method: str) -> list[list[Any]]:
         virtual.reset()
         start = time.perf_counter()
         cover = gpucd.detect(graph, method, backend="cuda")
-        counts = virtual.counters()
+        counts, launches = virtual.counters(), virtual.launches()
         rows.append(
             [
+                round(sum(launch.instructions for launch in launches) / graph.edges),
+                round(sum(launch.sectors for launch in launches) / graph.edges),
                 sum(counts[name] for name in ("launches", "memsets", "sorts", "cub_calls")),
                 counts["waits"],
-                sum(launch.longest_warp for launch in virtual.launches()) / 1e6,
+                sum(launch.longest_warp for launch in launches) / 1e6,
                 round(counts["peak_bytes"] / 1e6),
                 virtual.modules() - modules,
                 time.perf_counter() - start - counts["device_ns"] / 1e9,
@@ -45,6 +47,7 @@ def device() -> None:
         with tempfile.TemporaryDirectory() as cache:
             prefix = "env", f"CUPY_CACHE_DIR={cache}", _RUN
             if counts := apart(count, [edges, generated(1000).edges], method, prefix=prefix):
-                rows.append([method, *counts[0], counts[1][4]])
-    header = ["method", "launches", "waits", "critical path, M", "peak MB", "modules", "host seconds", "equals cpu"]
+                rows.append([method, *counts[0], counts[1][6]])
+    header = ["method", "instructions an edge", "sectors an edge", "launches", "waits", "critical path, M", "peak MB"]
+    header += ["modules", "host seconds", "equals cpu"]
     print_table(f"The cuda backend on {Path(edges).name}", [*header, "modules for a second graph"], rows)

@@ -16,6 +16,7 @@ _HEAVY = 8
 _WARP = 32
 _LANES = 1 << 19
 """Lanes of a launch: enough to fill the largest device twice. Each team strides over the rows."""
+_SURE_PARTS = 3
 _STEPS = 1 << 30
 """More work goes in several launches, so that none trips a display's watchdog or holds up Ctrl-C."""
 
@@ -60,8 +61,13 @@ def grids(flat: Flat, load: Load, budget: int) -> list[Grid]:
     sizes = [sum(share * room[0].dtype.itemsize for share, room in zip(g.shares, rooms, strict=True)) for g in planned]
     turns = [max(-(-longest // grid.width), 1) for (*_, longest), grid in zip(classes, planned, strict=True)]
 
+    # A length tells a row's work only roughly, so each class is sure of a part of the budget and of the lanes.
+    parts = _SURE_PARTS * len(planned)
+    least = [min(budget // max(size, 1), _LANES // g.width) // parts for g, size in zip(planned, sizes, strict=True)]
+
     def teams(most_turns: int) -> list[int]:
-        return [-(-grid.teams // max(most_turns // each, 1)) for grid, each in zip(planned, turns, strict=True)]
+        needed = (-(-grid.teams // max(most_turns // each, 1)) for grid, each in zip(planned, turns, strict=True))
+        return [min(max(pair), grid.teams) for grid, *pair in zip(planned, needed, least, strict=True)]
 
     def fits(most_turns: int) -> bool:
         counts = teams(most_turns)
