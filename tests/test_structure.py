@@ -61,6 +61,25 @@ def test_no_folder_is_crowded():
         assert sum(path.is_file() and path.suffix != ".so" for path in folder.iterdir()) <= 12, folder
 
 
+def branches(function):
+    """McCabe's measure, in which each `and` and `or` counts too."""
+    simple = ast.If, ast.IfExp, ast.For, ast.While, ast.ExceptHandler
+    return 1 + sum(
+        len(node.values) - 1
+        if isinstance(node, ast.BoolOp)
+        else 1 + len(node.ifs)
+        if isinstance(node, ast.comprehension)
+        else isinstance(node, simple)
+        for node in ast.walk(function)
+    )
+
+
+def test_no_function_that_reads_tables_is_a_thicket():
+    trees = [ast.parse(path.read_text()) for path in (PACKAGE / "io" / "networks" / "tables").glob("*.py")]
+    functions = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+    assert functions and {each.name: branches(each) for each in functions if branches(each) > 15} == {}
+
+
 def test_no_method_knows_a_backend():
     for path in (PACKAGE / "methods").rglob("*.py"):
         code = path.read_text()

@@ -16,6 +16,7 @@ from gpucd._version import __version__
 from gpucd.errors import InputError, OutputError
 from gpucd.io.atomic import PARTIAL, replacing
 from gpucd.io.results.write import WRITERS
+from gpucd.io.unpack import is_aside
 
 SUMMARY = "summary.csv"
 _STATE = ".gpucd"
@@ -39,7 +40,7 @@ def _key(path: str) -> str:
 
 
 def find_inputs(given: Iterable[str | os.PathLike[str]], output: Path) -> list[str]:
-    """Absolute paths, each once. Folders and patterns leave out hidden files and what a batch wrote into `output`."""
+    """Absolute paths, each once. Folders and patterns leave out hidden files, read-mes and a batch's own output."""
     output, found = output.expanduser().absolute(), []
     stems = _read_json(output / _STATE / "names.json").values()
     ours = {str(output / f"{stem}{ending}") for stem in stems for ending in WRITERS} | (
@@ -52,6 +53,7 @@ def find_inputs(given: Iterable[str | os.PathLike[str]], output: Path) -> list[s
             found.append(os.path.abspath(each))  # a missing file fails alone, in the summary
             continue
         matches = sorted(os.path.abspath(path) for path in glob.glob(each, recursive=True) if os.path.isfile(path))
+        matches = [path for path in matches if not is_aside(os.path.basename(path))]
         if not matches:
             raise InputError(f"{each}: no files are there")
         found += matches

@@ -37,6 +37,7 @@ def detect(
 ) -> None:
     """Find the communities of the network in FILE ('-' for standard input), or take a level of a saved .npz."""
     from gpucd import detection
+    from gpucd.io.networks.reading_line import reading_line
     from gpucd.io.results.load import is_result
 
     if scheduler and method != "pcma":
@@ -53,19 +54,22 @@ def detect(
         cover.save(output, all_nodes=all_nodes, attributes=attributes)
     if outputs:
         cover.seconds["write"] = time.perf_counter() - start
+    read = {} if cover.graph is None else {"input": reading_line(cover.graph)}
     if as_json:
-        shared.print_json(cover.summary())
+        shared.print_json(cover.summary() | read)
     else:
-        _describe(cover, outputs)
+        _describe(cover, outputs, read.get("input"))
 
 
-def _describe(cover: Any, outputs: tuple[str, ...]) -> None:
+def _describe(cover: Any, outputs: tuple[str, ...], read: str | None) -> None:
     summary = cover.summary()
     click.echo(
         f"{len(cover):,} {'community' if len(cover) == 1 else 'communities'} in {cover.nodes:,} nodes and "
         f"{cover.edges:,} edges ({cover.method} on {cover.backend}, {sum(cover.seconds.values()):.2f} s)\n"
         f"{summary['overlapping']:,} nodes are in several communities, and {summary['unassigned']:,} in none"
     )
+    if read:
+        click.echo(shared.printable(read))
     _list_levels(cover)
     if outputs:
         click.echo(shared.printable(f"wrote {', '.join(outputs)}"))

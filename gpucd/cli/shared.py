@@ -94,6 +94,9 @@ read_options = _together(
     click.option("--source", metavar="COLUMN", help="One end of each edge: a name, or a number from 0."),
     click.option("--target", metavar="COLUMN", help="The other end."),
     click.option("--weight", default="auto", metavar="COLUMN", help="The weights' column or attribute, or 'none'."),
+    click.option("--distance", metavar="COLUMN", help="In place of weights: a column in which small means close."),
+    click.option("--missing", metavar="TEXT", help="What stands for no node, such as NA; '' for only an empty cell."),
+    click.option("--split", metavar="CHARACTER", help="What parts the nodes in a cell that lists several, or 'none'."),
     click.option("--delimiter", metavar="CHARACTER", help="What separates columns; also 'tab' or 'space'."),
     click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
     click.option("--comments", metavar="CHARACTERS", help="What starts a comment line; '' for nothing."),
@@ -102,7 +105,7 @@ read_options = _together(
     click.option("--two-mode/--one-mode", default=None, help="Whether the two ends are different kinds of node."),
     click.option("--negative", default="refuse", metavar="refuse|drop", help="What to do with negative weights."),
     click.option("--repeats", metavar="once|count", help="Whether repeated edges add up to a weight."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook, or the variable of a .mat file."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook, or the network in a zip, folder or .mat."),
 )
 
 

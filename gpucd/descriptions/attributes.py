@@ -11,9 +11,10 @@ import numpy as np
 
 from gpucd.core.arrays import Csr
 from gpucd.core.labels import name_column
+from gpucd.descriptions.reals import reals_of
 from gpucd.errors import SettingError
-from gpucd.io.networks.tables.columns import plain_name
-from gpucd.io.values import MISSING
+from gpucd.io.networks.tables.names import plain_name
+from gpucd.io.values import is_missing
 from gpucd.results.memberships import Memberships
 
 _DRAWING = ("x", "y", "z", "r", "g", "b", "color", "colour", "shape", "size", "pos", "id", "index")
@@ -50,33 +51,18 @@ def testable(
     for name in chosen or [
         each for each in attributes if each in categories or (each != left_out and plain_name(each) not in _DRAWING)
     ]:
-        values = [
-            None if isinstance(each, str) and re.fullmatch(MISSING, each) else each
-            for each in attributes[name].tolist()
-        ]
-        reals = None if name in categories else _reals(values)
+        values = [None if _is_missing(each) else each for each in attributes[name].tolist()]
+        reals = None if name in categories else reals_of(name, values)
         if reals is not None and not _are_codes(name, reals[~np.isnan(reals)]):
             yield Numbers(name, reals)
         elif len((sets := _sets(name, values)).values) < max(sets.nodes.length, 1):
             yield sets
 
 
-def _reals(values: list[Any]) -> np.ndarray | None:
-    try:
-        reals = np.array([np.nan if each is None else _real(each) for each in values])
-    except (TypeError, ValueError, OverflowError):
-        return None
-    return np.where(np.isfinite(reals), reals, np.nan)
-
-
-def _real(value: Any) -> float:
+def _is_missing(value: Any) -> bool:
     if isinstance(value, str):
-        if re.match(r"0\d", value):  # a postal code, say
-            raise ValueError
-        return float(value.replace(",", "."))
-    if isinstance(value, bool | np.bool_) or not (isinstance(value, numbers.Real) or hasattr(value, "as_tuple")):
-        raise TypeError
-    return float(value)
+        return is_missing(value) or value in ("nan", "NaN", "<NA>")
+    return type(value).__name__ in ("NAType", "NaTType") or (isinstance(value, float | np.floating) and value != value)
 
 
 def _are_codes(name: str, known: np.ndarray) -> bool:

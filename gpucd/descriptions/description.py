@@ -40,7 +40,8 @@ class Description(list[dict[str, Any]]):
 
     Of a category or tag, `count` of the community's `known` members have the `value`, as have `total` of the
     `population`; `share` is the first ratio, and `fold` that over the second. Of a number, `value` is "high" or "low",
-    `mean` is the members', and `effect` is Cohen's d against the other nodes.
+    `mean` is the members', and `effect` is Cohen's d against the other nodes: of the ranks, if outliers would give
+    it the wrong sign.
     """
 
     titles: list[str]
@@ -124,10 +125,10 @@ def described(
         results.append(
             enrichment.of_sets(members, each) if isinstance(each, Sets) else enrichment.of_numbers(members, each)
         )
-    p_values = np.concatenate([np.zeros(0), *(each.columns["p_value"] for each in results)])
+    p_values = np.concatenate([np.zeros(0), *(each.cautious for each in results)])
     q_values = enrichment.q_values(p_values, sum(each.tests for each in results))
     description, sizes, start = Description(), members.sizes[: len(central)].tolist(), 0
-    for name, (columns, _) in zip(names, results, strict=True):
+    for name, (columns, *_) in zip(names, results, strict=True):
         own, start = q_values[start:][: len(columns["community"])], start + len(columns["community"])
         passed = (own <= fdr) & (columns["community"] < len(central))
         listed = {key: values[passed].tolist() for key, values in (columns | {"q_value": own}).items()}

@@ -10,8 +10,8 @@ from gpucd.core.arrays import Csr
 from gpucd.descriptions.attributes import Numbers, Sets
 from gpucd.scores.sparse import ones
 
-_HEAVY_TIES = 0.1
-"""Where this share of the nodes has one value, a small community's ranks are far from normal."""
+_TILTS = np.sinh(np.linspace(-8, 8, 801))
+_BINS = 512
 
 
 class Tested(NamedTuple):
@@ -19,6 +19,8 @@ class Tested(NamedTuple):
 
     columns: dict[str, Any]
     tests: int
+    cautious: np.ndarray
+    """The p-values from which the false discovery rate is worked out."""
 
 
 def _tail(count: np.ndarray, population: int, marked: np.ndarray, drawn: np.ndarray) -> np.ndarray:
@@ -35,7 +37,7 @@ def of_sets(members: Csr, sets: Sets) -> Tested:
     )
     communities, values, counts = (each[shared.data > 1] for each in (shared.row, shared.col, shared.data))
     marked, drawn = sets.nodes.sizes[values], drawn[communities]
-    columns = {
+    columns: dict[str, Any] = {
         "community": communities,
         "value": np.fromiter(sets.values, object, len(sets.values))[values],
         "count": counts,
@@ -46,11 +48,14 @@ def of_sets(members: Csr, sets: Sets) -> Tested:
         "fold": counts / drawn / (marked / max(population, 1)),
         "p_value": _tail(counts, population, marked, drawn) if len(counts) else np.zeros(0),
     }
-    return Tested(columns, members.rows * len(sets.values))
+    return Tested(columns, members.rows * len(sets.values), columns["p_value"])
 
 
 def of_numbers(members: Csr, numbers: Numbers) -> Tested:
-    """Mann and Whitney's test of the members against the other nodes, and Cohen's d."""
+    """Mann and Whitney's test of the members against the other nodes, and Cohen's d.
+
+    Where a few outliers pull the mean against the ranks, d is that of the ranks.
+    """
     known = ~np.isnan(numbers.values)
     held, values, population = (
         ones(members, len(known)).astype(np.float64)[:, known],
@@ -60,39 +65,53 @@ def of_numbers(members: Csr, numbers: Numbers) -> Tested:
     drawn = np.rint(held @ np.ones(population))
     communities = np.flatnonzero((drawn > 1) & (drawn < population - 1))
     held, drawn, others = held[communities], drawn[communities], population - drawn[communities]
-    levels, ties = np.unique(values, return_counts=True)
-    excess = held @ scipy.stats.rankdata(values) - drawn * (population + 1) / 2
+    ranks, ties = scipy.stats.rankdata(values), np.unique(values, return_counts=True)[1]
+    excess = held @ ranks - drawn * (population + 1) / 2
     spread = population + 1 - (ties.astype(np.float64) ** 3 - ties).sum() / max(population * (population - 1), 1)
     p_values = np.minimum(2 * scipy.special.ndtr(-(abs(excess) - 0.5) / np.sqrt(drawn * others * spread / 12)), 1)
-    if ties.max() > max(_HEAVY_TIES * population, 1) and len(drawn):
-        # Then an exact test must agree: of how many members lie on that side of the commonest value.
-        sides = [side * (values - levels[ties.argmax()]) for side in (1, -1)]
-        tails = [
-            np.minimum(
-                *(
-                    _tail(np.rint(held @ mask), population, mask.sum(), drawn)
-                    for mask in ((side > 0) * 1.0, (side >= 0) * 1.0)
-                )
-            )
-            for side in sides
-        ]
-        p_values = np.maximum(p_values, np.minimum(4 * np.where(excess > 0, *tails), 1))
-
     scale = max(float(abs(values).max()), 1e-300)
-    centred = values / scale - (mean := (values / scale).mean())
-    own = held @ centred / drawn
-    gap = own * population / others
-    within = np.maximum((centred**2).sum() - gap**2 * drawn * others / population, 1e-30) / (population - 2)
+    effects, of_ranks = _cohens_d(held, drawn, values / scale), _cohens_d(held, drawn, ranks)
     columns = {
         "community": communities,
         "value": np.where(excess > 0, "high", "low").astype(object),
         "known": drawn.astype(np.int64),
         "population": np.full(len(drawn), population),
-        "mean": (own + mean) * scale,
-        "effect": gap / np.sqrt(within),
+        "mean": held @ (values / scale) / drawn * scale,
+        "effect": np.where(effects * excess > 0, effects, of_ranks),
         "p_value": p_values,
     }
-    return Tested(columns, len(communities))
+    return Tested(columns, len(communities), np.maximum(p_values, _skewed_p_values(ties, excess, drawn)))
+
+
+def _cohens_d(held: Any, drawn: np.ndarray, values: np.ndarray) -> np.ndarray:
+    centred, population = values - values.mean(), len(values)
+    gap = held @ centred / drawn * population / (population - drawn)
+    within = (centred**2).sum() - gap**2 * drawn * (population - drawn) / population
+    return gap / np.sqrt(np.maximum(within, 1e-30) / (population - 2))
+
+
+def _skewed_p_values(ties: np.ndarray, excess: np.ndarray, drawn: np.ndarray) -> np.ndarray:
+    """By a saddlepoint approximation of the sum of ranks. `ties` counts the nodes with each value, in their order.
+
+    Where many nodes share a value the ranks are skewed, and a small community's sum is far out much more often than the
+    normal distribution has it.
+    """
+    population = int(ties.sum())
+    if len(ties) < 2:
+        return np.ones(len(drawn))
+    ranks = (np.cumsum(ties) - ties / 2) / population - 0.5
+    bins = np.unique(np.floor(ranks * _BINS), return_inverse=True)[1]
+    shares = np.bincount(bins, ties) / population
+    levels = np.bincount(bins, ties * ranks) / population / shares
+    tilted = np.outer(_TILTS, levels) + np.log(shares)
+    cumulants = scipy.special.logsumexp(tilted, axis=1)
+    means = np.exp(tilted - cumulants[:, None]) @ levels
+    deviates = np.sqrt(np.maximum(2 * (_TILTS * means - cumulants), 0))
+    # The smaller of the members and the others counts as the draw. Half of the largest step corrects for continuity.
+    smaller, sign = np.minimum(drawn, population - drawn), np.sign(excess * (population - 2 * drawn + 0.5))
+    mean = sign * np.maximum(abs(excess) / population - np.diff(ranks).max() / 2, 0) / smaller
+    deviate = np.interp(mean, np.maximum.accumulate(means), deviates) * np.sqrt(smaller / (1 - smaller / population))
+    return 2 * scipy.special.ndtr(-deviate)
 
 
 def q_values(p_values: np.ndarray, tests: int) -> np.ndarray:

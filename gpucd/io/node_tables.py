@@ -8,17 +8,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gpucd.errors import InputError
+from gpucd.errors import InputError, warn
 from gpucd.io.binary import binary_format
+from gpucd.io.columnar import parquet_table
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.networks.sniffing import text_format
-from gpucd.io.networks.tables.columns import plain_name
-from gpucd.io.networks.tables.frames import parquet_table
-from gpucd.io.networks.tables.layout import sample_of
-from gpucd.io.networks.tables.workbooks import sheet_text
+from gpucd.io.networks.tables.dialects import head_of, split_lines, usual_width
+from gpucd.io.networks.tables.names import plain_name
 from gpucd.io.rows import Rows, split_rows
 from gpucd.io.text import Text, check_line_lengths, decode
 from gpucd.io.unpack import Source
+from gpucd.io.values import is_number
+from gpucd.io.workbooks import sheets_of
 
 ID_NAMES = ("node", "nodeid", "id", "vertex", "name", "label", "member", "gene", "protein", "user")
 Columns = dict[str, np.ndarray]
@@ -60,7 +61,11 @@ def mapping_columns(mapping: Mapping[Any, Any]) -> Columns:
 
 def text_of(source: Source, encoding: str | None = None) -> Text:
     if binary_format(source) == "workbook":
-        return sheet_text(source, None, "node|vert|attrib|member|communit")
+        sheets = sheets_of(source)
+        fitting = [name for name in sheets if re.search("(?i)node|vert|attrib|member|communit|element", name)]
+        if len(chosen := fitting or list(sheets)) > 1:
+            warn(f"{source.name}: the sheet {chosen[0]!r} was read, of {list(sheets)}")
+        return sheets[chosen[0]]()
     if (kind := binary_format(source)) is not None:
         raise InputError(f"{source.name}: a table of nodes cannot be read from a {kind} file")
     check_line_lengths(text := decode(source, encoding))
@@ -69,7 +74,7 @@ def text_of(source: Source, encoding: str | None = None) -> Text:
 
 def table_rows(text: Text) -> Rows:
     """The rows of a delimited file however it was saved, without comments, or a title above them."""
-    sample = sample_of(text, ReadOptions(), "rows")
+    sample = head_of(text, ReadOptions(), "rows")
     rows, widths = sample.rows, [sum(map(bool, fields)) for _, fields in sample.rows]
     first, usual = 0, max(set(widths), key=widths.count)
     while first < min(len(rows) - 2, 5) and not all(re.fullmatch(r"[-+\d.]*", each) for each in rows[first][1]):
@@ -108,9 +113,22 @@ def file_columns(source: Source) -> Columns:
         raise InputError(
             f"{source.name}: this is {format.upper()}, not a table; a network's attributes come by --graph"
         )
-    if re.match(rb"#[^\s#][^\n]*[\t,;][^\n]*\n[^#]", text.data):  # a header behind a comment's mark
-        text.data = text.data[1:]
+    _uncomment_header(text)
     return row_columns(table_rows(text))
+
+
+def _uncomment_header(text: Text) -> None:
+    """The last comment above the rows is their header if it has as many fields, and the first row is like the rest."""
+    if not (comments := re.match(rb"((?:[#%].*\n)*)[#%]+[ \t]*(\S.*\n)(?=[^#%\n])", text.data[: 1 << 16])):
+        return
+    head = head_of(text, ReadOptions(), "rows")
+    names, first = split_lines(text, [comments[2].decode(errors="ignore")], head.delimiter, ""), head.rows[0][1]
+    if not names or len(names[0][1]) != usual_width(head.rows) or plain_name(first[0]) in ("", *ID_NAMES):
+        return
+    columns = zip(first, *(fields for _, fields in head.rows[1:] if len(fields) == len(first)), strict=True)
+    headed = any(all(map(is_number, below)) > is_number(own) for own, *below in columns if below)
+    if not headed and (head.delimiter != " " or any(plain_name(name) in ("index", *ID_NAMES) for name in names[0][1])):
+        text.data = comments[1] + comments[2] + text.data[comments.end() :]
 
 
 def named(columns: Columns, names: tuple[str, ...]) -> list[str]:

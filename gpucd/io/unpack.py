@@ -1,14 +1,18 @@
 """The bytes of a file or stream, unpacked whole: a cut-off archive is an error, never a shorter file."""
 
 import bz2
+import functools
 import gzip
 import io
 import lzma
 import os
+import re
 import sys
 import zipfile
 import zlib
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import IO, Any
 
 from gpucd.core import limits
@@ -22,6 +26,9 @@ _ZIPPED = {
     "Project_xml": "a Gephi project; export the graph as GEXF",
     "cytables.xml": "a Cytoscape session; export the network as GraphML or JSON",
 }
+_ASIDE = re.compile(
+    r"(?:^|/)(?:\.[^./]|_[A-Za-z_]*(?:/|$)|(?i:read_?me|licen[cs]e)[^/]*$)|\.(?i:md|rst|pdf|crc|bib|png|jpe?g)$"
+)
 _MEMORY_PER_BYTE = 4
 """The text, its columns and the graph are all held for a moment."""
 
@@ -34,36 +41,56 @@ class Source:
     """Its name's ending in lower case, less that of the archive."""
     data: bytes
     compression: str | None = None
+    members: dict[str, Callable[[], "Source"]] = field(default_factory=dict)
+    """In place of `data`: what opens each file of a folder, or of a zip archive that has several."""
 
 
 def is_file(source: Any) -> bool:
     return isinstance(source, str | os.PathLike | io.IOBase)
 
 
-def open_source(source: Any) -> Source:
-    """Read a path, "-" for standard input, or an open file."""
+def is_aside(path: str) -> bool:
+    """Whether a file in a folder or an archive is hidden, a program's leftover or a text about the others."""
+    return bool(_ASIDE.search(path.replace(os.sep, "/")))
+
+
+def open_source(source: Any, several: bool = False) -> Source:
+    """Read a path, "-" for standard input, or an open file. `several` allows a folder, or an archive of files."""
     if isinstance(source, io.IOBase):
         name, data = str(getattr(source, "name", "the stream")), source.read()
     elif source == "-":
         name, data = "standard input", sys.stdin.buffer.read()
     else:
         name = os.fsdecode(source)
+        if several and (folder := Path(os.path.expanduser(name))).is_dir():
+            paths = {str(path.relative_to(folder)): path for path in folder.rglob("*") if path.is_file()}
+            members = {each: functools.partial(open_source, path) for each, path in paths.items() if not is_aside(each)}
+            return Source(name, "", b"", "folder", dict(members))
         try:
             with open(os.path.expanduser(name), "rb") as file:
                 _check_room(name, os.fstat(file.fileno()).st_size)
                 data = file.read()
         except (OSError, ValueError) as error:
             raise InputError(f"{name}: {(getattr(error, 'strerror', None) or str(error)).lower()}") from None
-    data = data.encode() if isinstance(data, str) else data
+    return _unpacked(name, data.encode() if isinstance(data, str) else data, several)
+
+
+def _unpacked(name: str, data: bytes, several: bool = False) -> Source:
     inner, packed = name.lower(), len(data)
     layers: list[str] = []
     while kind := _compression(data):
         if len(layers) == 3:
             raise InputError(f"{name}: archives are nested more than three deep; unpack it first")
-        unpacked = _unpack(name, kind, data, packed)
-        if unpacked is None:
+        files = _files(name, data, packed) if kind == "zip" else [""]
+        if files is None:
             break
-        member, data = unpacked
+        if len(files) != 1:
+            if not several or not files:
+                raise InputError(
+                    f"{name}: the zip archive holds {len(files)} files; unpack it and name the one to read"
+                )
+            return Source(name, "", b"", kind, {each: functools.partial(_member, name, data, each) for each in files})
+        member, data = files[0], _unpack(name, kind, data, packed, files[0])
         inner = member.lower() or inner.removesuffix({"gzip": ".gz"}.get(kind, f".{kind}"))
         layers.append(kind)
     return Source(name, os.path.splitext(inner)[1], data, "+".join(layers) or None)
@@ -76,19 +103,17 @@ def _compression(data: bytes) -> str | None:
     return next((kind for mark, kind in marks.items() if data.startswith(mark)), None)
 
 
-def _unpack(name: str, kind: str, data: bytes, packed: int) -> tuple[str, bytes] | None:
-    """The member's name and content, or None for a .npz or a workbook, which their own readers open."""
+def _member(name: str, archive: bytes, member: str) -> Source:
+    return _unpacked(f"{name}/{member}", _unpack(name, "zip", archive, len(archive), member))
+
+
+def _unpack(name: str, kind: str, data: bytes, packed: int, member: str) -> bytes:
     pieces: list[bytes] = []
     raw = io.BytesIO(data)
     try:
-        member = ""
         stream: IO[bytes] | io.BufferedIOBase
         if kind == "zip":
-            archive = zipfile.ZipFile(raw)
-            check_unpacked(name, sum(each.file_size for each in archive.infolist()), packed)
-            if (only := _only_member(name, archive)) is None:
-                return None
-            member, stream = only, archive.open(only)
+            stream = zipfile.ZipFile(raw).open(member)  # noqa: SIM115
         else:
             stream = {"gzip": gzip, "bz2": bz2, "xz": lzma}[kind].open(raw)
         size = 0
@@ -103,10 +128,16 @@ def _unpack(name: str, kind: str, data: bytes, packed: int) -> tuple[str, bytes]
         line = 1 + sum(piece.count(b"\n") for piece in pieces)
         cause = "it ends too soon" if isinstance(error, EOFError) else error
         raise InputError(f"{name}, line {line}: the {kind} archive is cut off or damaged ({cause})") from None
-    return member, b"".join(pieces)
+    return b"".join(pieces)
 
 
-def _only_member(name: str, archive: zipfile.ZipFile) -> str | None:
+def _files(name: str, data: bytes, packed: int) -> list[str] | None:
+    """Those of a zip archive; or None for a .npz or a workbook, which their own readers open."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except ARCHIVE_ERRORS as error:
+        raise InputError(f"{name}, line 1: the zip archive is cut off or damaged ({error})") from None
+    check_unpacked(name, sum(each.file_size for each in archive.infolist()), packed)
     listed = archive.namelist()
     if listed and all(member.endswith(".npy") for member in listed):
         return None
@@ -115,12 +146,8 @@ def _only_member(name: str, archive: zipfile.ZipFile) -> str | None:
     for mark, what in _ZIPPED.items():
         if any(member.endswith(mark) for member in listed):
             raise InputError(f"{name}: this is {what}")
-    # Folders, the Finder's leftovers and a read-me do not count.
     files = [each for each in listed if not each.endswith(("/", ".DS_Store")) and not each.startswith("__MACOSX/")]
-    files = [each for each in files if not os.path.basename(each).lower().startswith("readme")] or files
-    if len(files) != 1:
-        raise InputError(f"{name}: the zip archive holds {len(files)} files; unpack it and name the one to read")
-    return files[0]
+    return [each for each in files if not is_aside(each)] or files
 
 
 def check_unpacked(name: str, size: int, packed: int) -> None:

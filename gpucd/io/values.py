@@ -1,5 +1,6 @@
 """Turns Arrow columns of text into numbers, with an error that names the line of a bad one."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -15,9 +16,18 @@ Locate = Callable[[int], str]
 
 MISSING = r"|-|\.|\?|NA|N/A|n/a|na|#N/A|null|NULL|None|none"
 """What stands for no value."""
+_NUMBER = re.compile(r"[-+−]?(?:[.,]?\d[\d.,'\xa0\u202f ]*(?:[eE][-+]?\d+)?|inf|infinity|nan)", re.IGNORECASE)
 _WHOLE = r"^-?(?:0|[1-9]\d{0,14})(?:\.0+)?$|^-?\d(?:\.\d+)?[eE]\+?[01]\d$"
 _POWERS = 10 ** np.arange(1, 19)
 _GROUPED = {",": r"^\d{1,3}(,\d{3})+(\.\d*)?$", ".": r"^\d{1,3}(\.\d{3})+(,\d*)?$"}
+
+
+is_missing = frozenset(MISSING.replace("\\", "").split("|")).__contains__
+
+
+def is_number(field: str) -> bool:
+    """As any locale writes one."""
+    return bool(_NUMBER.fullmatch(field)) and not re.search(r"\d \d{1,2}\b|\d \d{4}|\d\.\d\d?\.\d", field)
 
 
 def mask(condition: Any) -> np.ndarray:

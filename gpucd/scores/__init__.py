@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gpucd.errors import SettingError, TooLargeError, warn
+from gpucd.errors import InputError, SettingError, TooLargeError, warn
 from gpucd.graph import Graph
 from gpucd.io.networks.read import read
 from gpucd.io.results.truths import BY_PLACE
@@ -157,6 +157,8 @@ def score(found: Any, truth: Any = None, graph: Any = None, *, nodes: Nodes = No
     graph = None if graph is None else read(graph)
     if truth is not None:
         found, truth = _both(found, truth, graph)
+        if len(found) and not len(truth):
+            raise InputError("the truth holds no community, so there is nothing to compare with; is its file empty?")
         comparison = _compare(found, truth, graph.labels if nodes is None and graph is not None else nodes)
         for name, function in (_AGAINST_TRUTH | (_FOR_PARTITIONS if comparison.are_partitions() else {})).items():
             try:

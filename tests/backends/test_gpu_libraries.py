@@ -228,3 +228,8 @@ def test_a_cugraph_graph_with_several_id_columns_is_refused(cudf):
     columns = {"d0": [1], "d1": [2], "s0": [1], "s1": [3]}
     with pytest.raises(gpucd.InputError, match="several columns"):
         gpucd.read(cugraph_of(cudf, columns, [], source_columns=["s0", "s1"], destination_columns=["d0", "d1"]))
+
+
+def test_a_square_cudf_frame_is_a_matrix(cudf):
+    matrix = nx.to_pandas_adjacency(nx.barbell_graph(4, 0))
+    assert (gpucd.read(cudf.DataFrame(matrix)).to_scipy() != gpucd.read(matrix).to_scipy()).nnz == 0

@@ -138,3 +138,51 @@ def test_misuse_gets_a_clear_error():
         gpucd.describe(GROUPS, pd.DataFrame({"id": ["a", "b"], "town": TOWNS[:2]}, ["x", "y"]))
     with pytest.raises(gpucd.GpucdError, match="colour"):
         gpucd.describe(GROUPS, people(0), attributes=["colour"])
+
+
+def zero_heavy(draw, share):
+    return np.where(draw.random(200) < share, 0, draw.lognormal(0, 1, 200).round(1) + 0.1)
+
+
+@pytest.mark.parametrize("share", [0.1, 0.3, 0.6])
+@pytest.mark.parametrize("change", ["larger", "more often"])
+def test_tied_numbers_agree_with_scipy(share, change):
+    values = zero_heavy(draw := np.random.default_rng(5), share)
+    values[:40] = values[:40] * 300 if change == "larger" else 2 + draw.random(40)
+    expected = scipy.stats.mannwhitneyu(values[:40], values[40:]).pvalue
+    rows = gpucd.describe(GROUPS, pd.DataFrame({"id": range(200), "spend": values}))
+    rows = [row for row in rows if row["community"] == 0]
+    assert [row["p_value"] for row in rows] == [pytest.approx(expected, rel=1e-6, abs=0)] * int(expected < 1e-3)
+
+
+@pytest.mark.parametrize(("share", "size"), [(0.97, 2), (0.9, 4), (0.7, 5), (0.3, 20)])
+def test_shuffled_numbers_with_many_zeros_seldom_mark_anything(share, size):
+    groups, runs = np.arange(200).reshape(-1, size).tolist(), 300
+    tables = ({"id": range(200), "spend": zero_heavy(np.random.default_rng(seed), share)} for seed in range(runs))
+    assert sum(bool(gpucd.describe(groups, table)) for table in tables) <= 0.05 * runs
+
+
+def test_an_outlier_does_not_turn_the_effect_against_the_title():
+    values = np.random.default_rng(0).normal(50, 5, 200) - 20 * (np.arange(200) < 40)
+    values[0] = 1e6
+    row = gpucd.describe(GROUPS, pd.DataFrame({"id": range(200), "pay": values}))[0]
+    assert (row["community"], row["title"]) == (0, "low pay") and row["effect"] < -1
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        "{:,.0f}".format,
+        "{:,.1f}".format,
+        "${:,.2f}".format,
+        lambda pay: f"{pay:_.2f}".replace(".", ",").replace("_", "."),
+        lambda pay: f"{pay:_.0f}".replace("_", " "),
+        lambda pay: "#DIV/0!" if int(pay) % 50 == 0 else str(pay),
+    ],
+)
+def test_numbers_as_spreadsheets_write_them(spell, tmp_path):
+    pay = np.random.default_rng(0).uniform(600, 990, 200) + 4400 * (np.arange(200) < 40)
+    table = pd.DataFrame({"id": range(200), "town": "Faro", "pay": list(map(spell, pay))})
+    (path := tmp_path / "people.csv").write_text("# " + table.to_csv(index=False))
+    row = gpucd.describe(GROUPS, path)[0]
+    assert row["title"] == "high pay" and row["mean"] == pytest.approx(pay[:40].mean(), rel=0.01)

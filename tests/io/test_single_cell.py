@@ -33,3 +33,17 @@ def test_cells_without_neighbours_get_advice(cells):
     del cells.obsp["connectivities"]
     with pytest.raises(gpucd.InputError, match="neighbors"):
         gpucd.detect(cells)
+
+
+def test_cells_without_a_value_give_no_title_and_hide_no_number(cells):
+    cells.obs["type"] = cells.obs["type"].cat.remove_categories("monocyte")
+    cells.obs["genes"] = pd.array([None, *range(101, 124), *range(900, 912)], "Int64")
+    cover = gpucd.detect(cells)
+    assert "high genes" in (titles := gpucd.describe(cover).titles) and not any("nan" in title for title in titles)
+
+
+def test_the_weights_may_come_from_another_graph_of_the_cells(cells):
+    cells.obsp["distances"] = cells.obsp["connectivities"] * 4
+    with pytest.warns(gpucd.GpucdWarning, match="--distance distances"):
+        assert set(gpucd.read(cells, weight="distances").weights) == {4}
+    assert gpucd.read(cells, distance="distances").info["distances"]

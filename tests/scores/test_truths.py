@@ -122,3 +122,9 @@ def test_the_command_takes_a_column_of_a_table_or_of_the_graph(command, tmp_path
     assert "--column" in command("score", found, "--truth", table)[2]
     for source in (["--truth", table], ["--graph", gml]):
         assert '"onmi": 1.0' in command("score", found, *source, "--column", "town", "--json")[1]
+
+
+def test_an_empty_truth_is_an_error_and_not_a_score_of_zero(tmp_path):
+    (path := tmp_path / "truth.txt").write_text("# node class\n")
+    with pytest.raises(gpucd.InputError, match="no community"):
+        gpucd.score([{1, 2, 3}], path)

@@ -13,7 +13,7 @@ def on_device(values):
 
 class Series:
     def __init__(self, series):
-        self.series, self.null_count = series, int(series.isna().sum())
+        self.series, self.dtype, self.null_count = series, series.dtype, int(series.isna().sum())
 
     def to_cupy(self):
         if self.null_count:

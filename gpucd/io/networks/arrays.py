@@ -1,4 +1,4 @@
-"""Reads the files of NumPy, SciPy and MATLAB."""
+"""Reads the files of NumPy, SciPy, Arrow and MATLAB."""
 
 import io
 import subprocess
@@ -12,9 +12,10 @@ import numpy as np
 from gpucd.core import limits
 from gpucd.errors import InputError, brief
 from gpucd.graph import Graph
+from gpucd.io.columnar import feather_table, parquet_table
 from gpucd.io.networks.objects import from_matrix
 from gpucd.io.networks.options import ReadOptions
-from gpucd.io.networks.tables.frames import from_array
+from gpucd.io.networks.tables.frames import from_array, from_arrow
 from gpucd.io.npz import read_array, read_arrays
 from gpucd.io.unpack import Source
 
@@ -52,14 +53,22 @@ def read_npy(source: Source, options: ReadOptions, info: dict[str, Any]) -> Grap
     return from_array(read_array(source), options, info)
 
 
+def read_parquet(source: Source, options: ReadOptions, info: dict[str, Any]) -> Graph:
+    return from_arrow(parquet_table(source), options, info)
+
+
+def read_feather(source: Source, options: ReadOptions, info: dict[str, Any]) -> Graph:
+    return from_arrow(feather_table(source), options, info)
+
+
 def read_mat(source: Source, options: ReadOptions, info: dict[str, Any]) -> Graph:
     import scipy.io
 
     # Damage can crash SciPy's reader. Compressed variables have a checksum, and others get a trial in a process apart.
     if source.data[128:132] != _COMPRESSED:
         trial = subprocess.run([sys.executable, "-P", "-c", _TRIAL], input=source.data, capture_output=True)
-        if trial.returncode not in (0, 1):
-            raise InputError(f"{source.name}: the MATLAB file is damaged")
+        if trial.returncode:  # what raised an error there may still crash here
+            raise InputError(f"{source.name}: the MATLAB file is cut off or damaged")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

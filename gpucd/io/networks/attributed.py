@@ -11,7 +11,7 @@ from gpucd.graph import Graph
 from gpucd.io.networks.building import built, with_attributes
 from gpucd.io.networks.numbering import number_declared, typed_labels
 from gpucd.io.networks.options import ReadOptions
-from gpucd.io.networks.tables.columns import WEIGHT_NAMES, plain_name
+from gpucd.io.networks.tables.names import WEIGHT_NAMES, plain_name
 from gpucd.io.text import Text, shown
 
 

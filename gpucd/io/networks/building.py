@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.core.arrays import Array, as_float64, distinct, namespace, pair_keys, to_host, total
+from gpucd.core.arrays import Array, as_float64, distinct, namespace, pair_keys, run_starts, to_host, total
 from gpucd.core.labels import LabelIndex, label_array
-from gpucd.errors import warn
+from gpucd.errors import InputError, warn
 from gpucd.graph import Graph, build_graph
 from gpucd.io.networks.numbering import Numbered, number_declared
 from gpucd.io.networks.options import ReadOptions
 
+_CLOSEST = 1000
+"""The most times that a distance is taken to be shorter than the median, so that no one edge outweighs all others."""
 _MANY_REPEATS = 0.2
 """Of the rows. Fewer are the slips of a list of edges, and more the sign of a log."""
 
@@ -24,6 +26,8 @@ def built(
     locate: Callable[[int], str] = lambda row: "",
 ) -> Graph:
     (labels, sources, targets), xp, negative = edges, namespace(edges.sources), 0
+    if options.distance is not None:
+        weights, info = _from_distances(edges, weights, info, options, locate), info | {"distances": True}
     if weights is not None and options.negative == "drop":
         weights = as_float64(weights)
         negative, weights = total(weights < 0), xp.where(weights < 0, 0, weights)
@@ -40,6 +44,25 @@ def built(
     return graph
 
 
+def _from_distances(
+    edges: Numbered, distances: Array | None, info: dict[str, Any], options: ReadOptions, locate: Callable[[int], str]
+) -> Array:
+    """The median distance over each edge's own. Of an edge's repeats only the shortest counts, unless all are to."""
+    if distances is None:
+        raise InputError(f"{info.get('file', 'the input')}: --distance found no numbers; name their column")
+    distances, sources, targets = to_host(as_float64(distances)), to_host(edges.sources), to_host(edges.targets)
+    if (bad := np.isnan(distances) | ((distances < 0) & (options.negative != "drop"))).any():
+        row = int(bad.argmax())
+        raise InputError(f"{locate(row)}a distance must be a number and not negative, but is {distances[row]}")
+    usual = distances[(distances > 0) & np.isfinite(distances) & (sources != targets)]
+    median, least = (float(np.median(usual)), usual.min()) if len(usual) else (1.0, 1.0)
+    weights = np.where(distances < 0, -1, median / np.maximum(distances, max(least, median / _CLOSEST)))
+    if options.repeats != "count":
+        order = np.lexsort((-weights, keys := pair_keys(sources, targets)))
+        weights[order[~run_starts(keys[order])]] = 0
+    return namespace(edges.sources).asarray(weights)
+
+
 def _doubt_repeats(graph: Graph, edges: Numbered, repeats: int) -> None:
     """An edge that is listed once in each direction is no repeat."""
     rows = len(edges.sources)
@@ -53,12 +76,14 @@ def _doubt_repeats(graph: Graph, edges: Numbered, repeats: int) -> None:
         )
 
 
-def sides_apart(edges: Numbered, names: Sequence[Any], order: str) -> Numbered:
+def sides_apart(edges: Numbered, names: Sequence[Any] | None, order: str) -> Numbered:
     """Sources and targets as two kinds of node. Where a label is of both, each label gets its side's name in front."""
     sources, targets = to_host(edges.sources), to_host(edges.targets)
     first, second = distinct(sources), distinct(targets)
     sides = edges.labels[first].tolist(), edges.labels[second].tolist()
-    return two_sides(*sides, np.searchsorted(first, sources), np.searchsorted(second, targets), names, order)
+    return two_sides(
+        *sides, np.searchsorted(first, sources), np.searchsorted(second, targets), names or ("left", "right"), order
+    )
 
 
 def two_sides(

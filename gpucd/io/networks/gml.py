@@ -2,6 +2,7 @@
 
 import html
 import re
+from typing import Any
 
 from gpucd.core import limits
 from gpucd.errors import TooLargeError
@@ -19,7 +20,7 @@ def read_gml(text: Text, options: ReadOptions) -> Graph:
     """The file's first graph."""
     content, listing = text.data.decode(), Listing(text, options)
     place, line = 0, 1
-    lists: list[tuple[str, int, dict[str, str]]] = []
+    lists: list[tuple[str, int, dict[str, Any]]] = []
     while (entry := _ENTRY.match(content, place)) and entry[6] is None:
         line, place = line + content.count("\n", place, entry.end()), entry.end()
         closes, key, opens, quoted, bare = entry.groups()[:5]
@@ -29,8 +30,12 @@ def read_gml(text: Text, options: ReadOptions) -> Graph:
             lists.append((key.lower(), line, {}))
         elif not closes:
             if lists:
-                value = bare if quoted is None else _ENTITY.sub(lambda found: html.unescape(found[0]), quoted)
-                lists[-1][2][key] = value
+                value: Any = bare if quoted is None else _ENTITY.sub(lambda found: html.unescape(found[0]), quoted)
+                values = lists[-1][2]
+                if key in values and lists[-1][0] == "node" and key not in ("id", "label", "name"):  # a list
+                    before = values[key] if isinstance(values[key], tuple) else (values[key],)
+                    value = tuple(each for each in (*before, value) if each != "_networkx_list_start")
+                values[key] = value
         elif not lists:
             raise text.error(line, "a ']' closes nothing")
         else:

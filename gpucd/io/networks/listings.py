@@ -21,7 +21,7 @@ def read_gdf(text: Text, options: ReadOptions) -> Graph:
         if header := re.match(r'"?(node|edge)def>(.*)', line, re.IGNORECASE):
             kind, delimiter = header[1].lower(), next((each for each in ",;\t" if each in line), ",")
             names = [(each.strip(' "').split() or [""])[0] for each in header[2].split(delimiter)]
-        elif kind and not line.startswith("#"):
+        elif kind and not re.match(r"#(?:[\s#]|$)", line):  # a label may be a hashtag
             quote = "'" if re.search(f"(?:^|{delimiter}) *'", line) else '"'
             try:
                 fields = next(

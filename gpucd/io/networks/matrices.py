@@ -1,5 +1,6 @@
 """Tables of numbers that are no edge lists: adjacency matrices, two-mode matrices, and edge indices."""
 
+import itertools
 import re
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
@@ -12,7 +13,8 @@ from gpucd.graph import Graph
 from gpucd.io.networks.building import built, two_sides, with_attributes
 from gpucd.io.networks.numbering import number_declared
 from gpucd.io.networks.options import ReadOptions
-from gpucd.io.networks.tables.columns import names_edges, plain_name
+from gpucd.io.networks.tables.names import names_edges, plain_name
+from gpucd.io.networks.tables.profiles import Profile, loops, overlap
 from gpucd.io.text import shown
 
 _WIDER_THAN_EDGES = 6
@@ -44,7 +46,7 @@ def layout_of(grid: Grid, where: str, height: int | None = None) -> str:
     binary, named = bool(np.isin(values, (0, 1)).all()), grid.rows is not None and not counts_up(grid.rows)
     if binary and named and grid.columns is not None and width > 1 and len(set(grid.rows or ())) == len(values) > 2:
         return "matrix"
-    if not values.size or (grid.columns is not None and names_edges(grid.columns)):
+    if not values.size or (grid.columns is not None and names_edges(grid.columns)) or _has_ends(values, height):
         return "edgelist"
     ids = bool((values[:2] == np.rint(values[:2])).all()) and not np.isnan(grid.values[:2]).any()
     if height == 3 and ids and not named and (values[2, :2] != np.rint(values[2, :2])).any():
@@ -68,6 +70,16 @@ def layout_of(grid: Grid, where: str, height: int | None = None) -> str:
     return "matrix" if not named and width > 2 and height > 1 and (binary or wide) else "edgelist"
 
 
+def _has_ends(values: np.ndarray, height: int) -> bool:
+    """Whether two columns share most of their whole numbers, but in no row, as they would now and then by chance."""
+    if not 2 < values.shape[1] <= 2 * _WIDER_THAN_EDGES or height <= values.shape[1] + 1:
+        return False
+    columns = [Profile("", [f"{each:.15g}" for each in column]) for column in values.T.tolist()]
+    nodes = [each for each in columns if each.kind == "whole" and len(each.distinct) >= _WIDER_THAN_EDGES]
+    pairs = (pair for pair in itertools.combinations(nodes, 2) if overlap(pair[0].things, pair[1].things) > 0.5)
+    return any(not agreeing and by_chance > 1 for agreeing, by_chance in itertools.starmap(loops, pairs))
+
+
 def _unsure(taken: str, other: str, where: str) -> str:
     names = {"matrix": "a matrix", "edgeindex": "a row of sources and one of targets", "edgelist": "an edge list"}
     warn(f"{where} was read as {names[taken]}; --format {other} reads it as {names[other]}")
@@ -88,6 +100,15 @@ def _same_names(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list[i
     return None
 
 
+def _misspelt(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list[int]:
+    """The few places at which the two sides of a square have different names, each of which the other side lacks."""
+    first, second = list(map(_spelt, rows)), list(map(_spelt, columns))
+    odd = [place for place, (one, other) in enumerate(zip(first, second, strict=False)) if one != other]
+    if not len(rows) == len(columns) >= 4 * len(odd):
+        return []
+    return odd if {first[at] for at in odd}.isdisjoint(second) and {second[at] for at in odd}.isdisjoint(first) else []
+
+
 def _nearly_symmetric(values: np.ndarray) -> bool:
     """Whether a rectangle looks like a symmetric matrix that has lost or gained rows or columns at one end."""
     side, tied = min(values.shape), np.nan_to_num(values)
@@ -105,6 +126,13 @@ def from_grid(grid: Grid, options: ReadOptions, info: dict[str, Any]) -> Graph:
     sources, targets = np.nonzero((values != 0) & ~np.isnan(values))
     weights = None if options.weight is None else values[sources, targets]
     places = _same_names(rows, columns) if rows is not None and columns is not None else None
+    if places is None and not options.two_mode and rows and columns and (odd := _misspelt(rows, columns)):
+        places = list(range(height))
+        if options.two_mode is None:
+            warn(
+                f"{where}: the row {shown(rows[odd[0]])} and the column {shown(columns[odd[0]])} were read as one "
+                "node; --one-mode says that this is right, and --two-mode keeps rows and columns apart"
+            )
     if options.two_mode is False and places is None and rows and columns:  # as pandas.crosstab of a network has them
         rows = list(dict.fromkeys([*rows, *columns]))
         known = {name: place for place, name in enumerate(rows)}
@@ -139,5 +167,7 @@ def from_grid(grid: Grid, options: ReadOptions, info: dict[str, Any]) -> Graph:
             warn(f"{where}: the matrix is {height} x {width}, so it was read as two-mode (--two-mode); is it cut off?")
         edges, labels, two_mode = two_sides(*sides, sources, targets, ("row", "column"), options.order), [], True
     info = info | {"format": "matrix", "two_mode": two_mode, "weights": None if weights is None else "entries"}
+    if not two_mode and height == width and np.array_equal(values, values.T, equal_nan=True):
+        info["directed"] = False
     graph = built(edges, weights, info, options, lambda edge: f"{where}: ")
     return with_attributes(graph, label_array(labels).tolist()) if labels else graph

@@ -17,7 +17,7 @@ from gpucd.io.node_tables import ID_NAMES, Columns, file_columns, frame_columns,
 from gpucd.io.results.load import load
 from gpucd.io.results.truths import from_labels
 from gpucd.io.text import shown
-from gpucd.io.unpack import is_file, open_source
+from gpucd.io.unpack import Source, is_file, open_source
 from gpucd.results.cover import Cover
 
 _SETS = re.compile(r"\.(gmt|circles|cmty)\b", re.IGNORECASE)
@@ -92,6 +92,8 @@ def _matched(table: Any, labels: np.ndarray) -> Matched:
     where = os.path.basename(table) if isinstance(table, str | os.PathLike) else "the table of nodes"
     if isinstance(table, _Table):
         return _joined(table, labels, where)
+    if isinstance(table, Source):
+        return _joined(_with_first_row(file_columns(table), labels), labels, table.name)
     if isinstance(table, Cover) or (is_file(table) and _SETS.search(where)):
         sets = table if isinstance(table, Cover) else load(table)
         names = sets.community_data.get("name", np.array([f"set {place}" for place in range(len(sets))]))

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.core.arrays import Array, distinct, extremes, namespace, places_among, to_host
+from gpucd.core.arrays import Array, distinct, extremes, namespace, places_among, to_host, total
 from gpucd.core.labels import label_array, sorted_order
+from gpucd.errors import InputError, brief
 
 
 class Numbered(NamedTuple):
@@ -20,6 +21,11 @@ class Numbered(NamedTuple):
         numbers[order] = np.arange(len(order))
         numbers = namespace(self.sources).asarray(numbers)
         return Numbered(self.labels[order], numbers[self.sources], numbers[self.targets])
+
+    def only(self, wanted: np.ndarray) -> "Numbered":
+        """With the labels that a mask wants, which must hold all ends."""
+        numbers = places_among(wanted)
+        return Numbered(self.labels[wanted], numbers[self.sources], numbers[self.targets])
 
     def by_appearance(self) -> "Numbered":
         rows = len(self.sources)
@@ -94,6 +100,48 @@ def number_objects(pairs: Collection[tuple[Hashable, Hashable]], order: str) -> 
     numbers: dict[Hashable, int] = {}
     ends = np.array([numbers.setdefault(label, len(numbers)) for pair in pairs for label in pair], np.int64)
     return number_declared(numbers, ends[::2], ends[1::2], order)
+
+
+def number_values(where: str, sources: Any, targets: Any, order: str) -> Numbered:
+    """Edges between the values of two NumPy, CuPy or Arrow arrays. A missing value gets the label None."""
+    if not hasattr(sources, "astype") and not hasattr(targets, "astype"):
+        complete = not sources.null_count + targets.null_count
+        if complete and (numbered := number_arrow(sources, targets, order)) is not None:
+            return numbered
+    sources, targets = map(_as_array, (sources, targets))
+    if namespace(sources) is namespace(targets) and all(map(_are_integers, (sources, targets))):
+        return number_integers(sources.astype(np.int64, copy=False), targets.astype(np.int64, copy=False), order)
+    try:
+        return number_objects(list(zip(_labels(sources), _labels(targets), strict=True)), order)
+    except TypeError as error:
+        raise InputError(f"{where}: a node is missing, or cannot serve as a label ({brief(error)})") from None
+
+
+def as_objects(values: Collection[Any]) -> np.ndarray:
+    return np.fromiter(values, object, len(values))
+
+
+def _as_array(column: Any) -> Array:
+    if hasattr(column, "astype"):
+        return column
+    plain = str(column.type) in ("double", "float") or (str(column.type) == "int64" and not column.null_count)
+    return column.to_numpy() if plain else as_objects(column.to_pylist())
+
+
+def _are_integers(values: Array) -> bool:
+    """Whole floats count too, as far as they are exact, since an array with weights holds its ends as floats."""
+    if values.dtype.kind == "f":
+        return total((namespace(values).rint(values) == values) & (abs(values) <= 2**53)) == len(values)
+    return values.dtype.kind == "i" or (values.dtype.kind == "u" and extremes(values)[1] < 2**63)
+
+
+def _labels(values: Array) -> list[Any]:
+    """Ids that became floats because their column has a gap are integers again."""
+    values = to_host(values)
+    gaps = np.isnan(values) if values.dtype.kind == "f" else None
+    if gaps is not None and gaps.any() and _are_integers(values[~gaps]):
+        values = np.where(gaps, np.array(None), np.where(gaps, 0, values).astype(np.int64).astype(object))
+    return [None if each != each else each for each in values.tolist()]
 
 
 def number_column(names: Any, as_text: bool = False) -> tuple[np.ndarray, np.ndarray]:

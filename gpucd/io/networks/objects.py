@@ -1,9 +1,10 @@
 """Reads other libraries' graphs. None of those libraries is imported unless its object is at hand."""
 
+import contextlib
 import dataclasses
 import itertools
 import numbers
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Sized
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,20 @@ from gpucd.backends import devices
 from gpucd.core import limits
 from gpucd.core.arrays import Array, device_of, namespace
 from gpucd.core.labels import label_array
-from gpucd.errors import InputError
+from gpucd.errors import InputError, warn
 from gpucd.graph import Graph
+from gpucd.io.networks import containers
 from gpucd.io.networks.building import built, two_sides, with_attributes, with_nodes
 from gpucd.io.networks.numbering import Numbered, number_declared
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.networks.single_cell import from_anndata
 from gpucd.io.networks.sparse import from_symmetric, sparse_entries
 from gpucd.io.networks.tables import frames
+from gpucd.io.networks.weights import weight_among
 from gpucd.results.exports import igraph_labels
+
+_FIRST_EDGES = 2000
+"""Of a NetworkX graph, whose attributes are looked at."""
 
 
 def library_of(value: Any) -> set[str]:
@@ -48,23 +54,16 @@ def _read_object(value: Any, options: ReadOptions) -> Graph:
         return from_anndata(value.obs, value.obsp, options, {})
     if hasattr(value, "edge_index") and hasattr(value, "num_nodes"):
         return _from_tensors(value, options)
-    if "torch" in libraries and hasattr(value, "detach"):
-        indexed = value.ndim == 2 and len(value) == 2 and options.format is None
-        return frames.from_array(
-            _array_of(value), dataclasses.replace(options, format="edgeindex") if indexed else options
-        )
-    if (
-        isinstance(value, Sized)
-        and hasattr(value, "items")
-        and len(value)
-        and all(map(_is_weighed_pair, value.items()))
-    ):  # a Counter, or a Series
-        edges = [(*ends, weight) for ends, weight in value.items()]
-        return frames.from_array(edges, dataclasses.replace(options, format="edgelist"))
-    if isinstance(value, Mapping) and value:
-        return frames.from_neighbours(value, options)
     if "cugraph" in libraries:
         return _from_cugraph(value, options)
+    return _read_table(value, libraries, options)
+
+
+def _read_table(value: Any, libraries: set[str], options: ReadOptions) -> Graph:
+    if "torch" in libraries and hasattr(value, "detach"):
+        indexed = value.ndim == 2 and len(value) == 2 and options.format is None
+        options = dataclasses.replace(options, format="edgeindex") if indexed else options
+        return frames.from_array(_array_of(value), options, {"format": "edge array"})
     if libraries & {"pandas", "cudf"} and hasattr(value, "columns"):
         return frames.from_pandas(value, options)
     if "polars" in libraries and hasattr(value, "collect_schema"):
@@ -73,27 +72,45 @@ def _read_object(value: Any, options: ReadOptions) -> Graph:
         import pyarrow
 
         return frames.from_arrow(pyarrow.table(value), options, {"format": "arrow"})
-    if isinstance(value, Iterable) and not isinstance(value, bytes | Mapping) and "gpucd" not in libraries:
-        try:
-            return frames.from_array(value, options)
-        except TypeError:
-            pass
+    keyed = isinstance(value, Mapping) or ("pandas" in libraries and hasattr(value, "items"))
+    with contextlib.suppress(TypeError):
+        if keyed and len(value) and (isinstance(value, Mapping) or containers.are_weighed_pairs(value)):
+            return containers.from_mapping(value, options, {})
+        if namespace(value) is not np or isinstance(value, np.ndarray):
+            return frames.from_array(value, options, {"format": "edge array"})
+        if getattr(value, "ndim", 1) == 2:  # another library's array
+            return frames.from_array(np.asarray(value), options, {"format": "edge array"})
+        if isinstance(value, Iterable) and not isinstance(value, bytes | Mapping) and "gpucd" not in libraries:
+            return containers.from_items(value, options, {})
     raise InputError(f"cannot read a graph from {type(value).__name__}; see gpucd.read for what can be read")
 
 
-def _is_weighed_pair(item: tuple[Any, Any]) -> bool:
-    return isinstance(item[0], tuple) and len(item[0]) == 2 and isinstance(item[1], numbers.Real)
+def _attribute(examples: Mapping[Any, Any], options: ReadOptions) -> Any:
+    """The name of the edges' attribute that holds the weights, or None. `examples` has a value of each."""
+    if options.weight != "auto":
+        return options.weight
+    names = list(examples)
+    place = weight_among("the graph", names, dict(enumerate(map(_is_number, examples.values()))), "attribute")
+    return None if place is None else names[place]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real | np.bool_) or hasattr(value, "as_tuple")
 
 
 def _from_networkx(graph: Any, options: ReadOptions) -> Graph:
-    name, labels = "weight" if options.weight == "auto" else options.weight, list(graph)
+    labels, first = list(graph), itertools.islice(graph.edges(data=True), _FIRST_EDGES)
+    examples = {name: value for *_, data in first for name, value in data.items() if value is not None}
+    name = _attribute(examples, options)
+    name = "weight" if name is None and options.weight == "auto" else name  # later edges may still have one
     if graph.is_multigraph():
         numbers = {label: number for number, label in enumerate(labels)}
         edges = [(numbers[u], numbers[v], data.get(name)) for u, v, data in graph.edges(data=True)]
         sources, targets, values = zip(*edges, strict=True) if edges else ((), (), ())
     else:
         sources, targets, values = _adjacency_of(graph, labels, name)
-    read = from_listed(labels, sources, targets, values, options, "networkx")
+    info = {"format": "networkx", "weights": name, "directed": graph.is_directed()}
+    read = from_listed(labels, sources, targets, values, options, info)
     return with_attributes(read, labels, rows if any(rows := [data for _, data in graph.nodes(data=True)]) else ())
 
 
@@ -115,12 +132,14 @@ def _adjacency_of(graph: Any, labels: list[Hashable], weight: Any) -> tuple[Any,
 
 
 def _from_igraph(graph: Any, options: ReadOptions) -> Graph:
-    name, labels = "weight" if options.weight == "auto" else options.weight, igraph_labels(graph)
-    if name in graph.es.attributes():
+    examples = {name: next((v for v in graph.es[name] if v is not None), None) for name in graph.es.attributes()}
+    name, labels = _attribute(examples, options), igraph_labels(graph)
+    info = {"format": "igraph", "weights": name, "directed": graph.is_directed()}
+    if name in examples:
         ends = np.fromiter(itertools.chain.from_iterable(graph.get_edgelist()), np.int64, 2 * graph.ecount())
-        read = from_listed(labels, ends[::2], ends[1::2], graph.es[name], options, "igraph")
+        read = from_listed(labels, ends[::2], ends[1::2], graph.es[name], options, info)
     else:
-        read = from_listed(labels, *_neighbours_of(graph), (), options, "igraph")
+        read = from_listed(labels, *_neighbours_of(graph), (), options, info)
     return with_attributes(read, labels, [each.attributes() for each in graph.vs] if graph.vs.attributes() else ())
 
 
@@ -138,15 +157,26 @@ def _neighbours_of(graph: Any) -> tuple[Array, Array]:
 
 def _from_tensors(data: Any, options: ReadOptions) -> Graph:
     """A graph of PyTorch Geometric."""
-    (sources, targets), weights = _array_of(data.edge_index), getattr(data, "edge_weight", None)
-    weights = None if weights is None or options.weight is None else _array_of(weights)
-    info = {"format": "edge index", "weights": None if weights is None else "edge_weight"}
+    sources, targets = _array_of(data.edge_index)
+    names = ["edge_weight", "edge_attr", *(data.keys() if callable(getattr(data, "keys", None)) else dir(data))]
+    if len(sources) == data.num_nodes:  # then others may be the nodes'
+        names = names[:2]
+    tensors = {name: getattr(data, name, None) for name in [*names, str(options.weight)]}
+    columns = {name: _array_of(each).ravel() for name, each in tensors.items() if _is_column(each, len(sources))}
+    name = _attribute(dict.fromkeys(columns, 1), options)
+    if name is not None and name not in columns:
+        raise InputError(f"weight={name!r} is no attribute with one number for each edge; those are {list(columns)}")
+    weights, info = columns.get(name), {"format": "edge index", "weights": name}
     if (
         len(sources)
         and not 0 <= min(sources.min(), targets.min()) <= max(sources.max(), targets.max()) < data.num_nodes
     ):
         raise InputError(f"edge_index names a node that is not among the {data.num_nodes:,} of num_nodes")
     return built(Numbered(np.arange(data.num_nodes), sources, targets), weights, info, options)
+
+
+def _is_column(tensor: Any, edges: int) -> bool:
+    return tuple(getattr(tensor, "shape", ())) in ((edges,), (edges, 1)) and "bool" not in str(tensor.dtype)
 
 
 def _array_of(tensor: Any) -> np.ndarray:
@@ -181,23 +211,35 @@ def from_listed(
     targets: Any,
     values: Sequence[Any],
     options: ReadOptions,
-    format: str,
+    info: dict[str, Any],
 ) -> Graph:
     """Edges between listed nodes, with no values, or each with a weight or None, which counts as 1."""
-    weights, kinds = None, set(map(type, values)) if options.weight is not None else set()
-    if kinds - {type(None)}:
-        for edge, value in enumerate(values if kinds - {int, float, type(None)} else ()):
-            if value is not None and not isinstance(value, numbers.Real | np.bool_) and not hasattr(value, "as_tuple"):
-                ends = f"{labels[sources[edge]]!r} - {labels[targets[edge]]!r}"
-                raise InputError(f"the edge {ends} has weight {value!r}, which is no number (weight=None ignores it)")
-        weights = np.array(
-            [1 if value is None else value for value in values] if type(None) in kinds else values, np.float64
-        )
+    weights, name = None, info["weights"]
+    if name is not None and any(value is not None for value in values):
+        weights, bad = _as_numbers(values)
+        guessed = options.weight == "auto" and "weight" not in str(name).casefold()  # "value" may be anything
+        if bad is None and guessed and options.negative != "drop" and not (weights >= 0).all():
+            bad = int(np.argmin(weights >= 0))
+        if bad is not None:
+            fault = f"the edge {labels[sources[bad]]!r} - {labels[targets[bad]]!r} has {name} {values[bad]!r}"
+            if not guessed:
+                raise InputError(f"{fault}, which is no number (weight=None ignores it)")
+            weights = None
+            warn(f"{fault}, which is no weight, so none are used")
     elif options.weight not in (None, "auto") and len(sources):
         raise InputError(f"weight={options.weight!r} is not an attribute of any edge")
     numbered = number_declared(labels, np.asarray(sources, np.int64), np.asarray(targets, np.int64), options.order)
-    attribute = None if weights is None else "weight" if options.weight == "auto" else options.weight
-    return built(numbered, weights, {"format": format, "weights": attribute}, options)
+    return built(numbered, weights, info | {"weights": None if weights is None else name}, options)
+
+
+def _as_numbers(values: Sequence[Any]) -> tuple[Any, int | None]:
+    """The values as floats; or the place of the first that is no number."""
+    kinds = set(map(type, values))
+    for edge, value in enumerate(values if kinds - {int, float, type(None)} else ()):
+        if value is not None and not _is_number(value):
+            return None, edge
+    filled = [1 if value is None else value for value in values] if type(None) in kinds else values
+    return np.array(filled, np.float64), None
 
 
 def from_matrix(matrix: Any, options: ReadOptions, info: dict[str, Any]) -> Graph:

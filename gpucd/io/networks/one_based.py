@@ -34,6 +34,6 @@ def all_words(rows: Rows) -> tuple[Any, np.ndarray, np.ndarray]:
 
 
 def uses_weights(text: Text, options: ReadOptions) -> bool:
-    if options.weight not in ("auto", None, "weight"):
+    if options.weight not in ("auto", None, "weight") and options.distance is None:
         raise InputError(f"{text.name}: this format has one kind of weight; --weight takes only 'none' here")
     return options.weight is not None

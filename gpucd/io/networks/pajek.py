@@ -24,6 +24,8 @@ def read_pajek(text: Text, options: ReadOptions) -> Graph:
         if b'\\"' in text.data
         else text.data
     )
+    if b":" in text.data:  # the number of a link's relation, as in "1: 2 3"
+        text.data = re.sub(rb"(?m)^[ \t]*\d+:", b"", text.data)
     rows = split_rows(text, WHITESPACE, "%|#")
     starts = np.flatnonzero(matches(rows.column(0), r"^\*"))
     sections = [rows.select(slice(start, end)) for start, end in zip(starts, [*starts[1:], len(rows)], strict=False)]

@@ -27,14 +27,18 @@ def read(
     negative: str = "refuse",
     repeats: str | None = None,
     sheet: str | int | None = None,
+    distance: str | int | bool | None = None,
+    missing: str | None = None,
+    split: str | None = None,
     nodes: Any = None,
 ) -> Graph:
     """Read a graph from a file or from another library's object. What is not given is worked out from the data.
 
     Args:
-        data: A path, "-" for standard input, an open file; a NetworkX, igraph, cuGraph or PyTorch Geometric graph; an
-            AnnData object; a SciPy or CuPy sparse matrix; a pandas, Polars, Arrow or cuDF frame; a dense matrix, an
-            edge index, an array or list of edges, or a dict of neighbours. A `Graph` is returned as it is.
+        data: A file or a folder, "-" for standard input, an open file; a NetworkX, igraph, cuGraph or PyTorch
+            Geometric graph; an AnnData object; a SciPy or CuPy sparse matrix; a pandas, Polars, Arrow or cuDF frame; a
+            dense matrix, an edge index, an array or list of edges or of records, or a dict of columns or of neighbours.
+            A `Graph` is returned as it is.
         format: Where content and name mislead. Of a table or array: "edgelist", "matrix", "adjlist" or "edgeindex".
             Of a file also: "mtx", "metis", "pajek", "sif", "gml", "graphml", "gexf", "json", "dot", "dl", "gdf",
             "tgf", "lgl", "parquet", "npz", "npy", "mat" or "workbook".
@@ -53,7 +57,13 @@ def read(
         negative: "refuse" an edge of negative weight, or "drop" it.
         repeats: "count" makes an edge's weight the sum of its rows, in either direction. "once" is the default without
             its warning: rows without weights count once, and weights add up in each direction.
-        sheet: The sheet of a workbook, the variable of a .mat or .npz file, or the key in an AnnData's `obsp`.
+        sheet: The sheet of a workbook, the file in a zip archive or a folder, the variable of a .mat or .npz file, or
+            the key in an AnnData's `obsp`.
+        distance: In place of `weight`, a column or attribute in which small means close; True where the values have
+            no name, as in a matrix. An edge's weight is the median distance over its own.
+        missing: The text that stands for no node, such as "NA"; "" if only an empty cell does. Either way, a row with
+            one end gives a node without edges, and no warning.
+        split: What parts the nodes in a cell that lists several, such as ";"; "" if no cell does.
         nodes: A table of the nodes, as `gpucd.describe` takes it. Its nodes without edges come last in the graph.
 
     Raises:
@@ -75,6 +85,9 @@ def read(
         negative,
         repeats,
         sheet,
+        distance,
+        missing,
+        split,
     )
     graph = _read(data, options)
     if nodes is None:
@@ -92,4 +105,4 @@ def _read(data: Any, options: ReadOptions) -> Graph:
     from gpucd.io.networks.formats import read_file
 
     with progress("reading"):
-        return read_file(open_source(data), options)
+        return read_file(open_source(data, several=True), options)

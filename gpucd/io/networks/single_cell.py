@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.errors import InputError, brief
+from gpucd.errors import InputError, brief, warn
 from gpucd.graph import Graph
 from gpucd.io.networks.building import built, with_attributes
 from gpucd.io.networks.numbering import number_declared
@@ -20,7 +20,10 @@ def from_anndata(obs: Any, obsp: Mapping[str, Any], options: ReadOptions, info: 
     """The cells keep their order and go by their names, or by their numbers where those repeat."""
     import scipy.sparse
 
-    where, key = info.get("file", "the AnnData object"), str(options.sheet or "connectivities")
+    where, named = info.get("file", "the AnnData object"), options.named_weight[1]
+    key = str(options.sheet or named or ("connectivities" if options.distance is None else "distances"))
+    if "distance" in key and key in obsp and options.distance is None and options.weight is not None:
+        warn(f"{where}: obsp[{key!r}] was read as weights, so large means close; if small does, pass --distance {key}")
     if key not in obsp:
         raise InputError(
             f"{where} has no obsp[{key!r}]; run scanpy.pp.neighbors, or pick one of {list(obsp)} with --sheet"
@@ -34,7 +37,8 @@ def from_anndata(obs: Any, obsp: Mapping[str, Any], options: ReadOptions, info: 
     assert graph.listed is not None
     for name, values in obs.items():
         graph.attributes[str(name)] = column = np.empty(graph.nodes, object)
-        column[graph.listed] = values.astype(str).where(values.notna()) if values.dtype == "category" else values
+        cells = values.astype(str) if values.dtype == "category" else values
+        column[graph.listed] = np.where(values.notna(), cells.to_numpy(object), np.array(None))
     return graph
 
 

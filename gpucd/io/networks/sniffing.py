@@ -3,7 +3,7 @@
 import re
 
 from gpucd.io.networks.options import ReadOptions
-from gpucd.io.networks.tables.columns import named_ends
+from gpucd.io.networks.tables.names import named_ends
 from gpucd.io.text import Text
 
 _MARKS = {
@@ -46,7 +46,11 @@ def text_format(text: Text, ending: str, options: ReadOptions) -> str:
     rows = [line.split() for line in head.splitlines()[:300] if not line.lstrip().startswith((b"%", b"#"))]
     if _is_metis(text, rows, ending == ".graph"):
         return "metis"
-    return "sif" if _is_sif([row for row in rows[:-1] or rows if row]) else "edgelist"
+    lines = [line for line in head.splitlines()[:300] if line.strip() and not line.lstrip().startswith((b"%", b"#"))]
+    if any(all(mark in line for line in lines) for mark in b",;"):
+        return "edgelist"
+    rows = [line.rstrip().split(b"\t" if b"\t" in line else None) for line in lines]  # with tabs, names may have spaces
+    return "sif" if _is_sif(rows[:-1] or rows) else "edgelist"
 
 
 def _is_tgf(text: Text) -> bool:

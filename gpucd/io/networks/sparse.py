@@ -26,7 +26,9 @@ def sparse_entries(matrix: Any, options: ReadOptions) -> tuple[Array, Array, Arr
 
 def from_symmetric(matrix: Any, options: ReadOptions, info: dict[str, Any]) -> Graph | None:
     """A compressed matrix on the host that is a simple graph as it stands, without sorting it; None for any other."""
-    if getattr(matrix, "format", None) not in ("csr", "csc") or namespace(matrix.data) is not np or options.repeats:
+    if getattr(matrix, "format", None) not in ("csr", "csc") or namespace(matrix.data) is not np:
+        return None
+    if options.repeats or options.distance is not None:
         return None
     values = matrix.data
     if not matrix.nnz or matrix.nnz != len(values) or not matrix.has_canonical_format:
@@ -50,6 +52,7 @@ def from_symmetric(matrix: Any, options: ReadOptions, info: dict[str, Any]) -> G
     dropped = {"self_loops": 0, "zero_weights": 0, "repeats": rows.length // 2}
     info = info | {
         "weights": "entries" if options.weight is not None and values.dtype.kind != "b" else None,
+        "directed": False,
         "dropped": dropped,
     }
     return Graph(np.arange(matrix.shape[0]), rows, as_float64(mirrored.data) if weighted else None, info)

@@ -59,7 +59,9 @@ def read_dl(text: Text, options: ReadOptions) -> Graph:
     said = dict(
         re.findall(r"\b(n|nr|nc|nm|format)\s*[=\s]\s*(\d{1,18}|full\w+|\w+list\d|\w+half|[a-z]{2}\d?)\b", header)
     )
-    embedded, two_mode = "embedded" in header, "nr" in said or "nc" in said
+    embedded = {side[:3] for side in re.findall(r"\b(?:(row|col\w*) +)?labels[\s:=]*embedded", header)}
+    in_rows, in_columns = (bool(embedded & {"", side}) for side in ("row", "col"))
+    two_mode, diagonal = "nr" in said or "nc" in said, not re.search(r"\bdiag\w*[\s:=]*absent", header)
     sizes = [said.get(name, said.get("n", "")) for name in ("nr", "nc")]
     if not all(map(str.isdigit, sizes)):
         raise text.error(1, "the header gives no number of nodes, N, or NR and NC")
@@ -68,8 +70,8 @@ def read_dl(text: Text, options: ReadOptions) -> Graph:
         name: _words(re.split(r"(?im)^\s*(?:format|diagonal|(?:\w+ )?labels embedded)\b", sections.get(name, ""))[0])
         for name in ("all", "row", "col")
     }
-    rows = _Side(text, int(sizes[0]), labels["all"] or labels["row"], embedded)
-    columns = _Side(text, int(sizes[1]), labels["col"], embedded) if two_mode else rows
+    rows = _Side(text, int(sizes[0]), labels["all"] or labels["row"], in_rows or (in_columns and not two_mode))
+    columns = _Side(text, int(sizes[1]), labels["col"], in_columns) if two_mode else rows
     if int(said.get("nm", "1") if said.get("nm", "1").isdigit() else 1) > 1:
         warn(f"{text.name} holds {said['nm']} relations, and the first was read")
     kind = _FORMATS.get(said.get("format", "fm"), said.get("format", ""))
@@ -90,7 +92,9 @@ def read_dl(text: Text, options: ReadOptions) -> Graph:
         )
         cells = [each[2] for each in listed]
     else:
-        sources, targets, cells = _matrix(text, _words(data), rows, columns, kind, "absent" not in header, "nm" in said)
+        sources, targets, cells = _matrix(
+            text, _words(data), (rows, columns), (in_rows, in_columns), kind, diagonal, "nm" in said
+        )
     weights = parse_weights(pa.array(cells, pa.string()), lambda edge: f"{text.name}: ")
     sources, targets, weights = sources[weights != 0], targets[weights != 0], weights[weights != 0]
     if two_mode:
@@ -105,21 +109,27 @@ def read_dl(text: Text, options: ReadOptions) -> Graph:
 
 
 def _matrix(
-    text: Text, words: list[str], rows: _Side, columns: _Side, kind: str, diagonal: bool, more: bool
+    text: Text,
+    words: list[str],
+    sides: tuple[_Side, _Side],
+    embedded: tuple[bool, bool],
+    kind: str,
+    diagonal: bool,
+    more: bool,
 ) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """The row, the column and the text of each cell."""
+    """The row, the column and the text of each cell. Labels may be `embedded` before the rows and above them."""
+    (rows, columns), leading, above_all = sides, embedded[0], embedded[1] * sides[1].count
     if rows.count * (columns.count - 1) > 2 * len(words):
         raise InputError(f"{text.name}: the matrix has too few entries, so the file may be cut off")
     above = np.arange(columns.count) - np.arange(rows.count)[:, None]
     given = {"lowerhalf": above <= 0, "upperhalf": above >= 0}.get(kind, above == above) & (diagonal | (above != 0))
     sources, targets = np.nonzero(given)
-    places = np.arange(len(sources)) + rows.embedded * (columns.count + sources + 1)
-    if len(words) < (needed := len(sources) + rows.embedded * (rows.count + columns.count)) or (
-        len(words) > needed and not more
-    ):
+    places = np.arange(len(sources)) + above_all + leading * (sources + 1)
+    if len(words) < (needed := len(sources) + above_all + leading * rows.count) or (len(words) > needed and not more):
         raise InputError(f"{text.name}: the matrix has {len(words):,} entries, not {needed:,}")
-    if rows.embedded:
-        starts = columns.count + np.arange(rows.count) + np.cumsum(given.sum(axis=1)) - given.sum(axis=1)
-        targets = np.array([columns.place(word) for word in words[: columns.count]])[targets]
+    if above_all:
+        targets = np.array([columns.place(word) for word in words[:above_all]])[targets]
+    if leading:
+        starts = above_all + np.arange(rows.count) + np.cumsum(given.sum(axis=1)) - given.sum(axis=1)
         sources = np.array([rows.place(words[start]) for start in starts])[sources]
     return sources, targets, [words[place] for place in places.tolist()]

@@ -1,5 +1,6 @@
 """Reads GraphML and GEXF with expat, which gives line numbers and lets us refuse entities before they expand."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 from xml.parsers import expat
@@ -18,7 +19,7 @@ class Element:
     def __init__(self, name: str, line: int, attributes: dict[str, str]) -> None:
         self.name, self.line, self.attributes = name, line, attributes
         self.pieces: list[str] = []
-        self.values: dict[str, str] = {}
+        self.values: dict[str, Any] = {}
 
     @property
     def text(self) -> str:
@@ -58,7 +59,9 @@ def read_graphml(text: Text, options: ReadOptions) -> Graph:
         if element.name == "key":
             names[get("id")] = name = get("attr.name") or get("id", "")
             if "default" in element.values:
-                (listing.node_defaults if get("for") == "node" else listing.defaults)[name] = element.values["default"]
+                for kind, defaults in (("node", listing.node_defaults), ("edge", listing.defaults)):
+                    if get("for", "all") in (kind, "all"):
+                        defaults[name] = element.values["default"]
         elif element.name in ("NodeLabel", "Label.Text") and element.text:  # yEd's
             owners = [each for each in ancestors if each.name in ("node", "edge")]
             if owners and owners[-1].name == "node":
@@ -78,7 +81,7 @@ def read_graphml(text: Text, options: ReadOptions) -> Graph:
 
 
 def read_gexf(text: Text, options: ReadOptions) -> Graph:
-    listing, names = Listing(text, options), dict[str | None, str]()
+    listing, names, lists = Listing(text, options), dict[str | None, str](), set[str]()
 
     def visit(element: Element, ancestors: list[Element]) -> None:
         get = element.attributes.get
@@ -87,11 +90,16 @@ def read_gexf(text: Text, options: ReadOptions) -> Graph:
         elif element.name == "attribute" and ancestors:
             kind = ancestors[-1].attributes.get("class", "node")
             names[f"{kind} {get('id')}"] = name = get("title") or get("id", "")
+            if get("type", "").startswith("list"):
+                lists.add(f"{kind} {get('id')}")
             if "default" in element.values:
                 (listing.defaults if kind == "edge" else listing.node_defaults)[name] = element.values["default"]
         elif element.name == "attvalue" and len(ancestors) > 1:
-            key = get("for") or get("id", "")
-            ancestors[-2].values[names.get(f"{ancestors[-2].name} {key}", key)] = get("value", "")
+            owner, key, value = ancestors[-2], get("for") or get("id", ""), get("value", "")
+            name = names.get(f"{owner.name} {key}", key)
+            if owner.name == "edge" and name in owner.values:
+                value = _larger(owner.values[name], value)
+            owner.values[name] = _items(value) if owner.name == "node" and f"node {key}" in lists else value
         elif element.name == "node":
             label = {"label": element.attributes["label"]} if get("label") else {}
             listing.add_node(element.line, get("id"), get("label"), label | element.values)
@@ -101,6 +109,20 @@ def read_gexf(text: Text, options: ReadOptions) -> Graph:
 
     _walk(text, "gexf", visit)
     return listing.graph("gexf")
+
+
+def _larger(earlier: str, later: str) -> str:
+    """Of two values that an edge has over time. An edge that ever had a weight is an edge."""
+    try:
+        return max(earlier, later, key=float)
+    except ValueError:
+        return later
+
+
+def _items(value: str) -> tuple[str, ...]:
+    """GEXF 1.3 writes a list as [a, b], and earlier versions as a|b."""
+    found = re.findall(r""""([^"]*)"|'([^']*)'|([^\s,;|][^,;|]*)""", value.strip().removeprefix("[").removesuffix("]"))
+    return tuple("".join(each).strip() for each in found)
 
 
 def node_attributes(text: Text, wanted: tuple[str, ...]) -> tuple[list[str], list[list[Any]]]:

@@ -16,8 +16,8 @@ from gpucd.core.arrays import Csr, offsets_of
 from gpucd.core.labels import LabelIndex, label_array
 from gpucd.errors import InputError, brief, warn
 from gpucd.io.binary import binary_format
+from gpucd.io.columnar import parquet_table
 from gpucd.io.networks.numbering import number_column, typed_labels
-from gpucd.io.networks.tables.frames import parquet_table
 from gpucd.io.networks.xml_graphs import node_attributes
 from gpucd.io.node_tables import frame_columns, text_of
 from gpucd.io.results import truths
@@ -76,7 +76,7 @@ def is_result(path: str) -> bool:
     """Whether a file holds communities, rather than a network."""
     if path == "-" or re.search(r"\.(cmty|gmt|circles)(\.|$)", os.path.basename(path).lower()):
         return path != "-"
-    if (binary := binary_format(source := open_source(path))) == "npz":
+    if (binary := binary_format(source := open_source(path, several=True))) == "npz":
         return b"format_version.npy" in source.data
     if binary == "parquet":
         return parquet_table(source).column_names[:2] == ["node", "community"]
