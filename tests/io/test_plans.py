@@ -1,6 +1,7 @@
 """Every table is read by one plan: as the graph that it holds, or with a message that names the cause."""
 
 import collections
+import csv
 import io
 import itertools
 import json
@@ -112,7 +113,8 @@ def test_a_close_call_names_the_flags_of_both_readings():
 def test_a_cell_may_list_several_nodes(mark):
     lists = pd.DataFrame([(node, mark.join(others)) for node, others in nx.Graph(NAMED).adj.items()])
     mails = lists.set_axis(["sender", "recipient"], axis=1).assign(sent="2022-02-02")
-    for data in (mails, mails.to_csv(index=False, sep="\t")):
+    quoted = mails.set_axis(["who", "whom", "sent"], axis=1).to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
+    for data in (mails, mails.to_csv(index=False, sep="\t"), mails.to_csv(index=False), quoted):
         assert edges_of(quietly(data)) == plain(NAMED)
     assert quietly(mails, split="none").nodes > len(NAMES)
 

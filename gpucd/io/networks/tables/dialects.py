@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from gpucd.errors import InputError
 from gpucd.io.networks.options import ReadOptions
-from gpucd.io.networks.tables.names import named_ends
+from gpucd.io.networks.tables.names import named_ends, names_edges
 from gpucd.io.rows import REMARK, WHITESPACE, records
 from gpucd.io.text import Text
 from gpucd.io.values import is_number
@@ -101,14 +101,18 @@ def usual_width(rows: list[Record]) -> int:
 
 
 def _delimiter(text: Text, lines: list[str], comment: str) -> str:
+    """The first that parts the rows outside quotation marks. One that parts a header of edges is tried first."""
+    lines = [re.sub(r'"[^"]*"', lambda quoted: re.sub("[;,|]", "", quoted[0]), line) for line in lines]
+
     def rows_by(delimiter: str) -> list[list[str]]:
         return [fields for _, fields in split_lines(text, lines, delimiter, comment)]
 
     spaced = rows_by(WHITESPACE)[-_HEAD_LINES // 2 :]
     later = spaced[len(spaced) // 4 :]
     even = len(set(map(len, later))) == 1 and len(later[0]) > 1
-    for delimiter in "\t;,|":
-        if _splits(rows := rows_by(delimiter), even):
+    parted = {delimiter: rows_by(delimiter) for delimiter in "\t;,|"}
+    for delimiter, rows in sorted(parted.items(), key=lambda each: not any(map(names_edges, each[1][:1]))):
+        if _splits(rows, even):
             if delimiter == "\t":
                 return WHITESPACE if even and _tabs_mix_with_spaces(rows[len(rows) // 4 :], later) else delimiter
             return WHITESPACE if even and all(_ends_come_first(words, delimiter) for words in later) else delimiter
