@@ -2,17 +2,29 @@
 
 from typing import Any
 
+import pyarrow as pa
+
 from gpucd.core import limits
 from gpucd.errors import InputError, brief
 from gpucd.io.unpack import Source
 
+_COPIED_BYTES = 1 << 24
+
+
+def arrow_stream(data: bytes | memoryview) -> pa.BufferReader:
+    """Short data is copied: Arrow's threads let go of it late, and abort a process that is by then shutting down."""
+    if len(data) > _COPIED_BYTES:
+        return pa.BufferReader(pa.py_buffer(data))
+    copy = pa.BufferOutputStream()
+    copy.write(data)
+    return pa.BufferReader(copy.getvalue())
+
 
 def parquet_table(source: Source) -> Any:
-    import pyarrow as pa
     import pyarrow.parquet
 
     try:
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(source.data))
+        file = pyarrow.parquet.ParquetFile(arrow_stream(source.data))
         limits.check_size(0, file.metadata.num_rows, source.name)
         table = file.read()
         table.validate(full=True)
@@ -22,10 +34,8 @@ def parquet_table(source: Source) -> Any:
 
 
 def feather_table(source: Source) -> Any:
-    import pyarrow as pa
-
     try:
-        table = pa.ipc.open_file(pa.BufferReader(source.data)).read_all()
+        table = pa.ipc.open_file(arrow_stream(source.data)).read_all()
         table.validate(full=True)
         return table
     except (pa.ArrowException, OSError, ValueError) as error:

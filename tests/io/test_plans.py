@@ -303,3 +303,22 @@ def test_the_summary_says_how_the_input_was_read(write, says, command, tmp_path)
         (line,) = (line for line in command("detect", path, *more)[1].splitlines() if line.startswith("read as"))
         assert says in line and "direction" in line
     assert json.loads(command("detect", path, "--json")[1])["input"] == line
+
+
+@pytest.mark.parametrize("first", ["{},{},{},2,call\n", "{},{},{},2,call\n,,,,", "{},{},{},,call", "{},{},{},n/a,call"])
+def test_the_first_row_below_a_header_is_never_taken_for_a_title(first):
+    rows = [f"2021-03-{at % 28 + 1:02},{u},{v},2,call" for at, (u, v) in enumerate(NAMED)]
+    text = "\n".join(["date,person,partner,weight,note", first.format("2020-01-01", "Zed", NAMES[0]), *rows])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        assert set(edges_of(gpucd.read(io.StringIO(text)))) == set(plain([("Zed", NAMES[0]), *NAMED]))
+
+
+def test_a_first_row_without_a_weight_is_no_size_line():
+    with pytest.warns(gpucd.GpucdWarning, match="line 2"):
+        assert gpucd.read(io.StringIO("source,target,weight\n7,8,\n8,9,2\n9,7,3\n")).edges == 3
+
+
+def test_a_header_alone_is_no_edge():
+    with pytest.raises(gpucd.InputError, match="no edges"):
+        gpucd.read(io.StringIO("date,person,partner,weight,note\n"))

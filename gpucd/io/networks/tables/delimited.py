@@ -2,7 +2,6 @@
 
 import dataclasses
 import re
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +10,7 @@ import pyarrow.csv
 
 from gpucd.errors import warn
 from gpucd.graph import Graph
+from gpucd.io.columnar import arrow_stream
 from gpucd.io.networks.numbering import number_integers, number_text
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.networks.tables import size_line
@@ -66,7 +66,7 @@ def _sampled(top: Top) -> list[list[str]]:
 
 
 def _fetched(top: Top, plan: Plan, options: ReadOptions) -> Fetched:
-    if options.device and (on_device := _on_device(top, plan, options)) is not None:
+    if options.device and not top.size_line and (on_device := _on_device(top, plan, options)) is not None:
         return on_device
     fetched = _clean(top, plan, options)
     if fetched is None or not _labels_are_clean(top, plan, fetched.ends.labels):
@@ -80,18 +80,12 @@ def _fetched(top: Top, plan: Plan, options: ReadOptions) -> Fetched:
 
 def _on_device(top: Top, plan: Plan, options: ReadOptions) -> Fetched | None:
     """Only files in which no line can be the graph's size."""
-    read = (
-        None if top.size_line else read_integer_table(top.text.data, top.first_line, top.head.delimiter, len(top.names))
-    )
+    read = read_integer_table(top.text.data, top.first_line, top.head.delimiter, len(top.names))
     if read is None or (not any(top.names) and len(read[0]) - 1 in (int(column[0]) for column in read)):
         return None
     top.text.info["reader"] = "cudf"
-    ends, weights = number_integers(read[plan.source], read[plan.target], options.order), _at(read, plan.weight)
-    return Fetched(ends, weights, lambda row: top.text.at(top.first_line + row))
-
-
-def _at(columns: Any, place: int | None) -> Any:
-    return None if place is None else columns[place]
+    ends = number_integers(read[plan.source], read[plan.target], options.order)
+    return Fetched(ends, None if plan.weight is None else read[plan.weight], top.locate)
 
 
 def _clean(top: Top, plan: Plan, options: ReadOptions) -> Fetched | None:
@@ -103,7 +97,7 @@ def _clean(top: Top, plan: Plan, options: ReadOptions) -> Fetched | None:
     wanted = [str(place) for place in dict.fromkeys(plan) if place is not None]
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(memoryview(data)[start:end])),
+            arrow_stream(memoryview(data)[start:end]),
             pyarrow.csv.ReadOptions(column_names=list(map(str, range(len(top.names)))), block_size=1 << 22),
             pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(
@@ -119,7 +113,7 @@ def _clean(top: Top, plan: Plan, options: ReadOptions) -> Fetched | None:
     sources, targets, weights = map({int(place): table[place] for place in wanted}.get, plan)  # type: ignore[arg-type]
     if delimiter == WHITESPACE and weights is not None and pc.any(pc.equal(weights, "")).as_py():
         return None
-    return Fetched(number_text(sources, targets, options.order), weights, lambda row: top.text.at(top.first_line + row))
+    return Fetched(number_text(sources, targets, options.order), weights, top.locate)
 
 
 def _labels_are_clean(top: Top, plan: Plan, labels: np.ndarray) -> bool:
@@ -134,9 +128,7 @@ def _labels_are_clean(top: Top, plan: Plan, labels: np.ndarray) -> bool:
 def _any(top: Top, plan: Plan, options: ReadOptions) -> Fetched:
     text, head, width = top.text, top.head, len(top.names)
     rows = split_rows(text, head.delimiter, head.comment, top.first_line)
-    if (
-        head.delimiter == "\t" and not options.delimiter and (rows.widths < 2).any()
-    ):  # tabs give way to spaces further down
+    if head.delimiter == "\t" and not options.delimiter and (rows.widths < 2).any():  # spaces may follow tabs
         spaced = split_rows(text, WHITESPACE, head.comment, top.first_line)
         rows = spaced if (spaced.widths == width).all() else rows
     if any(top.names):  # files that were joined end to end repeat their header

@@ -56,11 +56,8 @@ def from_columns(
     """`index` has the names and the values of a frame's index, where that says more than the rows' numbers."""
     index, width = index or {}, len(names)
     numeric = width > 1 and len(index) < 2 and all(_is_numeric(column(place)) for place in range(1, width))
-    if (
-        numeric
-        and (grid := _grid_of(names, column, index, options))
-        and (shaped := _shaped(grid, options, info)) is not None
-    ):
+    grid = _grid_of(names, column, index, options) if numeric else None
+    if grid and (shaped := _shaped(grid, options, info)) is not None:
         return shaped
     levels = list(index.values())
     names = [*names, *("" if isinstance(name, int) else name for name in index)]
@@ -95,17 +92,14 @@ def _shaped(grid: Grid, options: ReadOptions, info: dict[str, Any]) -> Graph | N
         rows = to_host(grid.values)
         pairs = np.column_stack((rows[:, 0].repeat(rows.shape[1] - 1), rows[:, 1:].ravel()))
         return from_edges(pairs, options.for_edges(), info | {"format": "adjacency list"})
-    return (
-        from_edges(grid.values.T, options.for_edges(), info | {"format": "edge index"})
-        if layout == "edgeindex"
-        else None
-    )
+    if layout == "edgeindex":
+        return from_edges(grid.values.T, options.for_edges(), info | {"format": "edge index"})
+    return None
 
 
 def from_edges(edges: Any, options: ReadOptions, info: dict[str, Any]) -> Graph:
-    return read_table(
-        table_of([""] * edges.shape[1], lambda place: edges[:, place], options, info, usual=True), options
-    )
+    table = table_of([""] * edges.shape[1], lambda place: edges[:, place], options, info, usual=True)
+    return read_table(table, options)
 
 
 def from_array(edges: Any, options: ReadOptions, info: dict[str, Any]) -> Graph:
@@ -155,17 +149,11 @@ def _values(series: Any) -> Any:
     import pyarrow as pa
 
     if hasattr(series, "to_cupy"):
-        return (
-            series.to_cupy()
-            if getattr(series.dtype, "kind", "O") in "biuf" and not series.null_count
-            else series.to_arrow()
-        )
+        numbers = getattr(series.dtype, "kind", "O") in "biuf" and not series.null_count
+        return series.to_cupy() if numbers else series.to_arrow()
+    if series.dtype == object and set(map(type, series)) != {str}:
+        return series.where(series.notna(), None).to_numpy()
     try:
-        plain = series.dtype != object or set(map(type, series)) == {str}
-        return (
-            pa.table({"only": series})["only"]
-            if plain
-            else series.astype(object).where(series.notna(), None).to_numpy()
-        )
+        return pa.table({"only": series})["only"]
     except (pa.ArrowException, UnicodeError):
         return series.to_numpy(object)

@@ -11,6 +11,7 @@ from gpucd.io.text import Text, shown
 from gpucd.io.values import is_number
 
 _MOST_TITLE_LINES = 30
+_SIZES = re.compile(r"\d{1,18}(?:,\d{1,18}){0,2}", re.ASCII)
 
 
 class Top:
@@ -31,12 +32,17 @@ class Top:
             raise text.error(line, f"this is not an edge list: it starts with {shown(head.lines[line - 1].strip())}")
         self.names = self._names()
 
+    def locate(self, row: int) -> str:
+        """For a file in which every line of the body is a row."""
+        return self.text.at(self.first_line + row)
+
     def _below_named_header(self) -> int:
         """Looks for a header that says plainly that it is one, since any titles may stand above that."""
         for place, (line, fields) in enumerate(self.head.rows[:_MOST_TITLE_LINES]):
             rest, fits = self.head.rows[place + 1 :], len(fields) == self.width
             named = named_ends(fields) and not _is_sentence(self.head.lines[line - 1], fields)
-            if named or _is_made_up(fields, rest) or (names_lists(fields) and not _is_edge(fields, rest, self.width)):
+            worded = names_lists(fields) or (_has_weight_name(fields) and not rest)
+            if named or _is_made_up(fields, rest) or (worded and not _is_edge(fields, rest, self.width)):
                 self.header = fields
                 return place + 1
             if fits and _is_edge(fields, rest, self.width):
@@ -47,11 +53,7 @@ class Top:
         """Whether a row is no edge yet. It notes a size line or a header."""
         rest, filled = self.head.rows[self.start + 1 :], list(filter(None, fields))
         misfit = bool(rest) and (len(filled) < 2 or len(fields) != usual_width(rest))
-        if (
-            misfit
-            and self.size_line is None
-            and re.fullmatch(r"\d{1,18}(?:,\d{1,18}){0,2}", ",".join(filled), re.ASCII)
-        ):
+        if misfit and not (self.size_line or self.header) and _SIZES.fullmatch(",".join(filled)):
             if len(filled) == 2 < usual_width(rest) and self.wants_header is False:
                 return False
             self.size_line = line, filled
@@ -149,13 +151,22 @@ def _is_sentence(line: str, fields: list[str]) -> bool:
 
 
 def _is_edge(fields: list[str], rest: list[Record], width: int) -> bool:
-    """Whether a row starts with numbers, or with what the later rows name too."""
+    """Whether a row starts with numbers or with what the later rows name too, or has a number or a time as they do."""
     ends = list(filter(None, fields))[:2]
     if all(map(is_number, ends)):
         return True
     later = {field for _, others in rest for field in list(filter(None, others))[:2]}
     known = [end in later for end in ends]
-    return all(known) or (any(known) and len(fields) == width and not _has_weight_name(fields))
+    if all(known) or len(fields) != width or _has_weight_name(fields):
+        return all(known)
+    kinds = [own for own, below in _kinds(fields, rest) if own == below and not numbered_ends(fields)]
+    return any(known) or bool(set(kinds) - {"text", "empty"})
+
+
+def _kinds(fields: list[str], rest: list[Record]) -> list[tuple[str, str]]:
+    """That of each field, and of the column below it."""
+    columns = _profiles(rest, min(len(fields), usual_width(rest)))
+    return [(Profile("", [field]).kind, below.kind) for field, below in zip(fields, columns, strict=False)]
 
 
 def _has_weight_name(fields: list[str]) -> bool:
@@ -164,15 +175,10 @@ def _has_weight_name(fields: list[str]) -> bool:
 
 def _is_header(fields: list[str], rest: list[Record]) -> bool:
     """Whether a row has words above numbers or times, or names for an edge's parts."""
-    ends, width = numbered_ends(fields), min(len(fields), usual_width(rest))
-    if any(map(is_number, fields)) and not ends:
+    if not (ends := numbered_ends(fields)) and any(map(is_number, fields)):
         return False
-    kinds = [
-        (below.kind, Profile("", [field]).kind) for below, field in zip(_profiles(rest, width), fields, strict=False)
-    ]
-    if _has_weight_name(fields) or any(
-        own in ("text", "empty") and below in ("whole", "real", "time") for below, own in kinds
-    ):
+    worded = {below for own, below in _kinds(fields, rest) if own in ("text", "empty")}
+    if _has_weight_name(fields) or worded - {"text", "empty"}:
         return True
     if ends is None:
         return False
