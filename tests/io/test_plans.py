@@ -114,7 +114,8 @@ def test_a_cell_may_list_several_nodes(mark):
     lists = pd.DataFrame([(node, mark.join(others)) for node, others in nx.Graph(NAMED).adj.items()])
     mails = lists.set_axis(["sender", "recipient"], axis=1).assign(sent="2022-02-02")
     quoted = mails.set_axis(["who", "whom", "sent"], axis=1).to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
-    for data in (mails, mails.to_csv(index=False, sep="\t"), mails.to_csv(index=False), quoted):
+    unnamed = mails.set_axis(["who", "whom", "sent"], axis=1).to_csv(index=False)
+    for data in (mails, mails.to_csv(index=False, sep="\t"), mails.to_csv(index=False), quoted, unnamed):
         assert edges_of(quietly(data)) == plain(NAMED)
     assert quietly(mails, split="none").nodes > len(NAMES)
 
@@ -322,3 +323,19 @@ def test_a_first_row_without_a_weight_is_no_size_line():
 def test_a_header_alone_is_no_edge():
     with pytest.raises(gpucd.InputError, match="no edges"):
         gpucd.read(io.StringIO("date,person,partner,weight,note\n"))
+
+
+@pytest.mark.parametrize("pairs", [NAMED, PAIRS])
+@pytest.mark.parametrize("library", [pd, pl])
+def test_a_frames_cell_may_be_a_list_of_nodes(pairs, library):
+    lists = nx.to_dict_of_lists(nx.Graph(pairs))
+    assert edges_of(quietly(library.DataFrame({"from": list(lists), "to": list(lists.values())}))) == plain(pairs)
+
+
+def test_a_footnote_that_holds_the_delimiter_draws_a_warning():
+    with pytest.warns(gpucd.GpucdWarning, match="footnote"):
+        gpucd.read(io.StringIO(FRAME.to_csv(index=False) + "\nSource: a survey of 2020, our own data\n"))
+
+
+def test_a_header_with_tabs_may_stand_above_rows_with_commas():
+    assert edges_of(quietly("from\tto\n" + FRAME.to_csv(index=False, header=False))) == plain(NAMED)

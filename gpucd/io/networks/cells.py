@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from gpucd.core.arrays import gathered, namespace, offsets_of, to_host
 from gpucd.core.labels import label_array, sorted_order
 from gpucd.errors import InputError, warn
-from gpucd.io.networks.numbering import Numbered, number_column
+from gpucd.io.networks.numbering import Numbered, Several, number_column
 from gpucd.io.networks.options import ReadOptions
 from gpucd.io.text import shown
 from gpucd.io.values import Locate, mask, matches, plain_ids
@@ -87,8 +87,11 @@ class Rows:
             return
         self.ends = Numbered(self.ends.labels, to_host(self.ends.sources), to_host(self.ends.targets))
         texts = self._texts() if self.ends.labels.dtype == object else pa.array(self.ends.labels).cast(pa.string())
-        if self._options.split != "" and (mark := self._options.split or _list_mark(texts)):
-            texts = self._split(mark)
+        if texts.null_count and Several in set(map(type, labels := self.ends.labels.tolist())):
+            texts = self._split([[*each.nodes] or [None] if isinstance(each, Several) else [each] for each in labels])
+        elif self._options.split != "" and (mark := self._options.split or _list_mark(texts)):
+            labels, self.info["split"] = self.ends.labels.tolist(), mark
+            texts = self._split([_parts(each, mark) if isinstance(each, str) else [each] for each in labels])
         self._doubt_rounding(texts)
         if (missing := self._missing(texts)).any():
             self._without(missing)
@@ -98,9 +101,8 @@ class Rows:
             self._doubt_words(texts if len(texts) == len(self.ends.labels) else self._texts())
             doubt_spellings(re.sub(r", (?:line|row) \d+: $", ": ", self._locate(0)), self.ends.labels)
 
-    def _split(self, mark: str) -> Any:
-        """An edge for each node that a cell lists. Returns the new labels as text."""
-        lists = [_parts(each, mark) if isinstance(each, str) else [each] for each in self.ends.labels.tolist()]
+    def _split(self, lists: list[list[Any]]) -> Any:
+        """An edge for each node that a label lists. Returns the new labels as text."""
         sizes, parts = np.fromiter(map(len, lists), np.int64, len(lists)), list(itertools.chain.from_iterable(lists))
         if self._typed and int in map(type, parts):  # numbered nodes, with their lists as text
             parts = [int(each) if isinstance(each, str) and each.isdecimal() else each for each in parts]
@@ -109,7 +111,6 @@ class Rows:
         sources, edges = listed.items, listed.owners()
         listed = gathered(numbers, starts[targets[edges]], sizes[targets[edges]])[0]
         self._become(parts, sources[listed.owners()], listed.items, edges[listed.owners()])
-        self.info["split"] = mark
         return self._texts() if self.ends.labels.dtype == object else pa.array(self.ends.labels).cast(pa.string())
 
     def _doubt_rounding(self, texts: Any) -> None:
@@ -169,13 +170,23 @@ class Rows:
         kept = Numbered(labels, sources[edges], targets[edges]).only(linked)
         self._become(kept.labels.tolist(), kept.sources, kept.targets, edges)
 
+    def _ends_in_footer(self) -> bool:
+        """Whether the last row starts with Total, or names only nodes of its own and starts unlike the other rows."""
+        labels, sources, targets = self.ends
+        own = [not ((sources[:-1] == end).any() or (targets[:-1] == end).any()) for end in (sources[-1], targets[-1])]
+        first = labels[sources[-1]]
+        if all(own) and len(labels) > 10:
+            return not _likeness(np.delete(labels, [sources[-1], targets[-1]]))(first)
+        return own[0] and bool(_TOTAL.fullmatch(first))
+
     def _doubt_words(self, texts: Any) -> None:
-        """A few words among numbered nodes, or a last row called Total, are more likely damage or a footer."""
+        """A few words among numbered nodes, or a last row unlike the others, are more likely damage or a footer."""
         if self._typed:
             return
         (labels, sources, _), last = self.ends, len(self.ends.sources) - 1
-        if last > 0 and _TOTAL.fullmatch(labels[sources[last]]) and np.count_nonzero(sources == sources[last]) == 1:
-            warn(f"{self.locate(last)}{shown(labels[sources[last]])} was read as a node; if it is a sum, remove it")
+        if last > 0 and self._ends_in_footer():
+            footer = shown(labels[sources[last]])
+            warn(f"{self.locate(last)}{footer} was read as a node; if it is a sum or a footnote, remove it")
         elif matches(texts[:: len(texts) // 100 + 1], _NUMBER).mean() > 0.5:
             words = ~matches(texts, _NUMBER)
             if 0 < 10 * words.sum() <= len(words):

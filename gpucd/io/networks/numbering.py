@@ -1,6 +1,7 @@
 """Numbers the nodes of an edge list, in sorted order or in order of appearance."""
 
 from collections.abc import Collection, Hashable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -112,9 +113,23 @@ def number_values(where: str, sources: Any, targets: Any, order: str) -> Numbere
     if namespace(sources) is namespace(targets) and all(map(_are_integers, (sources, targets))):
         return number_integers(sources.astype(np.int64, copy=False), targets.astype(np.int64, copy=False), order)
     try:
-        return number_objects(list(zip(_labels(sources), _labels(targets), strict=True)), order)
+        return number_objects(list(zip(*(_listed(_labels(each)) for each in (sources, targets)), strict=True)), order)
     except TypeError as error:
         raise InputError(f"{where}: a node is missing, or cannot serve as a label ({brief(error)})") from None
+
+
+@dataclass(frozen=True)
+class Several:
+    """Stands as the label of a cell that holds a list of nodes."""
+
+    nodes: tuple[Any, ...]
+
+
+def _listed(labels: list[Any]) -> list[Any]:
+    kinds = list, set, np.ndarray
+    if set(map(type, labels)).isdisjoint(kinds):
+        return labels
+    return [Several(tuple(_labels(as_objects(each)))) if isinstance(each, kinds) else each for each in labels]
 
 
 def as_objects(values: Collection[Any]) -> np.ndarray:

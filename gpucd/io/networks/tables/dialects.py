@@ -101,7 +101,7 @@ def usual_width(rows: list[Record]) -> int:
 
 
 def _delimiter(text: Text, lines: list[str], comment: str) -> str:
-    """The first that parts the rows outside quotation marks. One that parts a header of edges is tried first."""
+    """The likeliest that parts the rows outside quotation marks."""
     lines = [re.sub(r'"[^"]*"', lambda quoted: re.sub("[;,|]", "", quoted[0]), line) for line in lines]
 
     def rows_by(delimiter: str) -> list[list[str]]:
@@ -111,12 +111,19 @@ def _delimiter(text: Text, lines: list[str], comment: str) -> str:
     later = spaced[len(spaced) // 4 :]
     even = len(set(map(len, later))) == 1 and len(later[0]) > 1
     parted = {delimiter: rows_by(delimiter) for delimiter in "\t;,|"}
-    for delimiter, rows in sorted(parted.items(), key=lambda each: not any(map(names_edges, each[1][:1]))):
+    for delimiter, rows in sorted(parted.items(), key=lambda each: _against(each[1])):
         if _splits(rows, even):
             if delimiter == "\t":
                 return WHITESPACE if even and _tabs_mix_with_spaces(rows[len(rows) // 4 :], later) else delimiter
             return WHITESPACE if even and all(_ends_come_first(words, delimiter) for words in later) else delimiter
     return WHITESPACE
+
+
+def _against(rows: list[list[str]]) -> tuple[bool, ...]:
+    """It parts few rows; it shows no header of edges; it leaves the first row whole, and parts the others unevenly."""
+    widths = list(map(len, rows))
+    uneven = widths[:1] == [1] and len(set(widths)) > 2
+    return 2 * widths.count(1) >= len(rows), not any(map(names_edges, rows[:1])), uneven
 
 
 def _splits(rows: list[list[str]], spaces_do: bool) -> bool:
