@@ -9,6 +9,7 @@ import numpy as np
 
 from gpucd.errors import warn
 from gpucd.io.text import shown
+from gpucd.io.values import with_thousands_point
 
 _ERROR = re.compile(r"#[A-Z/0!?_]{3,}|Err:\d+")
 """What a spreadsheet shows for a formula that failed."""
@@ -26,11 +27,14 @@ def reals_of(name: str, values: list[Any]) -> np.ndarray | None:
         for kind in kinds
     ):
         return None
-    texts = {each for each in values if isinstance(each, str)}
+    texts = dict.fromkeys(each for each in values if isinstance(each, str))
     plain = {text: _DECORATION.sub("", text).replace("−", "-").strip() for text in texts if not _ERROR.fullmatch(text)}
     if any(re.fullmatch(r"0\d+", text) for text in plain.values()):  # a postal code, say
         return None
     decimal = _decimal_mark(list(plain.values()))
+    if decimal == "." and (grouped := with_thousands_point(list(plain.values()))):
+        warn(f"in {shown(name)}, the point in {grouped} was taken to mark thousands; if not, give all numbers decimals")
+        decimal = ","
     read = {text: _real(each, decimal) for text, each in plain.items()}
     if strays := {text for text, real in read.items() if real is None}:
         count = sum(isinstance(each, str) and each in strays for each in values)

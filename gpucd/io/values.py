@@ -88,6 +88,12 @@ def whole_numbers(column: Any, locate: Locate, what: str) -> np.ndarray:
 
 def parse_weights(column: Any, locate: Locate, decimal: str | None = None, delimiter: str = "") -> np.ndarray:
     """Numbers as any locale writes them. A missing one is an edge of weight 1."""
+    first = column[:1000].to_pylist() if decimal is None and delimiter == ";" else []
+    if grouped := with_thousands_point(first):
+        warn(
+            f"{locate(first.index(grouped))}the point in the weight {shown(grouped)} was read as the decimal mark; "
+            "pass --decimal , if it marks thousands, or --decimal . if this is right"
+        )
     if decimal != ",":
         try:
             pc.cast(column[:64], pa.float64())
@@ -106,6 +112,13 @@ def parse_weights(column: Any, locate: Locate, decimal: str | None = None, delim
         column = pc.replace_substring(column, ",", ".")
     complaint = "the weight {} is not a number (--weight picks another column, or none)"
     return _cast(column, pa.float64(), locate, complaint, typed)
+
+
+def with_thousands_point(texts: list[str]) -> str | None:
+    """A number such as 5.004, if all with a point are like that, and stand beside whole ones such as 812."""
+    pointed = [text for text in texts if "." in text]
+    grouped = len(pointed) > 2 and all(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) for text in pointed)
+    return pointed[0] if grouped and any(re.fullmatch(r"-?[1-9]\d\d", text) for text in texts) else None
 
 
 def warn_missing(missing: np.ndarray, locate: Locate) -> None:

@@ -186,3 +186,10 @@ def test_numbers_as_spreadsheets_write_them(spell, tmp_path):
     (path := tmp_path / "people.csv").write_text("# " + table.to_csv(index=False))
     row = gpucd.describe(GROUPS, path)[0]
     assert row["title"] == "high pay" and row["mean"] == pytest.approx(pay[:40].mean(), rel=0.01)
+
+
+def test_points_that_mark_thousands_beside_whole_numbers():
+    pay = np.random.default_rng(0).integers(600, 990, 200) + 4400 * (np.arange(200) < 40)
+    with pytest.warns(gpucd.GpucdWarning, match="thousands"):
+        row = gpucd.describe(GROUPS, {"id": range(200), "pay": [f"{each:_}".replace("_", ".") for each in pay]})[0]
+    assert row["title"] == "high pay" and row["mean"] == pytest.approx(pay[:40].mean())

@@ -339,3 +339,10 @@ def test_a_footnote_that_holds_the_delimiter_draws_a_warning():
 
 def test_a_header_with_tabs_may_stand_above_rows_with_commas():
     assert edges_of(quietly("from\tto\n" + FRAME.to_csv(index=False, header=False))) == plain(NAMED)
+
+
+def test_a_point_that_may_mark_thousands_is_asked_about():
+    text = "from;to;weight\na;b;5.004\nb;c;812\nc;d;1.200\nd;a;12.345\n"
+    with pytest.warns(gpucd.GpucdWarning, match="--decimal"):
+        gpucd.read(io.StringIO(text))
+    assert sorted(edges_of(quietly(text, decimal=",")).values()) == [812, 1200, 5004, 12345]
