@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import click
 
-from bench import accuracy, device, efforts, jobs, labelled, scaling, speed
+from bench import accuracy, device, efforts, jobs, labelled, scaling, speed, timelines
 from bench.harness import DATA
 
 _PARTS: dict[str, Callable[[], None]] = {
@@ -20,6 +20,7 @@ _PARTS: dict[str, Callable[[], None]] = {
     "reading": jobs.reading,
     "objects": jobs.objects,
     "batch": jobs.batch,
+    "tracking": timelines.tracking,
     "planted": accuracy.planted,
     "labelled": labelled.labelled,
     "papers": accuracy.papers,

@@ -28,7 +28,9 @@ if TYPE_CHECKING:
     from gpucd.results.dendrogram import Dendrogram
     from gpucd.results.hierarchy import Hierarchy
     from gpucd.results.layers import Layers
+    from gpucd.results.timeline import Timeline
     from gpucd.scores import score
+    from gpucd.timelines import track
 
 # Each name is imported on first use, so that `import gpucd` and `gpucd --help` do not wait for NumPy.
 _HOMES = {
@@ -51,6 +53,8 @@ _HOMES = {
     "Description": "descriptions",
     "batch": "batches",
     "report": "reports",
+    "track": "timelines",
+    "Timeline": "results.timeline",
     **{method: f"methods.{method}" for method in METHODS},
 }
 _former.install()
@@ -70,6 +74,7 @@ __all__ = [
     "Layers",
     "OutputError",
     "SettingError",
+    "Timeline",
     "TooLargeError",
     "__version__",
     "batch",
@@ -94,6 +99,7 @@ __all__ = [
     "rethreshold",
     "score",
     "scores",
+    "track",
 ]
 
 

@@ -133,7 +133,7 @@ def network(cover: Cover) -> Figure:
     graph = exports.source_graph(cover, "a picture of the network")
     if graph.nodes > MOST_NODES:
         raise SettingError(f"only networks of up to {MOST_NODES} nodes are drawn whole; use community_map")
-    (sources, targets, _), best = graph.edge_list(), exports.strongest(cover)
+    (sources, targets, _), best = graph.edge_list(), exports.strongest_ids(cover)
     members = ones(cover.members.rows, cover.nodes).toarray()
     inside, lengths = (members[:, sources] & members[:, targets]).any(axis=0), np.zeros((graph.nodes,) * 2)
     lengths[sources, targets] = np.where(inside, 1, 3.5)
@@ -196,10 +196,13 @@ def community_map(cover: Cover) -> Figure:
                 list(np.stack((positions[first], positions[second]), axis=1)), colors=tint, linewidths=widths, alpha=0.7
             )
         )
-    discs = [Circle(positions[c], radii[c], facecolor=palette.colour(c), edgecolor="white") for c in range(count)]
+    discs = [
+        Circle(positions[c], radii[c], facecolor=palette.colour(cover.ids[c]), edgecolor="white") for c in range(count)
+    ]
     axes.add_collection(PatchCollection(discs, match_original=True, zorder=3))
     for community in np.flatnonzero(radii * points > 4.5).tolist():
-        _write(axes, positions[community], str(community), min(12, 0.95 * radii[community] * points), community)
+        name = int(cover.ids[community])
+        _write(axes, positions[community], str(name), min(12, 0.95 * radii[community] * points), name)
     return figure
 
 

@@ -18,6 +18,7 @@ from gpucd.cli.generate import generate
 from gpucd.cli.report import report
 from gpucd.cli.score import score
 from gpucd.cli.shared import printable
+from gpucd.cli.track import track
 from gpucd.errors import GpucdError, GpucdWarning
 
 
@@ -27,7 +28,7 @@ def cli() -> None:
     """Find overlapping and hierarchical communities in large networks."""
 
 
-for command in (detect, info, describe, score, check, report, batch, generate, doctor):
+for command in (detect, track, info, describe, score, check, report, batch, generate, doctor):
     cli.add_command(command)
 
 

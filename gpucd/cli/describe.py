@@ -50,10 +50,10 @@ def describe(
         f"{marked:,} of {len(cover):,} communities are marked by an attribute, at a false discovery rate of {fdr:g}"
     )
     for at, title in enumerate(found.titles[: 0 if output else _COMMUNITIES]):
-        click.echo(shared.printable(f"{at} ({found.sizes[at]:,} nodes): {title}"))
+        click.echo(shared.printable(f"{found.ids[at]} ({found.sizes[at]:,} nodes): {title}"))
         ranked = "members" if cover.graph is None else "most central"
         click.echo(shared.printable(f"    {ranked}: {', '.join(found.central[at])}"))
-        for row in [row for row in found if row["community"] == at][:_MARKS]:
+        for row in [row for row in found if row["community"] == found.ids[at]][:_MARKS]:
             click.echo(shared.printable(f"    {row['attribute']}: {row['value']}, {description.figures_text(row)}"))
     if cover.graph is None:
         click.echo("use --graph FILE to rank the members by their ties")

@@ -29,14 +29,14 @@ def score(
     """Score the communities in FOUND against a truth, against their network, or both."""
     from gpucd import scores
     from gpucd.io.networks.read import read
-    from gpucd.io.results.load import load
+    from gpucd.io.results.load import load_cover
     from gpucd.io.results.truths import from_columns
 
     network = None if graph is None else read(graph, **reading)
     if truth is None and column is not None and network is not None:
         true: Any = from_columns(str(graph), {"node": network.labels.astype(object)} | network.attributes, column)
     else:
-        true = truth and load(truth, column=column, layout=layout)
+        true = truth and load_cover(truth, column=column, layout=layout)
     results = scores.score(found, true, network, nodes=nodes)
     if as_json:
         shared.print_json(results)

@@ -67,6 +67,12 @@ def _flags_as_settings(command: Callable[..., Any]) -> Callable[..., Any]:
     return run
 
 
+place_options = _together(
+    seed_option,
+    click.option("--backend", default="auto", metavar="NAME", show_default=True, help="auto, cuda, cpu or numpy."),
+    click.option("--threads", type=int, help="Threads of the cpu backend.  [default: all cores]"),
+    click.option("--device", type=int, metavar="N", help="The GPU to use, by its number."),
+)
 method_options = _together(
     _flags_as_settings,
     click.option("-m", "--method", default=DEFAULT, metavar="NAME", show_default=True, help=", ".join(METHODS) + "."),
@@ -81,10 +87,7 @@ method_options = _together(
     click.option("--assign-all", is_flag=True, help="A community for each node that has an edge."),
     click.option("--effort", metavar="quick|normal", help="quick is a shorter search, for large batches."),
     click.option("--refine", is_flag=True, help="Clean the cover up with the default method's moves."),
-    seed_option,
-    click.option("--backend", default="auto", metavar="NAME", show_default=True, help="auto, cuda, cpu or numpy."),
-    click.option("--threads", type=int, help="Threads of the cpu backend.  [default: all cores]"),
-    click.option("--device", type=int, metavar="N", help="The GPU to use, by its number."),
+    place_options,
 )
 read_options = _together(
     click.option("--order", default="sorted", metavar="sorted|appearance", help="How to order the nodes."),
@@ -134,14 +137,14 @@ def cover_of(
     from gpucd import detection
     from gpucd.io.networks.options import READ_KEYWORDS
     from gpucd.io.networks.read import read
-    from gpucd.io.results.load import is_result, load
+    from gpucd.io.results.load import is_result, load_cover
     from gpucd.results.imports import with_context
 
     if not graph and not is_result(file):
         detection.check_keywords(method, chosen)
         return detection.detect(file, method, nodes=nodes or None, **keywords | chosen)
     network = read(graph, **{name: keywords[name] for name in READ_KEYWORDS}) if graph else None
-    cover = with_context(load(file), network, nodes or None)
+    cover = with_context(load_cover(file), network, nodes or None)
     if others := sorted(chosen.keys() - {"level", "communities"}) + ["refine"] * keywords["refine"]:
         warn(f"{others[0]} needs a new run, and is ignored; a saved result takes --level or --communities")
     if chosen := {name: value for name, value in chosen.items() if name not in others}:

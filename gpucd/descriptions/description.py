@@ -49,6 +49,8 @@ class Description(list[dict[str, Any]]):
     central: list[list[str]]
     """For each community, the names of the members with most ties inside it."""
     sizes: list[int]
+    ids: list[int]
+    """For each community, the number by which the rows name it."""
 
     def to_frame(self, library: str = "pandas") -> Any:
         """The rows as a "pandas" or "polars" frame."""
@@ -58,10 +60,9 @@ class Description(list[dict[str, Any]]):
 
     def as_json(self) -> dict[str, Any]:
         """What `gpucd describe --json` prints."""
-        about = zip(self.sizes, self.titles, self.central, strict=True)
+        about = zip(self.ids, self.sizes, self.titles, self.central, strict=True)
         communities = [
-            {"community": at, "size": size, "title": title, "central": central}
-            for at, (size, title, central) in enumerate(about)
+            {"community": at, "size": size, "title": title, "central": central} for at, size, title, central in about
         ]
         return {"communities": communities, "marks": list(self)}
 
@@ -71,14 +72,17 @@ class Description(list[dict[str, Any]]):
         if output_ending(path, ENDINGS) == ".json":
             json.dump(self.as_json(), text)
         else:
-            rows = ([*row.values(), "; ".join(self.central[row["community"]])] for row in self)
+            central = dict(zip(self.ids, self.central, strict=True))
+            rows = ([*row.values(), "; ".join(central[row["community"]])] for row in self)
             safe = ([spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
             csv.writer(text).writerows([[*COLUMNS, "central"], *safe])
         with open_output(path) as file:
             file.write(text.getvalue().encode(errors="backslashreplace"))
 
     def _repr_html_(self) -> str:
-        rows = [(f"community {at} ({self.sizes[at]:,} nodes)", title) for at, title in enumerate(self.titles[:20])]
+        rows = [
+            (f"community {self.ids[at]} ({self.sizes[at]:,} nodes)", title) for at, title in enumerate(self.titles[:20])
+        ]
         return html_table(f"{len(self):,} marks of {len(self.titles):,} communities", rows)
 
 
@@ -112,7 +116,11 @@ def describe(
     central = Csr(rows.offsets, rows.items[central_first(cover.members, cover.graph)])
     central = central.where(np.arange(rows.length) - rows.spread(rows.offsets[:-1]) < _CENTRAL)
     names, bounds = display_names(cover.labels, cover.attributes, central.items), central.offsets.tolist()
-    return described(rows, tested, [names[first:end] for first, end in itertools.pairwise(bounds)], fdr)
+    found = described(rows, tested, [names[first:end] for first, end in itertools.pairwise(bounds)], fdr)
+    found.ids = cover.ids.tolist()
+    for row in found:
+        row["community"] = found.ids[row["community"]]
+    return found
 
 
 def described(

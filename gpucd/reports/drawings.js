@@ -43,7 +43,7 @@ function drawLevels(parent, levels, colour, choose, switchTo) {
         const box = boxes.appendChild(document.createElement("span"));
         Object.assign(box.style, { left: `${100 * span.left}%`, width: `${100 * span.width}%`, background: `${span.tint}77` });
         box.textContent = span.width > 0.035 ? each.title : "";
-        box.title = `#${each.id} ${each.title}: ${each.size.toLocaleString("en")} members`;
+        box.title = `#${each.number} ${each.title}: ${each.size.toLocaleString("en")} members`;
         box.dataset.key = `${place} ${each.id}`;
         box.addEventListener("click", () => choose(each));
       }

@@ -90,6 +90,7 @@ def explored(cover: Cover, columns: dict[str, list[Any]]) -> Explored:
         head |= {"unsupported": bool(unsupported), "broad": broad}
         parts.append(f'{_json(head)[:-1]},"communities":[{",".join(texts[place])}]}}')
     shared = {"palette": palette.PALETTE, "own": own, "columns": list(columns), "nodes": nodes.names}
+    shared |= {"ids": cover.ids[: len(texts[own])].tolist()} if "id" in cover.community_data else {}
     return Explored(
         f'{_json(shared)[:-1]},"levels":[{",".join(parts)}]}}',
         len(levels),

@@ -6,13 +6,13 @@ const nodes = data.nodes.map(each => typeof each === "string" ? { name: each, id
 const levels = data.levels.map((level, place) => ({
   ...level,
   communities: level.communities.map(([size, shared, title, marks, overlaps, parent, columns, members, strengths, edges], id) => (
-    { id, place, size, shared, title, marks, overlaps, parent, columns, strengths, edges, members: members.map(at => nodes[at]) }
+    { id, number: data.ids?.[id] ?? id, place, size, shared, title, marks, overlaps, parent, columns, strengths, edges, members: members.map(at => nodes[at]) }
   )),
 }));
 const [search, found, more, detail] = ["search", "found", "more", "detail"].map(id => document.getElementById(id));
 const body = document.querySelector("#communities tbody");
 const number = value => value.toLocaleString("en");
-const colour = community => data.palette[community.id % data.palette.length];
+const colour = community => data.palette[community.number % data.palette.length];
 let place = data.own, chosen = null, matches = [], shown = 0, isHit = () => false;
 
 function add(parent, tag, text = "", className = "") {
@@ -31,7 +31,7 @@ function addLinks(heading, communities, remark) {
   if (!communities.length) return;
   add(detail, "h4", heading);
   const list = add(detail, "p", "", "links");
-  for (const community of communities.slice(0, 12)) addLink(list, community, `#${community.id} ${community.title} (${remark(community)})`);
+  for (const community of communities.slice(0, 12)) addLink(list, community, `#${community.number} ${community.title} (${remark(community)})`);
   if (communities.length > 12) add(list, "span", `and ${number(communities.length - 12)} more`, "note");
 }
 
@@ -62,7 +62,7 @@ function showDetail() {
   const community = chosen, { communities } = levels[place];
   add(detail, "h3", community.title).style.borderColor = colour(community);
   const figures = community.columns.map((value, at) => `, ${data.columns[at]} ${number(value)}`).join("");
-  add(detail, "p", `Community #${community.id}: ${number(community.size)} members, ${number(community.shared)} of them also in another${figures}.`, "note");
+  add(detail, "p", `Community #${community.number}: ${number(community.size)} members, ${number(community.shared)} of them also in another${figures}.`, "note");
   if (community.marks.length) {
     const table = add(detail, "table", "", "marks");
     for (const [attribute, value, text] of community.marks) {
@@ -98,7 +98,7 @@ function showMore() {
   for (const community of matches.slice(shown, shown += PAGE)) {
     const row = add(body, "tr", "", "community");
     row.dataset.key = `${community.place} ${community.id}`;
-    addLink(add(row, "td"), community, `#${community.id}`);
+    addLink(add(row, "td"), community, `#${community.number}`);
     const cell = add(row, "td", "", "preview"), hitsFirst = new Set([...community.members.filter(isHit), ...community.members.slice(0, 8)]);
     add(cell, "b", community.title);
     add(cell, "span", [...hitsFirst].slice(0, 8).map(member => member.name).join(", "), "note");
@@ -120,7 +120,7 @@ function refresh() {
   isHit = () => false;
   matches = query ? communities.filter(holding(text => text === query)) : communities;
   if (!matches.length && /^#\d+$/.test(query)) {
-    matches = communities.filter(community => community.id === Number(query.slice(1)));
+    matches = communities.filter(community => community.number === Number(query.slice(1)));
   } else if (!matches.length) {
     const holds = holding(text => text.includes(query));
     const titled = community => [community.title, ...community.marks.map(mark => mark[1])].some(text => fold(text).includes(query));

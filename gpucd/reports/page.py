@@ -22,8 +22,8 @@ from gpucd.results.cover import Cover
 
 _BRIDGES = 12
 _COLUMNS = ("kind", "partials", "cohesion", "seeds")
-_TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
-_TEMPLATES.filters["for_people"] = for_people
+TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
+TEMPLATES.filters["for_people"] = for_people
 
 
 def render(cover: Cover, check: dict[str, Any] | None, title: str) -> str:
@@ -41,7 +41,7 @@ def render(cover: Cover, check: dict[str, Any] | None, title: str) -> str:
     columns = {name: cover.community_data[name].tolist() for name in _COLUMNS if name in cover.community_data}
     columns |= {name: check[name] for name in ("significance", "stability") if check and check[name] is not None}
     explorer = levels.explored(cover, columns)
-    return _TEMPLATES.get_template("page.html").render(
+    return TEMPLATES.get_template("page.html").render(
         title=title,
         summary=cover.summary(),
         seconds=sum(cover.seconds.values()),
@@ -80,6 +80,6 @@ def _bridges(cover: Cover) -> list[dict[str, Any]]:
             "name": levels.short(*display_names(cover.labels, cover.attributes, np.array([node]))),
             "count": int(counts[node]),
             "degree": int(degrees[node]),
-            "communities": [(community, palette.colour(community)) for community in strongest],
+            "communities": [(at, cover.ids[at], palette.colour(cover.ids[at])) for at in strongest],
         })  # fmt: skip
     return bridges

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 class Cover(Sequence[set[Hashable]]):
     """Communities that may overlap, and need not hold every node.
 
-    A cover is a sequence of sets of the user's labels, largest first; a community's id is its place in it.
+    A cover is a sequence of sets of the user's labels, largest first. Each community has one of `ids`.
     """
 
     labels: np.ndarray
@@ -100,7 +100,12 @@ class Cover(Sequence[set[Hashable]]):
         node = self.label_index.require([label])[0]
         rows, strengths = self.by_node
         span = slice(*rows.offsets[node : node + 2])
-        return dict(zip(rows.items[span].tolist(), strengths[span].tolist(), strict=True))
+        return dict(zip(self.ids[rows.items[span]].tolist(), strengths[span].tolist(), strict=True))
+
+    @functools.cached_property
+    def ids(self) -> np.ndarray:
+        """The number by which exports, the report and `of` name each community: its place, unless it was tracked."""
+        return self.community_data.get("id", np.arange(len(self), dtype=np.int32))
 
     @functools.cached_property
     def label_index(self) -> LabelIndex:
@@ -108,7 +113,7 @@ class Cover(Sequence[set[Hashable]]):
 
     @functools.cached_property
     def by_node(self) -> Memberships:
-        """Each node's community ids and strengths."""
+        """Each node's communities, by their places, and its strengths."""
         return self.members.transposed(self.nodes)
 
     @functools.cached_property
@@ -168,7 +173,7 @@ class Cover(Sequence[set[Hashable]]):
 
     def partition(self) -> dict[Hashable, int]:
         """Each assigned node's strongest community; among equally strong ones, the larger."""
-        best = exports.strongest(self)
+        best = exports.strongest_ids(self)
         return dict(zip(self.labels[best >= 0].tolist(), best[best >= 0].tolist(), strict=True))
 
     def to_frame(self, library: str = "pandas", *, all_nodes: bool = False, attributes: bool | None = None) -> Any:
@@ -235,7 +240,7 @@ class Cover(Sequence[set[Hashable]]):
         for community, size in enumerate(self.sizes[:communities]):
             names = display_names(self.labels, self.attributes, ranked[self._span(community)][:6])
             members = ", ".join(name[:30] for name in names) + (", ..." if size > 6 else "")
-            rows.append((f"community {community} ({size:,} nodes)", members))
+            rows.append((f"community {self.ids[community]} ({size:,} nodes)", members))
         return rows
 
     def _repr_html_(self) -> str:

@@ -35,6 +35,10 @@ def strongest(cover: "Cover") -> np.ndarray:
     return best
 
 
+def strongest_ids(cover: "Cover") -> np.ndarray:
+    return np.append(cover.ids, -1)[strongest(cover)]
+
+
 def attribute_columns(cover: "Cover") -> dict[str, Any]:
     """The exported attributes as Arrow arrays by node, under names that are none of the table's own."""
     import pyarrow as pa
@@ -90,7 +94,10 @@ def _others(cover: "Cover", nodes: np.ndarray) -> dict[str, Any]:
     import pyarrow as pa
 
     rows, strengths = cover.members
-    own = {"community": pa.array(rows.owners()), "strength": pa.array(strengths)}
+    own = {
+        "community": pa.array(cover.ids[rows.owners()]),
+        "strength": pa.array(strengths),
+    }
     own = {name: pa.concat_arrays([each, pa.nulls(len(nodes) - rows.length, each.type)]) for name, each in own.items()}
     return own | {name: each.take(nodes) for name, each in attribute_columns(cover).items()}
 
@@ -116,7 +123,7 @@ def to_anndata(cover: "Cover", adata: Any, key: str) -> Any:
     if (nodes < 0).any():
         raise SettingError(f"the cover has no node for the cell {adata.obs.index[np.argmin(nodes)]!r}")
     categorical = require("pandas", "an AnnData object").Categorical
-    adata.obs[key] = categorical.from_codes(strongest(cover)[nodes], [str(each) for each in range(len(cover))])
+    adata.obs[key] = categorical.from_codes(strongest(cover)[nodes], list(map(str, cover.ids.tolist())))
     adata.obsm[f"{key}_strengths"] = scipy.sparse.csr_matrix(cover.to_sparse()[nodes])
     given = {name: value for name, value in cover.settings.items() if value is not None}
     adata.uns[key] = {"params": {"method": cover.method, "seed": cover.seed} | given}
@@ -147,9 +154,9 @@ def _plain_networkx(cover: "Cover") -> Any:
 
 def to_networkx(cover: "Cover", network: Any) -> Any:
     network, (rows, strengths) = _plain_networkx(cover) if network is None else network, cover.by_node
-    ids, strengths, offsets = rows.items.tolist(), strengths.tolist(), rows.offsets.tolist()
+    ids, strengths, offsets = cover.ids[rows.items].tolist(), strengths.tolist(), rows.offsets.tolist()
     for label, best, start, end in zip(
-        cover.labels.tolist(), strongest(cover).tolist(), offsets, offsets[1:], strict=False
+        cover.labels.tolist(), strongest_ids(cover).tolist(), offsets, offsets[1:], strict=False
     ):
         if label in network:
             network.nodes[label].update(community=best, communities=ids[start:end], strengths=strengths[start:end])

@@ -16,7 +16,7 @@ from gpucd.io.networks.nodes import find, lengthened, matched
 from gpucd.io.networks.read import read
 from gpucd.io.node_tables import frame_columns
 from gpucd.io.results import truths
-from gpucd.io.results.load import load
+from gpucd.io.results.load import load_cover
 from gpucd.io.unpack import is_file
 from gpucd.results.cover import Cover
 from gpucd.results.exports import igraph_labels
@@ -63,7 +63,7 @@ def _as_cover(communities: Any, among: "Cover | Graph | None") -> Cover:
     if isinstance(communities, Cover):
         return communities
     if is_file(communities):
-        return load(communities)
+        return load_cover(communities)
     if (columns := frame_columns(communities)) is not None:
         return truths.from_columns(
             "the table", columns, next(iter(columns)) if getattr(communities, "ndim", 2) == 1 else None

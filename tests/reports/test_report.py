@@ -13,6 +13,7 @@ from selenium.webdriver.common.by import By
 import gpucd
 from gpucd import plots
 from support.graphs import data, karate
+from support.series import eventful
 
 HOSTILE = "</script><script>document.title='hacked'</script><img src=x onerror=alert(1)> $a_b$"
 
@@ -124,3 +125,19 @@ def test_figures_show_the_cover():
 def test_the_notebook_summary_escapes_labels():
     shown = gpucd.detect(shared_node("<script>"))._repr_html_()
     assert "2 communities" in shown and "&lt;script&gt;" in shown and "<script>" not in shown
+
+
+def test_a_timelines_page_shows_the_path_of_a_node(browser, tmp_path):
+    names = pd.DataFrame({"id": range(220), "name": [HOSTILE if node == 50 else f"Zoë {node}" for node in range(220)]})
+    timeline = gpucd.track(eventful()[0], nodes=names)
+    timeline.save(path := tmp_path / "time.html")
+    browser.get(path.as_uri())
+    assert len(texts(browser, "#bands rect")) == sum(map(len, timeline)) and len(texts(browser, "#events tr")) == 5
+    search(browser, "onerror")
+    assert texts(browser, "#path h3") == [HOSTILE] and len(texts(browser, "rect.chosen")) == len(timeline)
+    starts = [f"From {step}: #{min(timeline[step].of(50))} " for step in (0, 2)]
+    assert [text[: len(start)] for text, start in zip(texts(browser, "#path div"), starts, strict=True)] == starts
+    assert "hacked" not in browser.title and browser.get_log("browser") == []
+    timeline[-1].save(path := tmp_path / "last.html")
+    browser.get(path.as_uri())
+    assert texts(browser, "tr.community button") == [f"#{community}" for community in timeline[-1].ids]

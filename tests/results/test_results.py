@@ -133,7 +133,7 @@ def saved_with(tmp_path, **changes):
 @pytest.mark.parametrize(
     ("changes", "complaint"),
     [
-        ({"format_version": np.array(3)}, "version 3, newer than .* upgrade"),
+        ({"format_version": np.array(4)}, "version 4, newer than .* upgrade"),
         ({"labels": np.array([print, 1], object)}, "pickled"),
         ({"labels": np.arange(5)}, "damaged"),
         ({"members/offsets": np.array([0, 60, 51])}, "damaged"),

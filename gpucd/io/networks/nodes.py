@@ -14,7 +14,7 @@ from gpucd.graph import Graph
 from gpucd.io.networks.building import with_nodes
 from gpucd.io.networks.numbering import typed_labels
 from gpucd.io.node_tables import ID_NAMES, Columns, file_columns, frame_columns, mapping_columns, named, objects
-from gpucd.io.results.load import load
+from gpucd.io.results.load import load_cover
 from gpucd.io.results.truths import from_labels
 from gpucd.io.text import shown
 from gpucd.io.unpack import Source, is_file, open_source
@@ -95,7 +95,7 @@ def _matched(table: Any, labels: np.ndarray) -> Matched:
     if isinstance(table, Source):
         return _joined(_with_first_row(file_columns(table), labels), labels, table.name)
     if isinstance(table, Cover) or (is_file(table) and _SETS.search(where)):
-        sets = table if isinstance(table, Cover) else load(table)
+        sets = table if isinstance(table, Cover) else load_cover(table)
         names = sets.community_data.get("name", np.array([f"set {place}" for place in range(len(sets))]))
         return _tagged(where.partition(".")[0] if sets is not table else "sets", sets, names.tolist(), labels, where)
     if isinstance(table, Mapping) and all(isinstance(each, list | set | frozenset | tuple) for each in table.values()):

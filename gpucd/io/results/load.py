@@ -36,10 +36,8 @@ _OUR_HEADER = b"node,community,strength"
 _FEW_LINES = 5
 
 
-def load(
-    path: Any, *, encoding: str | None = None, column: str | int | None = None, layout: str | None = None
-) -> Cover:
-    """Read a cover from a file, which may be compressed. Loading never runs code.
+def load(path: Any, *, encoding: str | None = None, column: str | int | None = None, layout: str | None = None) -> Any:
+    """Read a `Cover`, or a saved `Timeline`, from a file, which may be compressed. Loading never runs code.
 
     A .npz file gives back the whole result, and a .json file all but its hierarchy and the method's arrays. The other
     formats give the communities alone: ours, and those in which true communities come.
@@ -72,6 +70,12 @@ def load(
     return _from_table(text) if ours else _from_lines(text)
 
 
+def load_cover(path: Any, **keywords: Any) -> Cover:
+    if not isinstance(found := load(path, **keywords), Cover):
+        raise InputError(f"{path}: this is a timeline, not one cover; gpucd.load(path)[step] is that of a snapshot")
+    return found
+
+
 def is_result(path: str) -> bool:
     """Whether a file holds communities, rather than a network."""
     if path == "-" or re.search(r"\.(cmty|gmt|circles)(\.|$)", os.path.basename(path).lower()):
@@ -94,7 +98,8 @@ def _from_json(text: Text) -> Cover:
         items = LabelIndex(labels).require([decode_label(node) for each in saved["communities"] for node in each])
         strengths = np.array([strength for each in saved["strengths"] for strength in each], np.float32)
         members = Memberships.from_pairs(rows, items, strengths, len(saved["communities"]))
-        return Cover(labels, members, **{name: saved["summary"][name] for name in RECORD})
+        ids = {"id": np.array(saved["ids"], np.int32).reshape(members.rows.rows)} if "ids" in saved else {}
+        return Cover(labels, members, community_data=ids, **{name: saved["summary"][name] for name in RECORD})
     except InputError:
         raise
     except DAMAGE as error:

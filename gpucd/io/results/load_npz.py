@@ -9,35 +9,48 @@ from gpucd.errors import InputError, brief
 from gpucd.io.node_tables import objects
 from gpucd.io.npz import read_arrays
 from gpucd.io.results.label_json import decode_label
-from gpucd.io.results.write_npz import COVER_TABLES, FORMAT_VERSION, HIERARCHY_ARRAYS, HIERARCHY_TABLES, RECORD
+from gpucd.io.results.write_npz import COVER_TABLES, HIERARCHY_ARRAYS, HIERARCHY_TABLES, RECORD, TIMELINE_VERSION
 from gpucd.io.unpack import Source
 from gpucd.results.cover import Cover
 from gpucd.results.dendrogram import Dendrogram
 from gpucd.results.hierarchy import Hierarchy
 from gpucd.results.layers import Layers
 from gpucd.results.memberships import Memberships
+from gpucd.results.timeline import Timeline
 
 Arrays = dict[str, np.ndarray]
 DAMAGE = (KeyError, IndexError, TypeError, ValueError, ArithmeticError, AttributeError, RecursionError)
 
 
-def read_npz(source: Source) -> Cover:
+def read_npz(source: Source) -> Cover | Timeline:
     arrays = read_arrays(source)
     version = arrays.get("format_version")
     if version is None or version.shape or version.dtype.kind != "i":
         raise InputError(f"{source.name}: this is not a result that gpucd saved")
     check_version(source.name, int(version))
     try:
-        return _cover(arrays)
+        return _timeline(arrays) if version == TIMELINE_VERSION else _cover(arrays)
     except DAMAGE as error:
         raise InputError(f"{source.name}: the result is damaged ({type(error).__name__}: {brief(error)})") from None
 
 
 def check_version(name: str, version: int) -> None:
-    if version > FORMAT_VERSION:
+    if version > TIMELINE_VERSION:
         raise InputError(
-            f"{name}: the result has format version {version}, newer than this gpucd's {FORMAT_VERSION}; upgrade gpucd"
+            f"{name}: the result has format version {version}, newer than this gpucd's {TIMELINE_VERSION}; "
+            "upgrade gpucd"
         )
+
+
+def _timeline(arrays: Arrays) -> Timeline:
+    record, steps = json.loads(arrays["timeline_json"].tobytes()), dict[str, Arrays]()
+    for name, array in arrays.items():
+        step, _, own = name.partition("/")
+        steps.setdefault(step, {})[own] = array
+    covers = [_cover(steps[str(step)]) for step in range(len(record["times"]))]
+    _require(all(isinstance(each, str) for each in record["times"] + record["titles"]), "the record")
+    _require(all(cover.ids.max(initial=-1) < len(record["titles"]) for cover in covers), "the titles")
+    return Timeline(covers, record["times"], record["titles"], dict(record["stats"]))
 
 
 def _cover(arrays: Arrays) -> Cover:
@@ -52,6 +65,7 @@ def _cover(arrays: Arrays) -> Cover:
     _require(all(isinstance(record[name], dict) for name in ("settings", "stats", "seconds")), "the record")
     cover = Cover(labels, members, **{name: record[name] for name in RECORD} | tables)
     _check_lengths(cover.community_data, len(cover))
+    _require(cover.ids.dtype.kind == "i" and len(np.unique(cover.ids[cover.ids >= 0])) == len(cover), "the ids")
     if "attributes_json" in arrays:
         columns = json.loads(arrays["attributes_json"].tobytes())
         cover.attributes = {name: objects(values) for name, values in columns.items()}

@@ -36,9 +36,9 @@ def _values(cover: "Cover") -> dict[str, Any]:
     space = pa.scalar(" ", pa.large_string())
     lists = (
         pc.binary_join(pa.LargeListArray.from_arrays(rows.offsets, joined("", each)), space)
-        for each in (rows.items, strengths)
+        for each in (cover.ids[rows.items], strengths)
     )
-    return dict(zip(_ATTRIBUTES, (exports.strongest(cover), rows.sizes, *lists), strict=True))
+    return dict(zip(_ATTRIBUTES, (exports.strongest_ids(cover), rows.sizes, *lists), strict=True))
 
 
 def _attributes(cover: "Cover", form: str) -> tuple[list[tuple[str, str, str]], list[Any]]:

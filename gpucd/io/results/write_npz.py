@@ -13,7 +13,8 @@ from gpucd.results.memberships import Memberships
 if TYPE_CHECKING:
     from gpucd.results.cover import Cover
 
-FORMAT_VERSION = 2
+FORMAT_VERSION, TIMELINE_VERSION = 2, 3
+"""A cover is still written as version 2, so that earlier releases open it."""
 RECORD = ("method", "backend", "seed", "edges", "settings", "stats", "seconds")
 COVER_TABLES = ("community_data", "node_data", "state")
 HIERARCHY_ARRAYS = ("parents", "heights", "levels")
@@ -21,10 +22,14 @@ HIERARCHY_TABLES = ("curves", "branch_data")
 
 
 def write_npz(cover: "Cover", file: BinaryIO) -> None:
+    write_arrays(arrays_of(cover), file)
+
+
+def arrays_of(cover: "Cover") -> dict[str, np.ndarray]:
     record = {name: getattr(cover, name) for name in RECORD} | {"written_by": __version__}
     arrays = {"format_version": np.array(FORMAT_VERSION), **_memberships("members", cover.members)}
     if cover.labels.dtype == object:
-        arrays["labels_json"] = _as_json([encode_label(label) for label in cover.labels.tolist()])
+        arrays["labels_json"] = as_json([encode_label(label) for label in cover.labels.tolist()])
     else:
         arrays["labels"] = cover.labels
     arrays |= _tables(cover, COVER_TABLES)
@@ -43,8 +48,11 @@ def write_npz(cover: "Cover", file: BinaryIO) -> None:
             arrays |= _memberships("leaves", tree.leaves)
     if cover.attributes:
         record["exported"] = cover.exported
-        arrays["attributes_json"] = _as_json({name: each.tolist() for name, each in cover.attributes.items()}, _plain)
-    arrays["record_json"] = _as_json(record)
+        arrays["attributes_json"] = as_json({name: each.tolist() for name, each in cover.attributes.items()}, _plain)
+    return arrays | {"record_json": as_json(record)}
+
+
+def write_arrays(arrays: dict[str, np.ndarray], file: BinaryIO) -> None:
     with zipfile.ZipFile(file, "w") as archive:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
@@ -60,7 +68,7 @@ def _tables(owner: Any, tables: tuple[str, ...]) -> dict[str, np.ndarray]:
     return {f"{table}/{name}": array for table in tables for name, array in getattr(owner, table).items()}
 
 
-def _as_json(value: Any, default: Any = None) -> np.ndarray:
+def as_json(value: Any, default: Any = None) -> np.ndarray:
     return np.frombuffer(json.dumps(value, default=default, skipkeys=default is not None).encode(), np.uint8)
 
 

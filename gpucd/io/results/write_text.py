@@ -67,7 +67,7 @@ def write_cmty(cover: "Cover", file: BinaryIO) -> None:
         write_lines(file, pc.binary_join(members, pa.scalar("\t", pa.large_string())))
 
 
-def _cells(column: Any) -> Any:
+def csv_cells(column: Any) -> Any:
     """Text is quoted, and numbers are not."""
     if pa.types.is_large_string(column.type):
         column = quoted(pc.replace_substring_regex(column, f"^({FORMULA})", r"'\1"))
@@ -76,12 +76,15 @@ def _cells(column: Any) -> Any:
 
 def write_csv(cover: "Cover", file: BinaryIO, all_nodes: bool = False) -> None:
     """One membership a row, with the node's exported attributes behind it."""
-    texts = _cells(label_texts(cover.labels) if cover.labels.dtype == object else pa.array(cover.labels))
+    texts = csv_cells(label_texts(cover.labels) if cover.labels.dtype == object else pa.array(cover.labels))
     columns = attribute_columns(cover)
-    names, more = _cells(pa.array(list(columns), pa.large_string())).to_pylist(), list(map(_cells, columns.values()))
+    names, more = (
+        csv_cells(pa.array(list(columns), pa.large_string())).to_pylist(),
+        list(map(csv_cells, columns.values())),
+    )
     file.write(",".join(["node,community,strength", *names]).encode() + b"\n")
     for first, rows, span in _chunks(cover.members.rows):
-        numbers = pa.array(rows.owners() + first), pa.array(cover.members.strengths[span])
+        numbers = pa.array(cover.ids[rows.owners() + first]), pa.array(cover.members.strengths[span])
         write_lines(file, joined(",", texts.take(rows.items), *numbers, *(each.take(rows.items) for each in more)))
     if all_nodes:
         nodes = np.flatnonzero(cover.membership_counts == 0)
@@ -95,6 +98,7 @@ def write_json(cover: "Cover", file: BinaryIO) -> None:
     else:
         texts = label_texts(cover.labels)
     head = {"format": JSON_FORMAT, "version": 1, "summary": cover.summary()}
+    head |= {"ids": cover.ids.tolist()} if "id" in cover.community_data else {}
     file.write(f'{json.dumps(head)[:-1]},\n"nodes": [{",".join(texts.to_pylist())}],\n'.encode())
     comma = pa.scalar(",", pa.large_string())
     for name, ending in (("communities", ",\n"), ("strengths", "}\n")):

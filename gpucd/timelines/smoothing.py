@@ -1,0 +1,150 @@
+"""Decides for each node and community in which snapshots the node is a member: the likeliest path through time.
+
+Each snapshot's edges speak for or against a membership, and joining or leaving has a cost, both in nats.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.sparse
+
+from gpucd.core.arrays import distinct, gathered, least_of_each
+from gpucd.timelines.series import Matrix, Series
+
+_PRIOR_MOVES = 1.0
+"""Joining or leaving costs less the more nodes do it at once. It is priced as if so many more did."""
+_LEAST_MEMBERS = 3
+_PRIOR_EDGES = 10.0
+"""A community's mean inner degree is drawn towards that of all, as by so many ends of edges."""
+_MOST_ROUNDS, _FEW_CHANGES = 16, 0.002
+
+
+class Candidates:
+    """The pairs of a node and a community that may be a membership at some time, sorted by node."""
+
+    def __init__(self, covers: Sequence[Matrix], snapshots: Sequence[Matrix]) -> None:
+        self.shape, listed = covers[0].shape, list[np.ndarray]()
+        for cover, edges in zip(covers, snapshots, strict=True):
+            ties = (edges.sign() @ cover).tocoo()
+            strong = ties.data >= np.maximum(np.diff(edges.indptr)[ties.row] / 5, 2)
+            listed += self.keys_of(*cover.nonzero()), self.keys_of(ties.row[strong], ties.col[strong])
+        self.keys = distinct(np.concatenate(listed))
+        self.nodes, self.communities = np.divmod(self.keys, self.shape[1])
+
+    def keys_of(self, nodes: np.ndarray, communities: np.ndarray) -> np.ndarray:
+        return nodes.astype(np.int64) * self.shape[1] + communities
+
+    def mask(self, cover: Matrix) -> np.ndarray:
+        held = np.zeros(len(self.keys), np.bool_)
+        held[np.searchsorted(self.keys, self.keys_of(*cover.nonzero()))] = True
+        return held
+
+    def matrix(self, held: np.ndarray) -> Matrix:
+        pairs = self.nodes[held], self.communities[held]
+        return scipy.sparse.csr_array((np.ones(len(pairs[0]), np.float32), pairs), self.shape)
+
+    def by_node(self, values: np.ndarray) -> np.ndarray:
+        """For each pair, the sum over the other pairs of its node."""
+        return np.bincount(self.nodes, values, self.shape[0])[self.nodes] - values
+
+    def by_community(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self.communities, values, self.shape[1])
+
+
+def smoothed(series: Series, covers: Sequence[Matrix]) -> list[Matrix]:
+    """Better memberships in the same communities. In a round each node changes the one path that gains most.
+
+    A node whose communities are the same whenever it has an edge stays as it was found.
+    """
+    if not any(cover.nnz for cover in covers):
+        return list(covers)
+    pairs, persistence = Candidates(covers, series.edges), series.persistence()
+    held = np.array([pairs.mask(cover) for cover in covers])
+    linked = np.array([np.diff(edges.indptr)[pairs.nodes] > 0 for edges in series.edges])
+    changing = held.any(axis=0) & (linked & ~held).any(axis=0)
+    restless = (np.bincount(pairs.nodes, changing, series.nodes) > 0)[pairs.nodes]
+    for _ in range(_MOST_ROUNDS):
+        gains, joining, leaving = _terms(pairs, held, series.edges, persistence)
+        paths = _likeliest(gains, joining, leaving)
+        changed = np.flatnonzero((paths != held).any(axis=0) & restless)
+        terms = [each[:, changed] for each in (gains, joining, leaving)]
+        loss = _worth(held[:, changed], *terms) - _worth(paths[:, changed], *terms)
+        changed = changed[least_of_each(pairs.nodes[changed], loss)]
+        held[:, changed] = paths[:, changed]
+        if len(changed) <= _FEW_CHANGES * len(pairs.keys):
+            break
+    return [pairs.matrix(each) for each in held]
+
+
+def _terms(pairs: Candidates, held: np.ndarray, snapshots: Sequence[Matrix], persistence: float) -> np.ndarray:
+    """For each snapshot and pair: the gain of being a member, the cost of having just joined, and of having left.
+
+    An edge that lasts is no new evidence. So as far as edges last, a membership pays for its name in every snapshot.
+    """
+    terms, before = np.empty((3, *held.shape), np.float32), np.zeros(len(pairs.keys), np.bool_)
+    for step, edges in enumerate(snapshots):
+        sizes = pairs.by_community(held[step])[pairs.communities]
+        lives, naming = sizes >= _LEAST_MEMBERS, np.log(pairs.shape[0] / sizes.clip(1))
+        counts = np.bincount(pairs.nodes, held[step])
+        rarity = np.log((np.count_nonzero(counts) + 1) / (np.count_nonzero(counts > 1) + 1))
+        cost = naming + (overlapping := rarity * (pairs.by_node(held[step]) > 0))
+        gains = _evidence(pairs, held[step], edges) - persistence * cost * (np.diff(edges.indptr) > 0)[pairs.nodes]
+        was, came, went = (
+            pairs.by_community(each)[pairs.communities] for each in (before, held[step] & ~before, before & ~held[step])
+        )
+        came, went = came - (held[step] & ~before), went - (before & ~held[step])
+        joining = np.log((pairs.shape[0] - was + _PRIOR_MOVES) / (came + _PRIOR_MOVES))
+        joining = np.where(was >= _LEAST_MEMBERS, joining + (1 - persistence) * overlapping, (1 - persistence) * cost)
+        leaving = lives * np.log((was + _PRIOR_MOVES) / (went + _PRIOR_MOVES))
+        terms[:, step], before = (np.where(lives, gains, -1e4), joining, leaving), held[step]
+    return terms
+
+
+def _evidence(pairs: Candidates, held: np.ndarray, edges: Matrix) -> np.ndarray:
+    """How much likelier a node's edges are with each membership than without, given its degree and its others.
+
+    Two nodes are linked at a rate of noise, plus that of each community that they share, times the activity of both.
+    """
+    if not edges.nnz:
+        return np.zeros(len(held))
+    cover, degrees = pairs.matrix(held), np.diff(edges.indptr)
+    counts = np.diff(cover.indptr)
+    activity = degrees / counts.clip(1)
+    listed = gathered(cover.indices, cover.indptr[edges.indices], counts[edges.indices])[0]
+    ends = listed.owners()
+    keys = pairs.keys_of(np.repeat(np.arange(len(degrees)), degrees)[ends], listed.items)
+    places = np.searchsorted(pairs.keys, keys).clip(max=len(held) - 1)
+    known = pairs.keys[places] == keys
+    ends, places = ends[known], places[known]
+    shared, communities = held[places], pairs.communities[places]
+    sharing = np.bincount(ends, shared, edges.nnz)
+    inside = np.bincount(communities, shared / sharing[ends].clip(1), pairs.shape[1])
+    own = held * activity[pairs.nodes]
+    volumes, noise = pairs.by_community(own), (np.count_nonzero(sharing == 0) + 1) / activity.sum() ** 2
+    usual = max(inside.sum(), 1) / max(volumes.sum(), 1)
+    rates = ((inside + _PRIOR_EDGES) / (volumes + _PRIOR_EDGES / usual) / volumes.clip(1) - noise).clip(0)
+    present = shared * rates[communities]
+    others = noise + (np.bincount(ends, present, edges.nnz)[ends] - present).clip(0)
+    reach = rates[pairs.communities] * (volumes[pairs.communities] - own)
+    rest = noise * activity.sum() + pairs.by_node(held * reach).clip(0)
+    seen = np.bincount(places, np.log1p(rates[communities] / others), len(held))
+    return seen - degrees[pairs.nodes] * np.log1p(reach / rest)
+
+
+def _likeliest(gains: np.ndarray, joining: np.ndarray, leaving: np.ndarray) -> np.ndarray:
+    """By Viterbi's algorithm, on the two states of being a member and not."""
+    outside, inside = np.zeros(gains.shape[1]), np.full(gains.shape[1], -np.inf)
+    left, stayed, paths = np.empty((3, *gains.shape), np.bool_)
+    for step, gain in enumerate(gains):
+        gone, come = inside - leaving[step], outside - joining[step]
+        left[step], stayed[step] = gone > outside, inside >= come
+        outside, inside = np.maximum(outside, gone), np.maximum(inside, come) + gain
+    member = inside > outside
+    for step in reversed(range(len(gains))):
+        paths[step], member = member, np.where(member, stayed[step], left[step])
+    return paths
+
+
+def _worth(paths: np.ndarray, gains: np.ndarray, joining: np.ndarray, leaving: np.ndarray) -> np.ndarray:
+    moves = np.diff(paths.astype(np.int8), axis=0, prepend=0)
+    return (paths * gains - (moves > 0) * joining - (moves < 0) * leaving).sum(axis=0)
