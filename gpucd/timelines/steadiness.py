@@ -1,5 +1,7 @@
 """Tells changes that last from those that come and go, as when school classes mix at lunch."""
 
+import functools
+import operator
 from collections.abc import Sequence
 
 import numpy as np
@@ -51,7 +53,7 @@ def steadied(series: Series, lives: Sequence[Matrix], width: int) -> list[Matrix
     whole = series.found(0, len(series))
     matches = [_matches(whole, series.around(step, width))[0] for step in range(len(series))]
     changing = _stepping(np.array(matches), max(width, 2))
-    moving, total = whole @ changing / np.diff(whole.indptr).clip(1), sum(lives[1:], lives[0])
+    moving, total = whole @ changing / np.diff(whole.indptr).clip(1), functools.reduce(operator.add, lives)
     kept = np.flatnonzero(2 * moving @ total > total.sum(axis=0))
     steady = whole[:, np.flatnonzero(~changing)]
     return [scipy.sparse.hstack((steady, cover[:, kept]), "csr") for cover in lives]
