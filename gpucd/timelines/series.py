@@ -28,8 +28,10 @@ class Series:
         self.nodes, index = len(self.labels), LabelIndex(self.labels)
         self.numbers = [index.find(graph.labels).astype(np.int32) for graph in graphs]
         """For each snapshot, the number here of each of its nodes."""
-        self.edges = [self._renumbered(*each) for each in zip(graphs, self.numbers, strict=True)]
+        self.weights = [self._renumbered(*each) for each in zip(graphs, self.numbers, strict=True)]
         """For each snapshot, its symmetric matrix of weights."""
+        self.edges = self.weights
+        """The same, or those of its edges that tell communities apart. Only their presence counts."""
 
     def __len__(self) -> int:
         return len(self.graphs)
@@ -44,7 +46,7 @@ class Series:
     def found(self, start: int, width: int) -> Matrix:
         """The memberships in a window of snapshots, whose weights add up."""
         if (start, width) not in self._found:
-            pooled = sum(self.edges[start + 1 : start + width], self.edges[start])
+            pooled = sum(self.weights[start + 1 : start + width], self.weights[start])
             members = scipy.sparse.csr_array((self.nodes, 0), dtype=np.float32)
             if pooled.nnz:
                 pooled.sort_indices()

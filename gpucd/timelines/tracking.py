@@ -141,6 +141,7 @@ def _followed(series: Series) -> tuple[int, list[Matrix]]:
     """The width of a window, and each snapshot's memberships with a column for each id."""
     count, covers = len(series), []
     with progress("tracking") as report:
+        series.edges = windows.telling_edges(series)
         width = windows.width_for(series)
         for step in range(count):
             covers.append(series.around(step, width))

@@ -1,4 +1,4 @@
-"""Decides how many neighbouring snapshots to pool."""
+"""Decides which edges are evidence, and how many neighbouring snapshots to pool."""
 
 import math
 
@@ -9,6 +9,20 @@ from gpucd.timelines.series import Matrix, Series
 _WORTH_POOLING, _LEAST_SAVING = 1.15, 0.02
 """A window is doubled if that predicts the snapshots beside it so many times better, and by so many nats an edge."""
 _PROBES, _PROBED_EDGES, _SAMPLED_EDGES = 4, 500_000, 20_000
+
+
+def telling_edges(series: Series) -> list[Matrix]:
+    """All edges; or those of at least the mean weight, if they show the communities better, as among correlations."""
+    step = int(np.argmax([each.nnz for each in series.weights]))
+    if not series.graphs[step].weighted:
+        return series.weights
+
+    def heavy(weights: Matrix) -> Matrix:
+        return weights.multiply(weights >= min(weights.data.mean(), weights.data.max())).tocsr()
+
+    members, whole = series.found(step, 1), series.weights[step]
+    own, better = (edges.nnz * _saving(members, edges) for edges in (whole, heavy(whole)))
+    return list(map(heavy, series.weights)) if better > own else series.weights
 
 
 def width_for(series: Series) -> int:

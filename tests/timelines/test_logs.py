@@ -21,6 +21,8 @@ WEEKS = pd.concat(
 SECONDS = (WEEKS.when - pd.Timestamp(0)).dt.total_seconds().astype(int)
 LOGS = {
     "frame": lambda: WEEKS,
+    "index": lambda: WEEKS.set_index("when"),
+    "periods": lambda: WEEKS.assign(when=WEEKS.when.dt.to_period("D")),
     "polars": lambda: pl.from_pandas(WEEKS),
     "records": lambda: WEEKS.to_dict("records"),
     "file": lambda: io.StringIO(WEEKS[["when", "a", "b"]].to_csv(index=False)),

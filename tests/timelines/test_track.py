@@ -57,6 +57,18 @@ def test_snapshots_that_are_too_thin_alone_borrow_from_their_neighbours():
     assert timeline.stats["window"] > 1 and len(timeline.titles) == len(groups)
 
 
+def test_changes_that_only_the_weights_show():
+    draw, (first, second, third, last) = np.random.default_rng(7), blocks(0, 12, 22, 32, 42)
+    truth = [[first, second, third, last]] * 3 + [[first | second, third - {25}, last | {25}]] * 3
+    matrices = [np.triu(draw.uniform(0, 0.3, (42, 42)), 1) for _ in truth]
+    for matrix, groups in zip(matrices, truth, strict=True):
+        for group in groups:
+            matrix[np.ix_(list(group), list(group))] *= 20
+    timeline = gpucd.track([matrix + matrix.T for matrix in matrices])
+    assert list(map(as_sets, timeline)) == list(map(as_sets, truth))
+    assert [(row["step"], row["event"]) for row in timeline.events] == [(3, "merge")]
+
+
 def test_unrelated_snapshots_are_not_pooled():
     draw = np.random.default_rng(4)
     truth = [list(map(set, draw.permutation(200).reshape(8, 25).tolist())) for _ in range(7)]

@@ -37,12 +37,25 @@ def read_log(data: Any, time: str | int, every: str | float | None, options: Rea
     spans, names = spans_of(timed.weights, every, timed.locate)
     whole = timed._replace(weights=None) if plan.weight is None else table.fetch(plan)
     chosen: dict[str, Any] = plan._asdict() | {"repeats": options.repeats or "count"}
-    options = dataclasses.replace(options, **chosen)
+    options = dataclasses.replace(options, **chosen | _as_distance(options, plan.weight))
     table, graphs = table._replace(sample=[cells[:10] for cells in sample]), []
     for rows in np.split(np.argsort(spans, kind="stable"), offsets_of(count_ids(spans, len(names)))[1:-1]):
         part = table._replace(fetch=functools.partial(_some, whole, rows))
         graphs.append(read_table(part, options) if len(rows) else build_graph(rows, rows, rows))
     return list(zip(names, graphs, strict=True))
+
+
+def _as_distance(options: ReadOptions, place: int | None) -> dict[str, Any]:
+    """Distances do not add up."""
+    return {} if options.distance is None else {"distance": place, "repeats": options.repeats}
+
+
+def _plain_frame(frame: Any) -> Any:
+    """A pandas frame with a named index as columns, and periods as their starts."""
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    for name in [name for name, kind in frame.dtypes.items() if str(kind).startswith("period")]:
+        frame[name] = frame[name].dt.start_time
+    return frame
 
 
 def _table(data: Any, options: ReadOptions) -> Table:
@@ -60,9 +73,9 @@ def _table(data: Any, options: ReadOptions) -> Table:
         if isinstance(data, Mapping):
             names, columns = list(data), [pa.array(each, from_pandas=True) for each in data.values()]
         else:
-            arrow = pa.table(data)
+            arrow = pa.table(data := _plain_frame(data) if hasattr(data, "iloc") else data)
             names, columns = list(data.columns) if hasattr(data, "iloc") else arrow.column_names, arrow.columns
-    except (pa.ArrowException, TypeError, LookupError) as error:
+    except (pa.ArrowException, TypeError, ValueError, LookupError) as error:
         raise InputError(f"a log is one table of edges, as a file, a frame or rows ({brief(error)})") from None
     if not columns or not len(columns[0]):
         raise InputError("the log has no rows")

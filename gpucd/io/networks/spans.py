@@ -1,5 +1,6 @@
 """Cuts a column of times into spans of equal length."""
 
+import datetime
 import re
 from typing import Any
 
@@ -54,8 +55,10 @@ def _check_count(count: float) -> None:
         raise SettingError(f"that makes {count:,.0f} snapshots; give a longer span with every= (--every)")
 
 
-def _span(every: str | float) -> tuple[Any, str | None]:
+def _span(every: str | float | datetime.timedelta) -> tuple[Any, str | None]:
     """A length in seconds ("s"), in months ("M"), or in the column's own unit."""
+    if isinstance(every, datetime.timedelta):
+        every = f"{every.total_seconds():.0f}s"
     if isinstance(every, str) and not re.match(_NUMBER, every):
         for names, (length, unit) in _UNITS.items():
             if found := re.fullmatch(rf"\s*([1-9]\d{{0,8}})?\s*(?:{names})\s*", every, re.IGNORECASE):
