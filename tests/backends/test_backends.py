@@ -137,7 +137,7 @@ def test_falling_back_to_numpy_warns(monkeypatch):
         raise gpucd.BackendError("the cpu backend was not compiled")
 
     monkeypatch.setattr(cpu, "library", missing)
-    monkeypatch.setattr(choose, "device_is_sound", lambda: False)
+    monkeypatch.setattr(choose, "device_is_sound", lambda device: False)
     with pytest.warns(gpucd.GpucdWarning, match="slower numpy backend"):
         assert gpucd.detect(mixed()).backend == "numpy"
 

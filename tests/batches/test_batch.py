@@ -29,7 +29,7 @@ def test_a_second_run_redoes_only_what_changed(networks, tmp_path):
 def test_a_bad_file_fails_alone_and_no_file_is_overwritten(networks, command):
     (networks / "more").mkdir()
     (networks / "more" / "g0.txt").write_text("1 2\n2 3\n3 1\n")
-    (networks / "=bad.txt").write_text("1 2\n3\n4 5\n")
+    (networks / "=bad.txt").write_text("1 2 1\n2 3 -1\n4 5 1\n")
     (mine := networks / "g1.csv").write_text("a,b\nb,c\n")
     for expected in ("6 done, 0 already done, 1 failed", "0 done, 6 already done, 1 failed"):
         status, out, err = command("batch", networks, "-o", networks, "--save", "csv", "--save", "npz")

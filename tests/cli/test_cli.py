@@ -88,7 +88,7 @@ def test_doctor_fails_on_a_wrong_backend(command, monkeypatch):
         (None, [], "bad.txt: no such file"),
         ("", [], "bad.txt: the file is empty"),
         ("# only a comment\n", [], "holds no edges"),
-        ("1 2\n2 3\n4\n5 6\n", [], "bad.txt, line 3: an edge needs two nodes"),
+        ("1 2\n2 3\n4\n5\n6\n", [], "bad.txt, line 3: an edge needs two nodes"),
         ("1 2 1\n2 3 x\n3 4 1\n", [], "line 2: the weight 'x' is not a number"),
         ("1 2 1\n2 3 -1\n", [], "line 2: the edge 2 - 3 has weight -1"),
         ("graph [ node [ id 1 ]\n", [], "cut off"),

@@ -1,6 +1,7 @@
 """Writes a timeline and its events. docs/timelines.md describes the files."""
 
 import csv
+import importlib
 import io
 import json
 import os
@@ -44,9 +45,9 @@ def write_timeline(timeline: "Timeline", path: str | os.PathLike[str]) -> None:
         if ending == ".npz":
             write_npz.write_arrays(_arrays(timeline), file)
         elif ending == ".html":
-            from gpucd.reports.alluvial import render
-
-            file.write(render(timeline).encode(errors="backslashreplace"))
+            file.write(
+                importlib.import_module("gpucd.reports.alluvial").render(timeline).encode(errors="backslashreplace")
+            )
         elif ending == ".parquet":
             import pyarrow.parquet
 

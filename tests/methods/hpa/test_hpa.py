@@ -47,7 +47,8 @@ def test_a_node_takes_the_label_that_equation_5_favours(graph, seed):
     rng, rows, count = np.random.default_rng(seed), gpucd.read(graph).adjacency, len(graph)
     of, halves = rng.integers(0, min(4, count), count, np.int32), rng.integers(0, 3, count, np.uint8)
     b, (f, far) = rng.uniform(0.2, 1, count).astype(np.float32), rng.integers(2**15, 2**17, (2, count))
-    labels = propagation.Labels(of, halves, b, of.copy(), of.copy(), f, far)
+    labels = propagation.Labels(of, halves, b, of.copy(), of.copy(), f, far, CPU.aligned_empty(4 * count, np.int32))
+    CPU.run("fill_ballots", count, labels=labels)
     relays = propagation.Relays(
         np.zeros(count, np.int32), *(np.zeros(len(rows.items), t) for t in (np.int32, np.int64))
     )
