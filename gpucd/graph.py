@@ -156,6 +156,11 @@ def build_graph(
     return Graph(labels, rows_from_keys(keys, len(labels)), weights, {**(info or {}), "dropped": dropped})
 
 
+def empty_graph() -> Graph:
+    nothing = np.zeros(0, np.int64)
+    return build_graph(nothing, nothing, nothing)
+
+
 def _both_directions(sources: Array, targets: Array) -> Array:
     count = len(sources)
     keys = namespace(sources).empty(2 * count, np.int64)

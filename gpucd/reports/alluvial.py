@@ -1,6 +1,5 @@
 """The report on a timeline: its communities as bands through time, its events, and the paths of its nodes."""
 
-import json
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -8,10 +7,10 @@ from markupsafe import Markup
 
 from gpucd._version import __version__
 from gpucd.core import palette
-from gpucd.core.labels import display_names
-from gpucd.reports.levels import short
+from gpucd.core.labels import display_names, label_array
+from gpucd.reports.levels import script_json, short
 from gpucd.reports.page import TEMPLATES
-from gpucd.results.events import on_nodes_of
+from gpucd.results.events import common_members
 
 if TYPE_CHECKING:
     from gpucd.results.timeline import Timeline
@@ -65,7 +64,7 @@ def render(timeline: "Timeline") -> str:
         searched=len(paths),
         all_searched=sum(cover.members.rows.length for cover in timeline) <= _MOST_MEMBERSHIPS,
         events=[row | {"moved": _moved(timeline, row)} for row in timeline.events[:_MOST_EVENTS]],
-        data=Markup(json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")),
+        data=Markup(script_json(data)),
         version=__version__,
     )
 
@@ -99,7 +98,7 @@ def _ribbons(timeline: "Timeline", steps: list[int], columns: list[dict[int, Box
     """Between the first two columns: the id that each starts from, and its outline."""
     (before, after), (left, right) = (timeline[step] for step in steps[:2]), columns[:2]
     old, new = ({name: at for at, name in enumerate(each.ids.tolist())} for each in (before, after))
-    shared = on_nodes_of(before, after)[[old[each] for each in left]] @ on_nodes_of(after, after).T
+    shared = common_members(before, [old[each] for each in left], after)
     flows = shared[:, [new[each] for each in right]].toarray()
     smaller = np.minimum.outer([box.size for box in left.values()], [box.size for box in right.values()])
     flows = flows * (flows >= _LEAST_FLOW * smaller)
@@ -125,12 +124,9 @@ def _ribbons(timeline: "Timeline", steps: list[int], columns: list[dict[int, Box
 
 def _moved(timeline: "Timeline", row: dict[str, Any]) -> str:
     labels, cover = [*row["joined"], *row["left"]], timeline[row["step"]]
-    names = [
-        display_names(cover.labels, cover.attributes, cover.label_index.require([label]))[0]
-        if cover.attributes and cover.label_index.has(label)
-        else str(label)
-        for label in labels[:_NAMED]
-    ]
+    nodes = cover.label_index.find(label_array(labels[:_NAMED]))
+    known = iter(display_names(cover.labels, cover.attributes, nodes[nodes >= 0]))
+    names = [next(known) if node >= 0 else str(label) for node, label in zip(nodes, labels, strict=False)]
     return ", ".join(map(short, names)) + f" and {len(labels) - _NAMED:,} more" * (len(labels) > _NAMED)
 
 

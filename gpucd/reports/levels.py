@@ -88,18 +88,19 @@ def explored(cover: Cover, columns: dict[str, list[Any]]) -> Explored:
     for place, (level, members, unsupported, broad) in enumerate(levels):
         head = {"level": level, "count": members.rows.rows, "members": members.rows.length}
         head |= {"unsupported": bool(unsupported), "broad": broad}
-        parts.append(f'{_json(head)[:-1]},"communities":[{",".join(texts[place])}]}}')
+        parts.append(f'{script_json(head)[:-1]},"communities":[{",".join(texts[place])}]}}')
     shared = {"palette": palette.PALETTE, "own": own, "columns": list(columns), "nodes": nodes.names}
     shared |= {"ids": cover.ids[: len(texts[own])].tolist()} if "id" in cover.community_data else {}
     return Explored(
-        f'{_json(shared)[:-1]},"levels":[{",".join(parts)}]}}',
+        f'{script_json(shared)[:-1]},"levels":[{",".join(parts)}]}}',
         len(levels),
         len(texts[own]),
         [each.attribute for each in tested],
     )
 
 
-def _json(value: Any) -> str:
+def script_json(value: Any) -> str:
+    """JSON in which nothing can end a script."""
     return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
 
 
@@ -119,7 +120,7 @@ class _Nodes:
                 name, label = short(self.texts[node]), short(self.cover.labels.item(node))
                 self.places[node] = len(self.names)
                 self.names.append(name if name == label else [name, label])
-                self.size += len(_json(self.names[-1])) + 1
+                self.size += len(script_json(self.names[-1])) + 1
         return [self.places[node] for node in nodes]
 
     def undo(self) -> None:
@@ -161,7 +162,7 @@ def _rows(
         for at in range(piece.shape[0]):
             community = start + at
             span = slice(bounds[community], min(bounds[community + 1], bounds[community] + MOST_MEMBERS))
-            yield _json([
+            yield script_json([
                 bounds[community + 1] - bounds[community],
                 shared[community],
                 description.titles[community],

@@ -16,12 +16,15 @@ _RESIZED, _LEAST_RESIZED = 0.2, 3
 """Growth and shrinkage change a size by at least this share, and by so many nodes."""
 
 
-def on_nodes_of(cover: Cover, other: Cover) -> Any:
-    """A matrix of ones, with a row for each of the cover's communities and a column for each of the other's nodes."""
-    rows = cover.members.rows
+def common_members(cover: Cover, places: list[int], other: Cover) -> Any:
+    """A sparse matrix of how many members some communities of a cover share with each of the other's."""
+    rows = cover.members.take(np.array(places, np.int64)).rows
     nodes = other.label_index.find(cover.labels)[rows.items]
-    rows = Memberships.from_pairs(rows.owners()[nodes >= 0], nodes[nodes >= 0], None, len(cover)).rows
-    return sparse_rows(rows, np.ones(rows.length, np.int32), other.nodes)
+    rows = Memberships.from_pairs(rows.owners()[nodes >= 0], nodes[nodes >= 0], None, len(places)).rows
+    own, theirs = (
+        sparse_rows(each, np.ones(each.length, np.int32), other.nodes) for each in (rows, other.members.rows)
+    )
+    return own @ theirs.T
 
 
 def _hosts(cover: Cover, other: Cover, places: dict[int, int]) -> dict[int, int]:
@@ -29,10 +32,10 @@ def _hosts(cover: Cover, other: Cover, places: dict[int, int]) -> dict[int, int]
 
     Members that the cover has in that one too do not count.
     """
-    ids, sizes, own = other.ids.tolist(), cover.sizes, on_nodes_of(cover, other)
+    ids, sizes = other.ids.tolist(), cover.sizes
     theirs = set(ids)
     alone = [community for community in places if community not in theirs]
-    shared, hosts = own[[places[each] for each in alone]] @ on_nodes_of(other, other).T, {}
+    shared, hosts = common_members(cover, [places[each] for each in alone], other), {}
     for row, community in enumerate(alone):
         counts, columns = (each[shared.indptr[row] : shared.indptr[row + 1]] for each in (shared.data, shared.indices))
         if len(counts) and counts.max() >= _MOST * sizes[places[community]]:
@@ -49,9 +52,8 @@ def between(before: Cover, after: Cover) -> Iterator[dict[str, Any]]:
     merged, split = _hosts(before, after, old), _hosts(after, before, new)
 
     def members(community: int | None) -> tuple[set[Any], set[Any]]:
-        return before[old[community]] if community in old else set(), after[
-            new[community]
-        ] if community in new else set()
+        was = before[old[community]] if community in old else set()
+        return was, after[new[community]] if community in new else set()
 
     def event(kind: str, community: int, other: int | None = None) -> dict[str, Any]:
         (was, now), (other_was, other_now) = members(community), members(other)

@@ -18,6 +18,8 @@ Matrix = Any
 
 
 class Series:
+    """Every snapshot has an edge."""
+
     def __init__(self, graphs: Sequence[Graph], find: Callable[[Graph], Cover]) -> None:
         self.graphs, self._find, self._found = graphs, find, dict[tuple[int, int], Matrix]()
         if any(graph.labels.dtype == object for graph in graphs):
@@ -47,13 +49,10 @@ class Series:
         """The memberships in a window of snapshots, whose weights add up."""
         if (start, width) not in self._found:
             pooled = sum(self.weights[start + 1 : start + width], self.weights[start])
-            members = scipy.sparse.csr_array((self.nodes, 0), dtype=np.float32)
-            if pooled.nnz:
-                pooled.sort_indices()
-                weights = None if (pooled.data == 1).all() else pooled.data.astype(np.float64)
-                rows = Csr(pooled.indptr.astype(np.int64), pooled.indices.astype(np.int32))
-                members = self._find(Graph(np.arange(self.nodes), rows, weights, {})).to_sparse().sign()
-            self._found[start, width] = members
+            pooled.sort_indices()
+            weights = None if (pooled.data == 1).all() else pooled.data.astype(np.float64)
+            rows = Csr(pooled.indptr.astype(np.int64), pooled.indices.astype(np.int32))
+            self._found[start, width] = self._find(Graph(np.arange(self.nodes), rows, weights, {})).to_sparse().sign()
         return self._found[start, width]
 
     def around(self, step: int, width: int) -> Matrix:

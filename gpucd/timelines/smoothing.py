@@ -105,8 +105,6 @@ def _evidence(pairs: Candidates, held: np.ndarray, edges: Matrix) -> np.ndarray:
 
     Two nodes are linked at a rate of noise, plus that of each community that they share, times the activity of both.
     """
-    if not edges.nnz:
-        return np.zeros(len(held))
     cover, degrees = pairs.matrix(held), np.diff(edges.indptr)
     counts = np.diff(cover.indptr)
     activity = degrees / counts.clip(1)

@@ -13,7 +13,7 @@ from gpucd.core.progress import progress
 from gpucd.descriptions.attributes import testable
 from gpucd.descriptions.description import described
 from gpucd.errors import InputError, SettingError, collected_warnings, warn
-from gpucd.graph import Graph, build_graph
+from gpucd.graph import Graph, empty_graph
 from gpucd.io.networks.logs import read_log
 from gpucd.io.networks.nodes import matched
 from gpucd.io.networks.options import READ_KEYWORDS, ReadOptions
@@ -99,7 +99,7 @@ def _named(snapshots: Any, reading: dict[str, Any], every: Any) -> list[tuple[st
         if name is None:
             name = os.path.basename(data) if isinstance(data, str | os.PathLike) else step
         try:
-            named.append((str(name), _empty_graph() if _is_empty(data) else read(data, **reading)))
+            named.append((str(name), empty_graph() if _is_empty(data) else read(data, **reading)))
         except InputError as error:
             raise InputError(f"snapshot {step}: {error}") from None
     return named
@@ -109,10 +109,6 @@ def _is_empty(data: Any) -> bool:
     if isinstance(data, str | os.PathLike):
         return os.path.isfile(data) and not os.path.getsize(data)
     return isinstance(data, Sized) and not hasattr(data, "tocsr") and not len(data)
-
-
-def _empty_graph() -> Graph:
-    return build_graph(np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.int32))
 
 
 def _on_like_labels(graphs: list[Graph]) -> list[Graph]:

@@ -55,8 +55,6 @@ def _forecast(series: Series, width: int, probes: int) -> float:
 
 def _saving(members: Matrix, edges: Matrix) -> float:
     """How much more often edges lie in a community than pairs of their ends do by chance, as a divergence."""
-    if not edges.nnz:
-        return 0.0
     draw = np.random.default_rng(0)
     places = draw.integers(edges.nnz, size=_SAMPLED_EDGES)
     sources, targets = members[np.searchsorted(edges.indptr, places, "right") - 1], edges.indices[places]

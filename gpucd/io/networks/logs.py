@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from gpucd.core.arrays import count_ids, offsets_of
 from gpucd.errors import InputError, brief
-from gpucd.graph import Graph, build_graph
+from gpucd.graph import Graph, empty_graph
 from gpucd.io.binary import binary_format
 from gpucd.io.columnar import parquet_table
 from gpucd.io.networks.numbering import Numbered
@@ -41,7 +41,7 @@ def read_log(data: Any, time: str | int, every: str | float | None, options: Rea
     table, graphs = table._replace(sample=[cells[:10] for cells in sample]), []
     for rows in np.split(np.argsort(spans, kind="stable"), offsets_of(count_ids(spans, len(names)))[1:-1]):
         part = table._replace(fetch=functools.partial(_some, whole, rows))
-        graphs.append(read_table(part, options) if len(rows) else build_graph(rows, rows, rows))
+        graphs.append(read_table(part, options) if len(rows) else empty_graph())
     return list(zip(names, graphs, strict=True))
 
 
