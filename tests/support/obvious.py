@@ -9,19 +9,19 @@ import networkx as nx
 import numpy as np
 
 
-def _ranges(sizes):
+def ranges(sizes):
     ends = np.cumsum(sizes).tolist()
     return [list(range(end - size, end)) for size, end in zip(sizes, ends, strict=True)]
 
 
-def _random_inside(rng, graph, members, density):
+def random_inside(rng, graph, members, density):
     graph.add_nodes_from(members)
     first, second = np.triu_indices(len(members), 1)
     keep, members = rng.random(len(first)) < density, np.array(members)
     graph.add_edges_from(zip(members[first[keep]].tolist(), members[second[keep]].tolist(), strict=True))
 
 
-def _add_noise(rng, graph, groups, share):
+def add_noise(rng, graph, groups, share):
     """Each node gets about this share of its degree in edges to other groups."""
     homes = {node: at for at, group in enumerate(groups) for node in group}
     ends = rng.permutation([node for node, degree in graph.degree for _ in range(rng.binomial(degree, share))])
@@ -30,11 +30,11 @@ def _add_noise(rng, graph, groups, share):
     )
 
 
-def _blocks(rng, sizes, degree, noise):
-    graph, groups = nx.Graph(), _ranges(sizes)
+def blocks(rng, sizes, degree, noise):
+    graph, groups = nx.Graph(), ranges(sizes)
     for group in groups:
-        _random_inside(rng, graph, group, min(degree / len(group), rng.uniform(0.8, 1.1)))
-    _add_noise(rng, graph, groups, noise)
+        random_inside(rng, graph, group, min(degree / len(group), rng.uniform(0.8, 1.1)))
+    add_noise(rng, graph, groups, noise)
     return graph, groups
 
 
@@ -43,10 +43,10 @@ def classics(rng):
     count, size = int(rng.integers(2, 25)), int(rng.integers(4, 40))
     kind, seed = rng.integers(7), int(rng.integers(1000))
     if kind == 0:
-        return nx.barbell_graph(size - 1, 0), _ranges([size - 1] * 2)
+        return nx.barbell_graph(size - 1, 0), ranges([size - 1] * 2)
     if kind == 1:
         return nx.windmill_graph(count, size), [
-            [0, *(node + 1 for node in part)] for part in _ranges([size - 1] * count)
+            [0, *(node + 1 for node in part)] for part in ranges([size - 1] * count)
         ]
     if kind == 2:
         graph = nx.ring_of_cliques(count, size)
@@ -58,22 +58,22 @@ def classics(rng):
         graph = nx.relaxed_caveman_graph(count, size := size + 4, 0.1, seed=seed)
     else:
         graph = nx.planted_partition_graph(count, size := size + 4, 0.9, 0.2 / count, seed=seed)
-    return nx.Graph(graph.edges), _ranges([size] * count)
+    return nx.Graph(graph.edges), ranges([size] * count)
 
 
 def equal_blocks(rng):
     count = int(rng.integers(2, 12))
-    return _blocks(rng, [int(rng.integers(10, 2000 // count))] * count, rng.uniform(12, 60), rng.uniform(0, 0.2))
+    return blocks(rng, [int(rng.integers(10, 2000 // count))] * count, rng.uniform(12, 60), rng.uniform(0, 0.2))
 
 
 def sparse_blocks(rng):
     count = int(rng.integers(2, 12))
-    return _blocks(rng, [int(rng.integers(30, 3000 // count))] * count, rng.uniform(7, 10), rng.uniform(0, 0.08))
+    return blocks(rng, [int(rng.integers(30, 3000 // count))] * count, rng.uniform(7, 10), rng.uniform(0, 0.08))
 
 
 def mixed_sizes(rng):
     sizes = np.geomspace(rng.integers(6, 15), rng.integers(50, 500), rng.integers(2, 9)).astype(int).tolist()
-    return _blocks(rng, sizes, rng.uniform(14, 80), rng.uniform(0, 0.1))
+    return blocks(rng, sizes, rng.uniform(14, 80), rng.uniform(0, 0.1))
 
 
 def dense_noise(rng):
@@ -82,7 +82,7 @@ def dense_noise(rng):
     graph = nx.planted_partition_graph(
         count, size, inside, inside * rng.uniform(0.1, 0.35), seed=int(rng.integers(1000))
     )
-    return nx.Graph(graph.edges), _ranges([size] * count)
+    return nx.Graph(graph.edges), ranges([size] * count)
 
 
 def two_mode(rng):
@@ -90,7 +90,7 @@ def two_mode(rng):
     count, people, things = int(rng.integers(2, 10)), int(rng.integers(8, 120)), int(rng.integers(6, 40))
     graph, groups, density = (
         nx.Graph(),
-        _ranges([people + things] * count),
+        ranges([people + things] * count),
         rng.uniform(min(0.8, 9 / min(people, things)), 1),
     )
     for group in groups:
@@ -113,13 +113,13 @@ def shared_members(rng):
             shared = [pool.pop() for _ in range(min(rng.integers(1, size // 4 + 1), max(len(pool) - 6, 0) // 2))]
         free.append(list(range(len(graph), len(graph) + size - len(shared))))
         groups.append(shared + free[-1])
-        _random_inside(rng, graph, groups[-1], density)
+        random_inside(rng, graph, groups[-1], density)
     return graph, groups
 
 
 def counts(rng):
     """Every pair may meet, and those of a group meet more often. The weight is the count."""
-    groups = _ranges(rng.integers(8, 50, rng.integers(2, 8)).tolist())
+    groups = ranges(rng.integers(8, 50, rng.integers(2, 8)).tolist())
     homes = np.repeat(np.arange(len(groups)), list(map(len, groups)))
     outside = rng.choice([0.2, 1, 5, 50])
     meetings = np.triu(rng.poisson(np.where(homes[:, None] == homes, outside * rng.uniform(3, 10) + 4, outside)), 1)
@@ -128,7 +128,7 @@ def counts(rng):
 
 def correlations(rng):
     """The absolute correlations of series that follow one of a few signals."""
-    groups = _ranges(rng.integers(6, 50, rng.integers(2, 8)).tolist())
+    groups = ranges(rng.integers(6, 50, rng.integers(2, 8)).tolist())
     homes = np.repeat(np.arange(len(groups)), list(map(len, groups)))
     series = rng.normal(size=(len(groups), 150))[homes] + rng.uniform(0.4, 1) * rng.normal(size=(len(homes), 150))
     return nx.from_numpy_array(abs(np.corrcoef(series)) * (1 - np.eye(len(homes)))), groups
@@ -136,7 +136,7 @@ def correlations(rng):
 
 def idle_weights(rng):
     """Clear groups, with weights that say nothing of them, or that are heaviest between them."""
-    graph, groups = _blocks(rng, [int(rng.integers(12, 150))] * int(rng.integers(2, 9)), 16, rng.uniform(0.02, 0.1))
+    graph, groups = blocks(rng, [int(rng.integers(12, 150))] * int(rng.integers(2, 9)), 16, rng.uniform(0.02, 0.1))
     size, bridges = len(groups[0]), rng.choice([1, 5])
     for u, v, values in graph.edges(data=True):
         values["weight"] = (1 + rng.pareto(1.2)) * (1 if u // size == v // size else bridges)
@@ -145,17 +145,17 @@ def idle_weights(rng):
 
 def among_strangers(rng):
     """Dense groups hidden in a sparse random graph."""
-    groups = _ranges(rng.integers(14, 50, rng.integers(1, 8)).tolist())
+    groups = ranges(rng.integers(14, 50, rng.integers(1, 8)).tolist())
     nodes = groups[-1][-1] + int(rng.integers(400, 2000))
     graph = nx.gnm_random_graph(nodes, int(nodes * rng.uniform(2, 6)), seed=int(rng.integers(1000)))
     for group in groups:
-        _random_inside(rng, graph, group, rng.uniform(0.8, 1.1))
+        random_inside(rng, graph, group, rng.uniform(0.8, 1.1))
     return graph, groups
 
 
 def with_leaves(rng):
     """Dense cores, each with followers that have one or two edges into it."""
-    graph, groups = _blocks(rng, [int(rng.integers(8, 30))] * int(rng.integers(2, 9)), 100, 0.03)
+    graph, groups = blocks(rng, [int(rng.integers(8, 30))] * int(rng.integers(2, 9)), 100, 0.03)
     for group in groups:
         for core in [list(group)] * int(len(group) * rng.uniform(0.2, 2)):
             group.append(len(graph))
@@ -165,7 +165,7 @@ def with_leaves(rng):
 
 def stars(rng):
     """Hubs in a ring, each with its own leaves."""
-    groups = _ranges(rng.integers(10, 60, rng.integers(3, 12)).tolist())
+    groups = ranges(rng.integers(10, 60, rng.integers(3, 12)).tolist())
     graph = nx.compose_all(map(nx.star_graph, groups))
     nx.add_cycle(graph, [group[0] for group in groups])
     return graph, groups
@@ -179,12 +179,12 @@ def blobs(rng):
     points = rng.normal(size=(count * size, dimensions))
     points[:, 0] += np.repeat(np.arange(count), size) * rng.uniform(8, 12)
     nearest = KDTree(points).query(points, int(rng.integers(8, 21)))[1]
-    return nx.Graph((node, other) for node, *others in nearest.tolist() for other in others), _ranges([size] * count)
+    return nx.Graph((node, other) for node, *others in nearest.tolist() for other in others), ranges([size] * count)
 
 
 def _joined(rng, parts, bridges):
     """Each part is tied to the next by a few edges."""
-    graph, groups = nx.disjoint_union_all(parts), _ranges(list(map(len, parts)))
+    graph, groups = nx.disjoint_union_all(parts), ranges(list(map(len, parts)))
     for ours, theirs in itertools.pairwise(groups):
         graph.add_edges_from(zip(rng.choice(ours, bridges).tolist(), rng.choice(theirs, bridges).tolist(), strict=True))
     return graph, groups
