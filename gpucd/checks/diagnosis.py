@@ -28,6 +28,7 @@ def differences(first: Cover, second: Cover) -> list[str]:
 def _parts(cover: Cover) -> dict[str, Any]:
     arrays = {"labels": cover.labels, **cover.community_data, **cover.node_data, **cover.state}
     arrays |= {"sizes": cover.sizes, "members": cover.members.rows.items, "strengths": cover.members.strengths}
+    arrays |= {f"member {name}": values for name, values in cover.member_data.items()}
     if (tree := cover.hierarchy) is not None:
         leaves = {
             "sizes": tree.leaves.rows.sizes,
@@ -40,6 +41,7 @@ def _parts(cover: Cover) -> dict[str, Any]:
         if isinstance(tree, Layers):
             rows, strengths = tree.choices
             more |= {"choice counts": rows.sizes, "choices": rows.items, "choice strengths": strengths}
+            more |= {f"stability {name}": values for name, values in tree.stabilities.items()}
         arrays |= {f"hierarchy {name}": array for name, array in (more | tree.curves | tree.branch_data).items()}
     parts = {name: array.tolist() if array.dtype == object else array.tobytes() for name, array in arrays.items()}
     return parts | {"stats": cover.stats}

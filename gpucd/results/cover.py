@@ -61,6 +61,8 @@ class Cover(Sequence[set[Hashable]]):
     """The attributes that go into exported tables: those of a table of nodes."""
     volumes: np.ndarray | None = None
     """Of a loaded result: the weight of each node's edges, by which members are ranked without the graph."""
+    member_data: dict[str, np.ndarray] = field(default_factory=dict)
+    """What the method says of each membership, in the order of `members.rows.items`."""
 
     def ordered(self) -> "Cover":
         """This cover with empty communities dropped and the rest largest first."""
@@ -73,7 +75,9 @@ class Cover(Sequence[set[Hashable]]):
 
     def _taken(self, order: np.ndarray) -> "Cover":
         data = {name: values[order] for name, values in self.community_data.items()}
-        return dataclasses.replace(self, members=self.members.take(order), community_data=data)
+        places = self.members.rows.take(order)[1] if self.member_data else None
+        member_data = {name: values[places] for name, values in self.member_data.items()}
+        return dataclasses.replace(self, members=self.members.take(order), community_data=data, member_data=member_data)
 
     def __len__(self) -> int:
         return self.members.rows.rows
@@ -89,9 +93,17 @@ class Cover(Sequence[set[Hashable]]):
 
     def strengths(self, community: int) -> dict[Hashable, float]:
         """A community's members, each with its strength in (0, 1]."""
+        return self._by_label(community, self.members.strengths)
+
+    def stabilities(self, community: int) -> dict[Hashable, float]:
+        """A community's members, each with the share of the runs in which it is in the community's best match."""
+        if "stability" not in self.member_data:
+            raise SettingError('this result has no stabilities; find the communities with effort="thorough"')
+        return self._by_label(community, self.member_data["stability"])
+
+    def _by_label(self, community: int, values: np.ndarray) -> dict[Hashable, float]:
         span = self._span(community)
-        members = self.labels[self.members.rows.items[span]]
-        return dict(zip(members.tolist(), self.members.strengths[span].tolist(), strict=True))
+        return dict(zip(self.labels[self.members.rows.items[span]].tolist(), values[span].tolist(), strict=True))
 
     def _span(self, community: int) -> slice:
         if not -len(self) <= operator.index(community) < len(self):
@@ -155,13 +167,14 @@ class Cover(Sequence[set[Hashable]]):
             name: value for name, value in self.settings.items() if name not in ("communities", "resolution")
         } | cut.settings
         stats = self.stats | (cut.settings if "level" in self.stats else {})
-        data: dict[str, np.ndarray] = {
-            name: self.community_data[name] for name in ("id", "title") if name in self.community_data
-        }
-        data = cut.community_data | (
-            data if data and all(map(np.array_equal, cut.members.rows, self.members.rows)) else {}
+        data, member_data = cut.community_data, cut.member_data
+        own = {name: self.community_data[name] for name in ("id", "title", "stability") if name in self.community_data}
+        if (own or self.member_data) and all(map(np.array_equal, cut.members.rows, self.members.rows)):
+            data = data | {name: values for name, values in own.items() if name not in data}
+            member_data = self.member_data | member_data
+        return dataclasses.replace(
+            self, members=cut.members, community_data=data, member_data=member_data, settings=settings, stats=stats
         )
-        return dataclasses.replace(self, members=cut.members, community_data=data, settings=settings, stats=stats)
 
     def retitled(self, titles: Mapping[int, str] | Sequence[str]) -> "Cover":
         """This cover with your own titles, which descriptions, pictures, the report and saved results then carry.
@@ -209,6 +222,7 @@ class Cover(Sequence[set[Hashable]]):
     ) -> Any:
         """A "pandas", "polars" or "cudf" frame with a row per membership: node, community and strength.
 
+        A result that has stabilities adds `stability` and `community_stability`.
         `all_nodes` adds a row without a community for each unassigned node. The columns of a table of nodes follow;
         `attributes=True` adds those that came with the graph too, and False leaves all out. `levels` adds a column for
         each level of the hierarchy, with the node's strongest community there.
@@ -229,7 +243,8 @@ class Cover(Sequence[set[Hashable]]):
     def to_anndata(self, adata: Any, key: str = "gpucd") -> Any:
         """Write each cell's strongest community to ``obs[key]``, and the strengths to ``obsm[key + "_strengths"]``.
 
-        The cover may be of some of the cells. The others, like unassigned ones, get no value.
+        The cover may be of some of the cells. The others, like unassigned ones, get no value. Stabilities, if there are
+        any, go to ``obsm[key + "_stabilities"]`` and ``uns[key]["community_stability"]``.
         """
         return exports.to_anndata(self, adata, key)
 
@@ -241,7 +256,8 @@ class Cover(Sequence[set[Hashable]]):
         """Give the nodes of a NetworkX graph, or of a new one, `community` (or -1), `communities` and `strengths`.
 
         The last two are lists, which NetworkX writes to GraphML as numbers with spaces between them. Its GEXF writer
-        takes any list for a series in time, and needs `lists=False`, which makes them such text at once.
+        takes any list for a series in time, and needs `lists=False`, which makes them such text at once. A result
+        that has stabilities adds two more, `stabilities` and `community_stabilities`.
         """
         return exports.to_networkx(self, graph, lists)
 

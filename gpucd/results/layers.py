@@ -1,12 +1,13 @@
 """The hierarchy of `evidence`, whose nodes choose their communities again at each level."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from gpucd.core.arrays import Csr
+from gpucd.results.cover import Cover
 from gpucd.results.hierarchy import Hierarchy
 from gpucd.results.memberships import Memberships
 
@@ -25,9 +26,23 @@ class Layers(Hierarchy):
 
     choices: Memberships
     """A row for each node at level 1, then for each at level 2, and so on. A community goes by one of its leaves."""
+    stabilities: dict[str, np.ndarray] = field(default_factory=dict)
+    """Of a consensus: "0/communities", "0/members" and so on for each level, in the order of `cut(level)`."""
+
+    def cut(self, level: float | str) -> Cover:
+        """The cover at a level, with the level's stabilities if it has any."""
+        cover = super().cut(level)
+        layer = self._layer(cover.settings["level"])
+        for part, data in (("communities", cover.community_data), ("members", cover.member_data)):
+            if (values := self.stabilities.get(f"{layer}/{part}")) is not None:
+                data["stability"] = values
+        return cover
+
+    def _layer(self, level: float) -> int:
+        return min(int(level), len(self.levels) - 1)
 
     def _members_at(self, level: float, communities: np.ndarray, branches: np.ndarray) -> Memberships:
-        if not (above := min(int(level), len(self.levels) - 1)):
+        if not (above := self._layer(level)):
             return self.leaves
         nodes, (rows, strengths) = len(self.labels), self.choices
         offsets = rows.offsets[(above - 1) * nodes : above * nodes + 1]

@@ -80,6 +80,11 @@ class Memberships(NamedTuple):
             return Memberships(rows, strengths)
         return Memberships.from_pairs(rows.owners(), rows.items, strengths, rows.rows)
 
+    def places_of_renumbered(self, numbers: np.ndarray) -> np.ndarray:
+        """Where each membership of ``renumbered(numbers)`` stands among these."""
+        kept = np.flatnonzero((items := numbers[self.rows.items]) >= 0)
+        return kept[pair_order(self.rows.owners()[kept], items[kept])]
+
     def largest_first(self) -> np.ndarray:
         """The rows that are not empty, by falling size and then by first item."""
         sizes = self.rows.sizes

@@ -142,6 +142,15 @@ def members_among(cover: Cover, labels: np.ndarray) -> Memberships:
     return cover.members.renumbered(numbers)
 
 
+def on_nodes(cover: Cover, labels: np.ndarray) -> Cover:
+    """The cover with `members_among` those labels, and its `member_data` in step. What it says of nodes stays as is."""
+    members, data = members_among(cover, labels), cover.member_data
+    if data and members is not cover.members:
+        places = cover.members.places_of_renumbered(numbers_among(cover.labels, labels))
+        data = {name: values[places] for name, values in data.items()}
+    return dataclasses.replace(cover, labels=labels, members=members, member_data=data)
+
+
 def _doubt_labels(found: Cover, own: np.ndarray, theirs: np.ndarray, listed: np.ndarray | None = None) -> None:
     """A method's result knows every node. Other covers may know only their members, but should share most."""
     known = listed if listed is not None else own
@@ -169,9 +178,8 @@ def with_context(communities: Any, graph: Any, nodes: Any) -> Cover:
             graph = _with_bare_nodes(graph, cover.labels[strangers & (cover.membership_counts == 0)].tolist())
         places = find(cover.labels, graph.labels.tolist())
         own = {name: values[places] for name, values in lengthened(cover.attributes, 1).items()}
-        members, attributes = members_among(cover, graph.labels), graph.attributes | own
         cover = dataclasses.replace(
-            cover, labels=graph.labels, members=members, graph=graph, edges=graph.edges, attributes=attributes
+            on_nodes(cover, graph.labels), graph=graph, edges=graph.edges, attributes=graph.attributes | own
         )
     if nodes is None:
         return cover
@@ -186,7 +194,7 @@ def at_level(cover: Cover, level: float | str) -> Cover:
     """The same as `Cover.at`, also where `with_context` has added nodes or put them in another order."""
     cut = cover.at(level)
     assert cover.hierarchy is not None
-    return dataclasses.replace(cut, members=members_among(Cover(cover.hierarchy.labels, cut.members), cover.labels))
+    return on_nodes(dataclasses.replace(cut, labels=cover.hierarchy.labels), cover.labels)
 
 
 def _with_bare_nodes(graph: Graph, labels: list[Any]) -> Graph:
