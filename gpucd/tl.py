@@ -8,7 +8,7 @@ import numpy as np
 from gpucd.detection import detect
 from gpucd.errors import InputError, SettingError
 from gpucd.io.networks.read import read
-from gpucd.results.exports import require, strongest
+from gpucd.results.exports import by_node, require, strongest
 
 
 def communities(
@@ -45,7 +45,8 @@ def communities(
     Returns:
         The copy, or None. ``obs[key_added]`` has each cell's strongest community, with 0 for the largest; a cell
         without neighbours is one of its own. ``obsm[key_added + "_strengths"]`` has a column for each community, and
-        ``uns[key_added]["params"]`` the settings.
+        ``uns[key_added]["params"]`` the settings. With ``effort="thorough"``, ``obsm[key_added + "_stabilities"]`` has
+        each membership's stability, and ``uns[key_added]["community_stability"]`` that of each column.
     """
     import scipy.sparse
 
@@ -77,6 +78,14 @@ def communities(
     adata.obsm[f"{key}_strengths"] = scipy.sparse.csr_matrix((values, entries), (adata.n_obs, len(order)))
     chosen = {name: value for name, value in cover.settings.items() if value is not None}
     adata.uns[key] = {"params": {"method": cover.method, "random_state": cover.seed} | chosen}
+    adata.obsm.pop(f"{key}_stabilities", None)  # those of an earlier result would not fit
+    if "stability" in cover.member_data:
+        own = by_node(cover, cover.member_data["stability"])
+        entries = cells[own.rows.owners()], numbers[own.rows.items]
+        adata.obsm[f"{key}_stabilities"] = scipy.sparse.csr_matrix((own.strengths, entries), (adata.n_obs, len(order)))
+    if "stability" in cover.community_data:
+        unknown = np.full(len(lone), np.nan, np.float32)
+        adata.uns[key]["community_stability"] = np.append(cover.community_data["stability"], unknown)[order]
     return adata if copy else None
 
 

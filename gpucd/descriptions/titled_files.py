@@ -22,7 +22,8 @@ def write_xlsx(cover: Cover, file: BinaryIO, all_nodes: bool = False) -> None:
     if len(table) >= MOST_ROWS:
         raise OutputError(f"a sheet holds {MOST_ROWS:,} rows, and there are {len(table):,}; save as .csv or .parquet")
     titles, columns = dict(zip(found.ids, found.titles, strict=True)), table.to_pydict()
-    columns["strength"] = [each and float(f"{each:.6g}") for each in columns["strength"]]
+    for name in ("strength", *exports.stability_columns(cover)):
+        columns[name] = [each and float(f"{each:.6g}") for each in columns[name]]
     columns["community title"] = list(map(titles.get, columns["community"]))
     sheets: dict[str, Any] = {
         "memberships": itertools.chain([list(columns)], zip(*columns.values(), strict=True)),

@@ -21,7 +21,7 @@ from gpucd.results.exports import label_texts
 if TYPE_CHECKING:
     from gpucd.results.cover import Cover
 
-_ATTRIBUTES = {"community": "int", "memberships": "int", "communities": "string", "strengths": "string"}
+_INTEGERS = ("community", "memberships")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _CHUNK = 1 << 20
 
@@ -35,14 +35,12 @@ def _names(cover: "Cover") -> Any:
 
 
 def _values(cover: "Cover") -> dict[str, Any]:
-    """`community` is the strongest, to colour by; `communities` and `strengths` list all, separated by spaces."""
-    rows, strengths = cover.by_node
-    space = pa.scalar(" ", pa.large_string())
-    lists = (
-        pc.binary_join(pa.LargeListArray.from_arrays(rows.offsets, joined("", each)), space)
-        for each in (cover.ids[rows.items], strengths)
-    )
-    return dict(zip(_ATTRIBUTES, (exports.strongest_ids(cover), rows.sizes, *lists), strict=True))
+    """`community` is the strongest, to colour by; `communities`, `strengths` and stabilities list all, with spaces."""
+    rows, space = cover.by_node.rows, pa.scalar(" ", pa.large_string())
+    return {"community": exports.strongest_ids(cover), "memberships": rows.sizes} | {
+        name: pc.binary_join(pa.LargeListArray.from_arrays(rows.offsets, joined("", each)), space)
+        for name, each in exports.node_lists(cover).items()
+    }
 
 
 def _attributes(cover: "Cover", form: str) -> tuple[list[tuple[str, str, str]], list[Any]]:
@@ -97,7 +95,8 @@ def _integer_labels(cover: "Cover") -> str:
 def write_graphml(cover: "Cover", file: BinaryIO) -> None:
     names, values, cover = _names(cover), _values(cover), _drawn(cover, ("x", "y", "label"))[0]
     keys = [
-        f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n' for name, kind in _ATTRIBUTES.items()
+        f'<key id="{name}" for="node" attr.name="{name}" attr.type="{"int" if name in _INTEGERS else "string"}"/>\n'
+        for name in values
     ]
     own, elements = _attributes(cover, '<data key="{}">{}</data>')
     keys += [f'<key id="{key}" for="node" attr.name={name} attr.type="{kind}"/>\n' for key, name, kind in own]
@@ -117,8 +116,8 @@ def write_gexf(cover: "Cover", file: BinaryIO) -> None:
     names, values, (cover, places, shown) = _names(cover), _values(cover), _drawn(cover, ())
     labels = pa.array((quoteattr(_NOT_XML.sub("\ufffd", name)) for name in shown), pa.large_string())
     kinds = [
-        f'<attribute id="{name}" title="{name}" type="{kind.replace("int", "integer")}"/>\n'
-        for name, kind in _ATTRIBUTES.items()
+        f'<attribute id="{name}" title="{name}" type="{"integer" if name in _INTEGERS else "string"}"/>\n'
+        for name in values
     ]
     own, elements = _attributes(cover, '<attvalue for="{}" value="{}"/>')
     kinds += [f'<attribute id="{key}" title={name} type="{kind}"/>\n' for key, name, kind in own]

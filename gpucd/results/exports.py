@@ -10,10 +10,14 @@ from gpucd.backends import rapids
 from gpucd.core import settings
 from gpucd.core.labels import label_array
 from gpucd.errors import OutputError, SettingError
+from gpucd.results.memberships import Memberships
 
 if TYPE_CHECKING:
     from gpucd.graph import Graph
     from gpucd.results.cover import Cover
+
+STABILITY_NAMES = {"stability": "stabilities", "community_stability": "community_stabilities"}
+"""The columns of a table of memberships, and what the lists of them are called that a node of a graph has."""
 
 
 def require(module: str, purpose: str) -> Any:
@@ -35,6 +39,29 @@ def strongest_ids(cover: "Cover") -> np.ndarray:
     return np.append(cover.ids, -1)[strongest(cover)]
 
 
+def stability_columns(cover: "Cover") -> dict[str, np.ndarray]:
+    """For each membership, its own stability and that of its community, as far as the cover has them."""
+    columns = {}
+    if "stability" in cover.member_data:
+        columns["stability"] = cover.member_data["stability"]
+    if "stability" in cover.community_data:
+        columns["community_stability"] = cover.members.rows.spread(cover.community_data["stability"])
+    return columns
+
+
+def by_node(cover: "Cover", values: np.ndarray) -> Memberships:
+    """`Cover.by_node`, with another value of each membership in place of its strength."""
+    return Memberships(cover.members.rows, values).transposed(cover.nodes)
+
+
+def node_lists(cover: "Cover") -> dict[str, np.ndarray]:
+    """What a graph's nodes say of their memberships, in the order of `Cover.by_node`."""
+    rows, strengths = cover.by_node
+    return {"communities": cover.ids[rows.items], "strengths": strengths} | {
+        STABILITY_NAMES[name]: by_node(cover, values).strengths for name, values in stability_columns(cover).items()
+    }
+
+
 def attribute_columns(cover: "Cover") -> dict[str, Any]:
     """The exported attributes as Arrow arrays by node, under names that are none of the table's own."""
     import pyarrow as pa
@@ -50,7 +77,9 @@ def attribute_columns(cover: "Cover") -> dict[str, Any]:
         texts = (None if each is None else str(each).encode(errors="backslashreplace").decode() for each in values)
         return pa.array(texts, pa.large_string())
 
-    taken = ("node", "community", "strength", "memberships", "communities", "strengths", "weight")
+    taken = {"node", "community", "strength", "memberships", "communities", "strengths", "weight"}
+    if "stability" in cover.member_data or "stability" in cover.community_data:
+        taken |= {*STABILITY_NAMES, *STABILITY_NAMES.values()}
     return {
         f"{name} (node)" if name.lower() in taken else name: column(cover.attributes[name].tolist())
         for name in cover.exported
@@ -91,6 +120,7 @@ def _others(cover: "Cover", nodes: np.ndarray) -> dict[str, Any]:
 
     rows, strengths = cover.members
     own = {"community": pa.array(cover.ids[rows.owners()]), "strength": pa.array(strengths)}
+    own |= {name: pa.array(values) for name, values in stability_columns(cover).items()}
     own = {name: pa.concat_arrays([each, pa.nulls(len(nodes) - rows.length, each.type)]) for name, each in own.items()}
     return own | {name: each.take(nodes) for name, each in attribute_columns(cover).items()}
 
@@ -119,12 +149,19 @@ def to_anndata(cover: "Cover", adata: Any, key: str) -> Any:
         )
     categorical = require("pandas", "an AnnData object").Categorical
     adata.obs[key] = categorical.from_codes(np.append(strongest(cover), -1)[nodes], list(map(str, cover.ids.tolist())))
-    strengths = scipy.sparse.vstack(
-        (cover.to_sparse(), scipy.sparse.csr_array((1, len(cover)), dtype=np.float32)), "csr"
-    )
-    adata.obsm[f"{key}_strengths"] = scipy.sparse.csr_matrix(strengths[nodes])
+
+    def by_cell(values: Memberships) -> Any:
+        none = scipy.sparse.csr_array((1, len(cover)), dtype=np.float32)
+        return scipy.sparse.csr_matrix(scipy.sparse.vstack((values.matrix(len(cover)), none), "csr")[nodes])
+
+    adata.obsm[f"{key}_strengths"] = by_cell(cover.by_node)
     given = {name: value for name, value in cover.settings.items() if value is not None}
     adata.uns[key] = {"params": {"method": cover.method, "seed": cover.seed} | given}
+    adata.obsm.pop(f"{key}_stabilities", None)  # those of an earlier result would not fit
+    if "stability" in cover.member_data:
+        adata.obsm[f"{key}_stabilities"] = by_cell(by_node(cover, cover.member_data["stability"]))
+    if "stability" in cover.community_data:
+        adata.uns[key]["community_stability"] = cover.community_data["stability"].copy()
     return adata
 
 
@@ -168,13 +205,15 @@ class Numbers(list[Any], metaclass=_WrittenAsText):
 
 
 def to_networkx(cover: "Cover", network: Any, lists: bool = True) -> Any:
-    network, (rows, strengths) = _plain_networkx(cover) if network is None else network, cover.by_node
-    ids, strengths, offsets = cover.ids[rows.items].tolist(), strengths.tolist(), rows.offsets.tolist()
+    network, offsets = _plain_networkx(cover) if network is None else network, cover.by_node.rows.offsets.tolist()
+    listed = {name: values.tolist() for name, values in node_lists(cover).items()}
     for label, best, start, end in zip(
         cover.labels.tolist(), strongest_ids(cover).tolist(), offsets, offsets[1:], strict=False
     ):
         if label in network:
-            own = {"communities": Numbers(ids[start:end]), "strengths": Numbers(strengths[start:end])}
+            own = {name: Numbers(values[start:end]) for name, values in listed.items()}
+            if network.nodes[label].pop("community_stabilities", None) is not None:  # of an earlier result
+                network.nodes[label].pop("stabilities", None)
             network.nodes[label].update(
                 community=best, **{name: each if lists else str(each) for name, each in own.items()}
             )

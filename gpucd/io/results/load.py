@@ -22,7 +22,7 @@ from gpucd.io.networks.files.xml_graphs import node_attributes
 from gpucd.io.node_tables import frame_columns, text_of
 from gpucd.io.results import truths
 from gpucd.io.results.label_json import decode_label
-from gpucd.io.results.load_npz import DAMAGE, check_version, read_npz
+from gpucd.io.results.load_npz import DAMAGE, check_stabilities, check_version, read_npz
 from gpucd.io.results.write_npz import RECORD
 from gpucd.io.results.write_text import FORMULA, JSON_FORMAT
 from gpucd.io.rows import WHITESPACE, Rows, split_rows
@@ -39,8 +39,8 @@ _FEW_LINES = 5
 def load(path: Any, *, encoding: str | None = None, column: str | int | None = None, layout: str | None = None) -> Any:
     """Read a `Cover`, or a saved `Timeline`, from a file, which may be compressed. Loading never runs code.
 
-    A .npz file gives back the whole result, and a .json file all but its hierarchy and the method's arrays. The other
-    formats give the communities alone: ours, and those in which true communities come.
+    A .npz file gives back the whole result, and a .json file all but its hierarchy and the method's arrays other
+    than stabilities. The other formats give the communities alone: ours, and those in which true communities come.
 
     Args:
         path: A path, "-" for standard input, or an open file.
@@ -111,7 +111,16 @@ def _from_json(text: Text) -> Cover:
         strengths = np.array([strength for each in saved["strengths"] for strength in each], np.float32)
         members = Memberships.from_pairs(rows, items, strengths, len(saved["communities"]))
         ids = {"id": np.array(saved["ids"], np.int32).reshape(members.rows.rows)} if "ids" in saved else {}
-        return Cover(labels, members, community_data=ids, **{name: saved["summary"][name] for name in RECORD})
+        cover = Cover(labels, members, community_data=ids, **{name: saved["summary"][name] for name in RECORD})
+        if "community_stability" in saved:
+            cover.community_data["stability"] = np.array(saved["community_stability"], np.float32)
+        if "stabilities" in saved:
+            if list(map(len, saved["stabilities"])) != list(map(len, saved["communities"])):
+                raise ValueError("stabilities does not fit the rest")
+            values = np.array([value for each in saved["stabilities"] for value in each], np.float32)
+            cover.member_data["stability"] = Memberships.from_pairs(rows, items, values, len(cover)).strengths
+        check_stabilities(cover)
+        return cover
     except InputError:
         raise
     except DAMAGE as error:

@@ -65,6 +65,8 @@ def _cover(arrays: Arrays) -> Cover:
     _require(all(isinstance(record[name], dict) for name in ("settings", "stats", "seconds")), "the record")
     cover = Cover(labels, members, **{name: record[name] for name in RECORD} | tables)
     _check_lengths(cover.community_data, len(cover))
+    _check_lengths(cover.member_data, members.rows.length)
+    check_stabilities(cover)
     _require(cover.ids.dtype.kind == "i" and len(np.unique(cover.ids[cover.ids >= 0])) == len(cover), "the ids")
     if "attributes_json" in arrays:
         columns = json.loads(arrays["attributes_json"].tobytes())
@@ -89,6 +91,7 @@ def _cover(arrays: Arrays) -> Cover:
             _require(len(strengths) == rows.length and rows.rows == (len(parts["levels"]) - 1) * len(labels), "choices")
             _require("communities" in parts["curves"], "curves")
             kind, parts["choices"] = Layers, Memberships(rows, strengths)
+            parts["stabilities"] = _table(arrays, "stabilities")
         elif "paths/entries" in arrays:
             kind = Dendrogram
             paths, entries = _rows(arrays, "paths", len(labels)), _typed(arrays, "paths/entries", np.float64)
@@ -102,7 +105,26 @@ def _cover(arrays: Arrays) -> Cover:
         _require(((tree.parents == -1) | ((tree.parents > np.arange(count)) & (tree.parents < count))).all(), "parents")
         _check_lengths(tree.branch_data | {"heights": tree.heights.astype(float)}, count)
         _check_lengths(tree.curves, len(tree.levels))
+        if isinstance(tree, Layers) and tree.stabilities:
+            _check_levels(tree)
     return cover
+
+
+def check_stabilities(cover: Cover) -> None:
+    """Raises ValueError unless a cover's stabilities are a number from 0 to 1 for each community and membership."""
+    for table, count in ((cover.community_data, len(cover)), (cover.member_data, cover.members.rows.length)):
+        if (values := table.get("stability")) is not None:
+            _require(values.shape == (count,) and values.dtype.kind == "f", "stability")
+            _require(((values >= 0) & (values <= 1)).all(), "stability")
+            table["stability"] = values.astype(np.float32, copy=False)
+
+
+def _check_levels(tree: Layers) -> None:
+    known = {f"{level}/{part}": level for level in range(len(tree.levels)) for part in ("communities", "members")}
+    _require(tree.stabilities.keys() <= known.keys(), "stabilities")
+    for level in {known[name] for name in tree.stabilities}:
+        check_stabilities(tree.cut(level))
+    tree.stabilities = {name: values.astype(np.float32, copy=False) for name, values in tree.stabilities.items()}
 
 
 def _rows(arrays: Arrays, name: str, bound: int, listed: str = "nodes") -> Csr:

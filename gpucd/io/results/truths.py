@@ -17,6 +17,7 @@ from gpucd.io.rows import Rows, split_rows
 from gpucd.io.text import Text, shown
 from gpucd.io.values import MISSING, matches, parse_weights, plain_ids
 from gpucd.results.cover import Cover
+from gpucd.results.exports import STABILITY_NAMES
 from gpucd.results.memberships import Memberships
 
 LAYOUTS = ("lines", "named", "labels")
@@ -106,7 +107,8 @@ def from_columns(where: str, columns: Columns, column: str | int | None, from_te
     if strengths := named(columns, _STRENGTH_NAMES)[: column is None and plain_name(classes[0]) == "community"]:
         cover = _with_strengths(where, cover, nodes, labels, columns[strengths[0]])
     if cover.nodes == len(nodes):
-        cover.attributes = {name: columns[name] for name in names if name not in (ids[0], classes[0])}
+        used = {ids[0], classes[0], *(STABILITY_NAMES if "community_stability" in names else ())}
+        cover.attributes = {name: columns[name] for name in names if name not in used}
     return cover.ordered()
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION, TIMELINE_VERSION = 2, 3
 """A cover is still written as version 2, so that earlier releases open it."""
 RECORD = ("method", "backend", "seed", "edges", "settings", "stats", "seconds")
-COVER_TABLES = ("community_data", "node_data", "state")
+COVER_TABLES = ("community_data", "node_data", "state", "member_data")
 HIERARCHY_ARRAYS = ("parents", "heights", "levels")
 HIERARCHY_TABLES = ("curves", "branch_data")
 
@@ -46,7 +46,7 @@ def arrays_of(cover: "Cover") -> dict[str, np.ndarray]:
                 zip((f"paths/{name}" for name in ("entries", "limit", "offsets", "nodes")), growth, strict=True)
             )
         if choices := getattr(tree, "choices", None):
-            arrays |= _memberships("choices", choices, "leaves")
+            arrays |= _memberships("choices", choices, "leaves") | _tables(tree, ("stabilities",))
         if tree.leaves is not cover.members:
             arrays |= _memberships("leaves", tree.leaves)
     if cover.attributes:

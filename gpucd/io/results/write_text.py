@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from gpucd.core.arrays import Csr
 from gpucd.io.results.label_json import encode_label
 from gpucd.io.values import plain_integers
-from gpucd.results.exports import attribute_columns, label_texts
+from gpucd.results.exports import attribute_columns, label_texts, stability_columns
 
 if TYPE_CHECKING:
     from gpucd.results.cover import Cover
@@ -82,17 +82,20 @@ def write_csv(cover: "Cover", file: BinaryIO, all_nodes: bool = False) -> None:
         csv_cells(pa.array(list(columns), pa.large_string())).to_pylist(),
         list(map(csv_cells, columns.values())),
     )
-    file.write(",".join(["node,community,strength", *names]).encode() + b"\n")
+    figures = {"strength": cover.members.strengths} | stability_columns(cover)
+    file.write(",".join(["node,community", *figures, *names]).encode() + b"\n")
     for first, rows, span in _chunks(cover.members.rows):
-        numbers = pa.array(cover.ids[rows.owners() + first]), pa.array(cover.members.strengths[span])
+        numbers = pa.array(cover.ids[rows.owners() + first]), *(pa.array(each[span]) for each in figures.values())
         write_lines(file, joined(",", texts.take(rows.items), *numbers, *(each.take(rows.items) for each in more)))
     if all_nodes:
         nodes = np.flatnonzero(cover.membership_counts == 0)
-        write_lines(file, joined(",", texts.take(nodes), "", "", *(each.take(nodes) for each in more)))
+        write_lines(
+            file, joined(",", texts.take(nodes), "", *[""] * len(figures), *(each.take(nodes) for each in more))
+        )
 
 
 def write_json(cover: "Cover", file: BinaryIO) -> None:
-    """The summary, every node's label, and each community's members and strengths. The hierarchy needs .npz."""
+    """The summary, every node's label, and each community's members with their figures. The hierarchy needs .npz."""
     if cover.labels.dtype == object:
         texts = pa.array([json.dumps(encode_label(label)) for label in cover.labels.tolist()], pa.large_string())
     else:
@@ -101,10 +104,15 @@ def write_json(cover: "Cover", file: BinaryIO) -> None:
     head |= {"ids": cover.ids.tolist()} if "id" in cover.community_data else {}
     file.write(f'{json.dumps(head)[:-1]},\n"nodes": [{",".join(texts.to_pylist())}],\n'.encode())
     comma = pa.scalar(",", pa.large_string())
-    for name, ending in (("communities", ",\n"), ("strengths", "}\n")):
+    if "stability" in cover.community_data:
+        values = joined("", cover.community_data["stability"]).to_pylist()
+        file.write(f'"community_stability": [{",".join(values)}],\n'.encode())
+    figures = {"strengths": cover.members.strengths}
+    figures |= {"stabilities": cover.member_data["stability"]} if "stability" in cover.member_data else {}
+    for name, ending in zip(("communities", *figures), [",\n"] * len(figures) + ["}\n"], strict=True):
         file.write(f'"{name}": [\n'.encode())
         for first, rows, span in _chunks(cover.members.rows):
-            values = texts.take(rows.items) if name == "communities" else joined("", cover.members.strengths[span])
+            values = texts.take(rows.items) if name == "communities" else joined("", figures[name][span])
             lists = pc.binary_join(pa.LargeListArray.from_arrays(rows.offsets, values), comma)
             last = first + np.arange(rows.rows) == len(cover) - 1
             write_lines(file, joined("", "[", lists, pc.if_else(last, "]", "],")))
