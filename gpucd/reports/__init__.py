@@ -72,6 +72,7 @@ def write_html(cover: Cover, file: BinaryIO) -> None:
 
 def _page(cover: Cover, check: Any, title: str | None) -> bytes:
     if check is True:
-        check = cover.graph is not None and chance.check(cover.graph, cover, samples=_SAMPLES, reruns=_RERUNS)
+        reruns = 0 if "stability" in cover.community_data else _RERUNS  # the page shows the cover's own
+        check = cover.graph is not None and chance.check(cover.graph, cover, samples=_SAMPLES, reruns=reruns)
     title = os.path.basename(title or (cover.graph is not None and cover.graph.info.get("file")) or "Communities")
     return render(cover, check or None, title).encode(errors="backslashreplace")

@@ -32,6 +32,10 @@ class Contents(NamedTuple):
     tested: list[str]
     left_out: list[str]
     """Sentences for the reader."""
+    columns: list[str]
+    """The further figures that are shown."""
+    stable: bool
+    """Whether some level has stabilities of its own."""
 
 
 class _Arrays:
@@ -51,8 +55,9 @@ class _Arrays:
 
 
 def contents(cover: Cover, columns: dict[str, list[Any]]) -> Contents:
-    """`columns` are further figures for each of the cover's own communities."""
+    """`columns` are further figures for each of the cover's own communities. Its own stability displaces theirs."""
     (levels, own), tested = levels_of(cover), list(testable(cover.attributes, None, ()))
+    columns = {name: each for name, each in columns.items() if name != "stability" or levels[own].stability is None}
     arrays, left_out, places = _Arrays(), list[str](), layout(cover)
     homes = [strongest(Cover(cover.labels, level.members)) for level in levels]
     degrees = cover.membership_counts if cover.graph is None else cover.graph.degrees
@@ -90,7 +95,9 @@ def contents(cover: Cover, columns: dict[str, list[Any]]) -> Contents:
         head["levels"].append(_level(cover, level, tested, numbers, most, arrays) | {"parents": parents})
     text = json.dumps(head, separators=(",", ":"), default=str).encode()
     packed = zlib.compress(b"".join([len(text).to_bytes(4, "little"), text, *arrays.parts]), 4)
-    return Contents(base64.b64encode(packed).decode(), len(levels), [each.attribute for each in tested], left_out)
+    stable = any(level.stability is not None or level.stabilities is not None for level in levels)
+    attributes = [each.attribute for each in tested]
+    return Contents(base64.b64encode(packed).decode(), len(levels), attributes, left_out, list(columns), stable)
 
 
 def _edges(cover: Cover, numbers: np.ndarray, places: np.ndarray, arrays: _Arrays, left_out: list[str]) -> Any:
@@ -141,7 +148,7 @@ def _most_memberships(levels: list[Level], nodes: np.ndarray, count: int, left_o
 def _level(
     cover: Cover, level: Level, tested: list[Sets | Numbers], numbers: np.ndarray, most: int, arrays: _Arrays
 ) -> dict[str, Any]:
-    """The members of each community, with their strengths and their ties inside it, both from 0 to 100."""
+    """The members of each community, with their strengths, ties inside it and stabilities, all from 0 to 100."""
     (rows, strengths), ties = level.members, centralities(cover, level.members)
     found, marks = of_members(cover, level.members, tested, ties), dict[int, list[Any]]()
     for row in found:
@@ -157,7 +164,7 @@ def _level(
         np.full(rows.rows, 1e-30, np.float32),
     )
     np.maximum.at(tops, owners, ranks)
-    return {
+    packed = {
         "level": level.level,
         "unsupported": bool(level.unsupported),
         "broad": level.broad,
@@ -171,3 +178,8 @@ def _level(
         "strengths": arrays.add(np.ceil(strengths[kept] * 100 - 0.01)),
         "ties": arrays.add(np.rint(100 * np.sqrt(ranks[kept] / tops[owners[kept]]))),
     }
+    if level.stability is not None:
+        packed["stability"] = arrays.add(np.rint(100 * level.stability))
+    if level.stabilities is not None:
+        packed["stabilities"] = arrays.add(np.rint(100 * level.stabilities[kept]))
+    return packed

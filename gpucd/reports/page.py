@@ -46,7 +46,6 @@ def render(cover: Cover, check: dict[str, Any] | None, title: str) -> str:
         has_graph=cover.graph is not None,
         figures={name: _svg(figure, name) for name, figure in figures.items()},
         bridges=_bridges(cover),
-        columns=list(columns),
         explorer=explorer,
         version=__version__,
     )

@@ -52,6 +52,7 @@ async function unpack(base64) {
 
 function unpackLevel(packed, place, read, network, palette) {
   const [numbers, sizes, parents, strengths, ties] = ["numbers", "sizes", "parents", "strengths", "ties"].map(name => read(packed[name]));
+  const [stability, stabilities] = ["stability", "stabilities"].map(name => packed[name] && Array.from(read(packed[name]), each => each / 100));
   const members = { offsets: offsetsOf(read(packed.listed)), items: read(packed.members) };
   const byNode = transposed(members, network.count), homes = new Int32Array(network.count).fill(-1);
   for (let node = 0; node < network.count; ++node) {
@@ -61,20 +62,20 @@ function unpackLevel(packed, place, read, network, palette) {
   }
   const communities = packed.titles.map((title, id) => ({
     id, place, title, number: numbers[id], size: sizes[id], parent: parents[id], marks: packed.marks[numbers[id]] ?? [],
-    colour: palette[numbers[id] % palette.length], x: 0, y: 0, radius: 0,
+    colour: palette[numbers[id] % palette.length], stability: stability?.[id], x: 0, y: 0, radius: 0,
   }));
   for (const community of communities) locate(community, rowOf(members, community.id), homes, network);
   const range = (from, to) => Array.from({ length: to - from }, (_, at) => from + at);
   return {
-    place, communities, members, byNode, homes, broad: packed.broad, ranked: packed.ranked,
+    place, communities, members, byNode, homes, broad: packed.broad, ranked: packed.ranked, stable: Boolean(stabilities),
     name: packed.level === null ? "Result" : `Level ${Number(packed.level.toPrecision(3))}`,
     remark: (packed.broad ? " (broad)" : "") + (packed.unsupported ? " (unsupported)" : ""),
-    // The most central first, as [node, strength].
+    // The most central first, as [node, strength, stability if there is one].
     membersOf: ({ id }) => range(members.offsets[id], members.offsets[id + 1])
-      .sort((a, b) => ties[b] - ties[a] || strengths[b] - strengths[a]).map(at => [members.items[at], strengths[at]]),
-    // The strongest first, as [community, strength].
+      .sort((a, b) => ties[b] - ties[a] || strengths[b] - strengths[a]).map(at => [members.items[at], strengths[at], stabilities?.[at]]),
+    // The strongest first, as [community, strength, stability if there is one].
     communitiesOf: node => range(byNode.offsets[node], byNode.offsets[node + 1])
-      .map(at => [communities[byNode.items[at]], strengths[byNode.places[at]]]).sort((a, b) => b[1] - a[1]),
+      .map(at => [communities[byNode.items[at]], strengths[byNode.places[at]], stabilities?.[byNode.places[at]]]).sort((a, b) => b[1] - a[1]),
   };
 }
 

@@ -43,6 +43,7 @@ const explorer = unpack(document.getElementById("data").textContent).then(networ
       add(cell, "b", community.title);
       add(cell, "span", [...hitsFirst].slice(0, 12).map(node => network.names[node]).join(", "), "note");
       add(row, "td", number(community.size), "number");
+      if (byId("stability")) add(row, "td", community.stability?.toFixed(2), "number");
       row.addEventListener("click", () => visit({ community }));
     }
     more.hidden = shown >= matches.length;

@@ -4,6 +4,7 @@
 const SHOWN_NODES = 80, MORE_NODES = 1000;
 const number = value => value.toLocaleString("en");
 const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+const membership = (strength, stability) => `${strength}%${stability === undefined ? "" : ` · ${stability.toFixed(2)}`}`;
 
 function add(parent, tag, text = "", className = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
@@ -20,10 +21,10 @@ class Panel {
     button.addEventListener("click", event => (event.stopPropagation(), this.visit({ community })));
   }
 
-  chip(parent, node, strength) {
+  chip(parent, node, strength, stability) {
     const chip = add(parent, "button", this.network.names[node], this.isHit(node) ? "member hit" : "member");
     chip.title = this.network.ids[node];
-    if (strength !== undefined) add(chip, "small", `${strength}%`);
+    if (strength !== undefined) add(chip, "small", membership(strength, stability));
     chip.addEventListener("click", () => this.visit({ node }));
   }
 
@@ -36,7 +37,7 @@ class Panel {
     if (pairs.length > 12) add(list, "span", `and ${number(pairs.length - 12)} more`, "note");
   }
 
-  // Of pairs of a node and perhaps its strength.
+  // Of nodes, each perhaps with its strength and its stability.
   chips(pairs, most = SHOWN_NODES) {
     const list = add(this.element, "p", "", "members");
     for (const pair of [...pairs.slice(0, most), ...pairs.slice(most).filter(([node]) => this.isHit(node)).slice(0, SHOWN_NODES)]) this.chip(list, ...pair);
@@ -72,11 +73,12 @@ class Panel {
     common.delete(community.id);
     add(element, "h3", community.title).style.borderColor = community.colour;
     const figures = Object.entries(community.place === network.own ? network.columns : {}).map(([name, values]) => `, ${name} ${number(values[community.id])}`);
+    if (community.stability !== undefined) figures.push(`, stability ${community.stability.toFixed(2)}`);
     const among = members.length < community.size ? `of the ${number(members.length)} on this page` : "of them";
     add(element, "p", `Community #${community.number}: ${counted(community.size, "member")}, ${number(shared.length)} ${among} also in another${figures.join("")}.`, "note");
     this.table(community.marks);
     if (network.edges) drawCommunity(add(element, "figure"), network, community, members.map(([node]) => node), this.isHit);
-    add(element, "h4", `Members, ${level.ranked ? "the most central" : "the strongest"} first, with their strengths`);
+    add(element, "h4", `Members, ${level.ranked ? "the most central" : "the strongest"} first, with their strengths${level.stable ? " and stabilities" : ""}`);
     this.chips(members);
     this.links("Overlaps with", [...common].sort((a, b) => b[1] - a[1]).map(([id, count]) => [level.communities[id], `${number(count)} in common`]));
     const sized = communities => communities.filter(Boolean).map(other => [other, counted(other.size, "member")]);
@@ -91,7 +93,8 @@ class Panel {
     add(element, "p", `Node ${ids[node]}${ties}${memberships.length ? "" : ". It is in no community"}.`, "note");
     this.table(network.attributes.map(({ name, texts, codes }) => [name, texts[codes[node]]]).filter(row => row[1]));
     const at = network.levels.length > 1 ? ` (${level.name.toLowerCase()})` : "";
-    this.links(`Its communities${at}, with its strengths`, memberships.map(([community, strength]) => [community, `${strength}%`]));
+    this.links(`Its communities${at}, with its strengths${level.stable ? " and stabilities" : ""}`,
+      memberships.map(([community, ...figures]) => [community, membership(...figures)]));
     const above = network.levels.slice(level.place + 1).map(each => [each.communities[each.homes[node]], each.name.toLowerCase()]);
     this.links("At coarser levels", above.filter(([community]) => community));
     if (!network.neighbours(node).length) return;
