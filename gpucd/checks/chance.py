@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from gpucd.checks.confidence import Confidence, ranking, thinned
 from gpucd.core import settings
 from gpucd.core.numbers import subkey
 from gpucd.core.progress import progress
 from gpucd.detection import detect, method_keywords
-from gpucd.errors import collected_warnings
+from gpucd.errors import UnmetWishError, collected_warnings
 from gpucd.generate.random import generator, with_degrees
 from gpucd.graph import Graph, build_graph
 from gpucd.io.networks.read import read
@@ -33,6 +34,9 @@ _MOST_SAMPLES = 100
 
 class Check(dict[str, Any]):
     """The outcome of `gpucd.check`: a dict whose keys are attributes too."""
+
+    confidence: Confidence
+    """An attribute and no key, so that the dict stays small and fit for JSON."""
 
     def __getattr__(self, name: str) -> Any:
         if name not in self:
@@ -61,8 +65,8 @@ def check(
         cover: A `Cover`, collections of labels, or a file; the default method's by default. Communities from
             elsewhere are compared with what the default method finds by chance, and have no stability.
         samples: How many random graphs to run on. A close call on a small graph takes more.
-        reruns: How many other seeds to run on the graph itself, for the stability.
-        seed: Picks the random graphs and those seeds.
+        reruns: How many times to run on the graph without a random fifth of its edges, for the stability.
+        seed: Picks the random graphs, and the edges and seeds of the reruns.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: How many threads the cpu backend uses; all allowed cores by default.
         device: The number of the GPU to use; by default the one that the graph is on, or the current one.
@@ -72,6 +76,9 @@ def check(
         figures behind it: `support`, the share of linked nodes in significant communities; `score`, the nats an edge
         that the cover saves by the default method's score; and `modularity`. For each community, `significance` is
         what it saves alone, in decimal digits, and `stability` is its mean best Jaccard index in the reruns.
+        `ranking` has the communities' ids, the most trustworthy first: by stability, and then by significance.
+        ``confidence[id]`` is {label: value} for a community's members: the strength times the share of the other
+        members that the node has an edge to. Stability and confidence rank, and are no probabilities.
 
     Examples:
         >>> import gpucd
@@ -87,6 +94,8 @@ def check(
     method, members = cover.method if own else DEFAULT, members_among(cover, graph.labels)
     known = [*method_keywords(method), "refine"] if own else []
     keywords: dict[str, Any] = where | {name: cover.settings[name] for name in known if name in cover.settings}
+    if keywords.get("effort") == "thorough":  # or each run here would be a consensus of many
+        keywords["effort"] = "normal"
     observed, significances = _figures(graph, members, cover, where)
     chance: list[dict[str, Any]] = []
     stability, most = np.zeros(len(cover)), min(_MOST_SAMPLES, 500_000 // max(graph.edges, 1))
@@ -94,11 +103,11 @@ def check(
         # Modularity alone is a noisy witness, so a lead in it must hold against many more random graphs.
         while (sample := len(chance)) < samples or (sample < most and _leads_in_modularity_alone(observed, chance)):
             null = _null_graph(graph, subkey(seed, 0, sample))
-            found = detect(null, method, seed=cover.seed, **keywords)
+            found = _rerun(null, method, cover.seed, keywords)
             chance.append(_figures(null, found.members, found, where)[0])
             report(sample + 1, samples + reruns)
         for rerun in range(reruns if own else 0):
-            again = detect(graph, method, seed=subkey(seed, 1, rerun), **keywords).members
+            again = _rerun(thinned(graph, subkey(seed, 2, rerun)), method, subkey(seed, 1, rerun), keywords).members
             stability += Comparison(members, again, graph.nodes).best_jaccard(0) / reruns
             report(samples + rerun + 1, samples + reruns)
     verdict, sentence = _verdict(observed, chance)
@@ -111,7 +120,7 @@ def check(
             verdict = "weak"
             sentence += f" But the graph has communities: the default method finds {second.observed['communities']:,}."
     stable = own and reruns > 0
-    return Check(
+    outcome = Check(
         verdict=verdict,
         sentence=sentence,
         method=method,
@@ -121,7 +130,19 @@ def check(
         mean_stability=_mean(stability.tolist()) if stable else None,
         significance=significances.tolist(),
         stability=stability.tolist() if stable else None,
+        ranking=ranking(cover.ids, stability, significances),
     )
+    outcome.confidence = Confidence(members, cover.ids, graph)
+    return outcome
+
+
+def _rerun(graph: Graph, method: str, seed: int, keywords: dict[str, Any]) -> Cover:
+    """A graph with other edges may be unable to meet the requests that the user's own met, and then goes without."""
+    try:
+        return detect(graph, method, seed=seed, **keywords)
+    except UnmetWishError:
+        rest = {name: value for name, value in keywords.items() if name not in ("communities", "assign_all")}
+        return detect(graph, method, seed=seed, **rest)
 
 
 def _mean(values: list[Any]) -> float | None:

@@ -6,13 +6,18 @@ import click
 
 from gpucd.cli import shared
 
+_SHOWN = 5
+"""Communities to name at each end of the ranking."""
+
 
 @click.command()
 @click.argument("file")
 @shared.method_options
 @click.option("--cover", metavar="FILE", help="Check these communities, instead of finding them.")
 @click.option("--samples", default=3, show_default=True, help="How many random graphs to run on.")
-@click.option("--reruns", default=2, show_default=True, help="How many other seeds to run, for the stability.")
+@click.option(
+    "--reruns", default=2, show_default=True, help="How many runs without a fifth of the edges, for the stability."
+)
 @shared.json_option
 @shared.read_options
 def check(
@@ -40,4 +45,18 @@ def check(
         shared.print_json(result)
     else:
         click.echo(f"{result.verdict}: {result.sentence}")
-        shared.print_fields({name: result[name] for name in ("method", "observed", "random", "mean_stability")}, "  ")
+        fields = {name: result[name] for name in ("method", "observed", "random", "mean_stability")}
+        shared.print_fields(fields | _ends_of_ranking(result), "  ")
+
+
+def _ends_of_ranking(result: Any) -> dict[str, str]:
+    """The first and the last few communities, each with the figure that ranks it."""
+    name = "significance" if result.stability is None else "stability"
+    figures, ranking = dict(zip(result.confidence, result[name], strict=True)), result.ranking
+    first = min(_SHOWN, (len(ranking) + 1) // 2)
+    ends = {"most_trusted": ranking[:first], "least_trusted": ranking[first:][::-1][:_SHOWN]}
+    return {
+        end: ", ".join(f"#{each} ({figures[each]:.2f})" for each in ids) + f", by {name}"
+        for end, ids in ends.items()
+        if ids
+    }
