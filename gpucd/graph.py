@@ -52,6 +52,11 @@ class Graph:
         """The weight of each item of `adjacency`, or None for an unweighted graph."""
         return None if self._weights is None else to_host(self._weights)
 
+    @property
+    def resident_weights(self) -> Array | None:
+        """The same where `resident` lies."""
+        return self._weights
+
     @functools.cached_property
     def label_index(self) -> LabelIndex:
         return LabelIndex(self.labels)

@@ -111,6 +111,14 @@ def check(
             stability += Comparison(members, again, graph.nodes).best_jaccard(0) / reruns
             report(samples + rerun + 1, samples + reruns)
     verdict, sentence = _verdict(observed, chance)
+    if verdict == "structure" and cover.stats.get("one_cloud"):
+        verdict, sentence = (
+            "weak",
+            (
+                "The graph is far from random, but like one cloud of points: the communities are patches of it, and their "
+                "borders could as well lie elsewhere."
+            ),
+        )
     if verdict == "none" and (
         method != DEFAULT or not own or any(keywords[name] is not None for name in keywords.keys() - where.keys())
     ):

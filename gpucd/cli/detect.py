@@ -115,6 +115,12 @@ def _describe(cover: Any, outputs: tuple[str, ...], read: str | None) -> None:
     if read:
         click.echo(shared.printable(read))
     _list_levels(cover)
+    if cover.stats.get("unsteady"):
+        click.echo(
+            "another seed is likely to give other communities; --effort thorough keeps what several runs agree on"
+        )
+    if "stability" in cover.stats:
+        click.echo(f"the runs agree with these communities by {cover.stats['stability']:.2f}, where 1 is at best")
     if outputs:
         click.echo(shared.printable(f"wrote {', '.join(outputs)}"))
         return

@@ -98,7 +98,7 @@ method_options = _together(
     click.option("--within", metavar="FILE", help="Use only the nodes that this file lists."),
     click.option("--no-overlap", is_flag=True, help="At most one community for each node."),
     click.option("--assign-all", is_flag=True, help="A community for each node that has an edge."),
-    click.option("--effort", metavar="quick|normal", help="quick is a shorter search, for large batches."),
+    click.option("--effort", metavar="quick|normal|thorough", help="quick is for batches; thorough pools 8 runs."),
     click.option("--refine", is_flag=True, help="Clean the result up with the default method."),
     place_options,
 )

@@ -7,13 +7,15 @@ import numpy as np
 from gpucd.core.arrays import Csr, count_ids, group, most_common, pair_keys, renumber, to_host
 from gpucd.core.numbers import subkey
 from gpucd.io.results.imports import numbers_among
+from gpucd.methods.common.louvain import Quotient
 from gpucd.methods.common.network import Network
-from gpucd.methods.evidence import Quotient
 from gpucd.results.cover import Cover
 from gpucd.results.exports import strongest
 from gpucd.results.levels import shown_levels
 
 MOST_CHILDREN = 160
+_ROUNDS = 2
+"""Of Louvain's moves in a crowded group."""
 _PARTS = 4
 """A crowded group is divided at the resolution that would favour about so many parts."""
 
@@ -64,7 +66,7 @@ def _nearest(homes: np.ndarray, network: Network) -> np.ndarray:
 
 def tiers(network: Network, partitions: list[np.ndarray], seed: int) -> list[Tier]:
     """From the nodes to the children of one root. A group that a later partition divides goes by one of its nodes."""
-    quotient, samples, found = Quotient.of(network), np.arange(network.nodes), list[Tier]()
+    quotient, samples, found = Quotient.of(network, _ROUNDS), np.arange(network.nodes), list[Tier]()
     for turn in range(len(partitions) + 2):
         partition = partitions[turn] if turn < len(partitions) else np.zeros(network.nodes, np.int32)
         if turn == len(partitions):  # small components lie together, or they would form a ring around the rest

@@ -303,6 +303,7 @@ class Cover(Sequence[set[Hashable]]):
     def _repr_html_(self) -> str:
         summary = self.summary()
         facts = [(name, summary[name]) for name in ("nodes", "edges", "communities", "overlapping", "unassigned")]
+        facts += [("unsteady", 'another seed may differ; try effort="thorough"')] * bool(self.stats.get("unsteady"))
         return html_table(repr(self)[1:-1], [fact for fact in facts if fact[1] not in (None, {})] + self.glimpse(8))
 
     def __repr__(self) -> str:

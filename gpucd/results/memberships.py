@@ -43,6 +43,10 @@ class Memberships(NamedTuple):
         return cls(rows_from_keys(keys, count), strengths.astype(np.float32))
 
     @classmethod
+    def empty(cls, rows: int) -> "Memberships":
+        return cls(Csr(np.zeros(rows + 1, np.int64), np.zeros(0, np.int32)), np.zeros(0, np.float32))
+
+    @classmethod
     def stacked(cls, parts: Sequence["Memberships"]) -> "Memberships":
         """The rows of one after another."""
         starts = offsets_of(np.array([part.rows.length for part in parts], np.int64))[:-1]

@@ -9,8 +9,6 @@ struct Border {
   f64 overlap;  // the ends of those members that the two explain
 };
 
-inline constexpr f64 MOST_MIXING = 0.35;  // between two distinct communities
-
 // Whether the density between two communities is under this share of that inside them. The two sides of a two-mode
 // group describe its edges well too, but are no communities.
 DEVICE bool assortative(Community a, Community b, Border border, f64 mixing = 1) {
@@ -30,8 +28,6 @@ DEVICE bool distinct(Community a, Community b, Border border) {
              background_term(2 * cut, 2 * cut * cut, ends) - border.overlap * LN_2 > names;
 }
 
-inline constexpr f64 LEAST_COHESION = 0.5;  // the share of its names' cost that a cohesive community gains back
-
 // Whether a community keeps more edges to itself than its number of nodes would give it. The loosely linked nodes
 // around dense groups do not, but fit as a community just as well as they do as background.
 DEVICE bool cohesive(Community one, Totals totals) {
@@ -41,6 +37,6 @@ DEVICE bool cohesive(Community one, Totals totals) {
                    density_term(one.inside, volume, one.effective_size(), totals.ends);
   const f64 names = code_length(one.size, totals.nodes) + code_length(totals.nodes - one.size, totals.nodes);
   if (one.size < 2 || one.size == totals.nodes) return false;
-  const bool clique = one.size > 3 && one.inside >= one.size * (one.size - 1);  // whatever a hub in it links to
+  const bool clique = one.size > SMALLEST_GROUP && one.inside >= one.size * (one.size - 1);  // whatever a hub in it links to
   return clique || (one.inside > volume * chance && gain > LEAST_COHESION * names);
 }

@@ -136,13 +136,3 @@ KERNEL(sum_communities, i64 run, i64 communities, Sums sums, Totals totals) {
   atomic_add(totals.sums + COMMUNITIES, filled), atomic_add(totals.sums + STRAY_SQUARES, squares);
   atomic_add(totals.sums + TERMS, terms);
 }
-
-// Team per node, lanes over its edges: their weight, as an integer and in edges.
-KERNEL(weigh_nodes, i64 node, Weighted graph, i64* volumes, f32* strengths) {
-  i64 volume = graph.step ? 0 : graph.size(node);
-  if (graph.step) {
-    FOR_LANES(at, graph.begin(node), graph.end(node)) volume += graph.weights[at];
-    volume = team.sum(volume);
-  }
-  if (team.leads()) volumes[node] = volume, strengths[node] = (f32)((f64)volume / graph.unit);
-}

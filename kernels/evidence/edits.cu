@@ -9,8 +9,8 @@ KERNEL(assign_memberships, i64 at, const i32* nodes, const i32* places, const i3
 
 // Lane per node without memberships: takes the strongest that are listed at its number in the user's graph. Of equal
 // ones the last listed comes first.
-KERNEL(adopt_memberships, i64 node, Csr graph, const i32* originals, Csr listed, const f32* strengths, Slots slots) {
-  const i64 first = listed.begin(originals[node]), count = graph.size(node) ? listed.size(originals[node]) : 0;
+KERNEL(adopt_memberships, i64 node, const i32* originals, Csr listed, const f32* strengths, Slots slots) {
+  const i64 first = listed.begin(originals[node]), count = listed.size(originals[node]);
   i64 last = 0x7FFFFFFFFFFFFFFFll;
   for (i32 slot = 0; slot < lesser<i64>(count, SLOTS); ++slot) {
     i64 best = 0;
@@ -78,9 +78,9 @@ KERNEL(count_memberships, i64 node, const i32* originals, Slots slots, i64* coun
   counted[originals[node]] = size_of(slots.load(node));
 }
 
-// Team per node: lists its communities by their `names`, with the share of its weight that leads into each.
+// Team per node: lists its communities, with the share of its weight that leads into each.
 KERNEL(list_memberships, i64 node, Weighted graph, Slots slots, Counts counts, const i32* originals,
-       const i64* offsets, const i32* names, i32* communities, f32* strengths) {
+       const i64* offsets, i32* communities, f32* strengths) {
   if (Team::ALONE && node + 16 < team.rows) {
     prefetch(offsets + originals[node + 16]);
     prefetch(communities + offsets[originals[node + 8]]), prefetch(strengths + offsets[originals[node + 8]]);
@@ -89,7 +89,7 @@ KERNEL(list_memberships, i64 node, Weighted graph, Slots slots, Counts counts, c
   const i64 first = offsets[originals[node]];
   const auto write = [&](i32 slot, f64 share) {
     if (!team.leads()) return;
-    communities[first + slot] = names[slots.of(node)[slot]], strengths[first + slot] = (f32)greater(share, 1e-30);
+    communities[first + slot] = slots.of(node)[slot], strengths[first + slot] = (f32)greater(share, 1e-30);
   };
   if (held == 1 && !graph.step) return write(0, counts.inside[node] / (f64)graph.size(node));
   for (i32 slot = 0; slot < held; slot += 2) {  // most nodes have two

@@ -2,10 +2,10 @@
 // gpucd/methods/evidence/terms.py is the twin. Amounts are in edge ends.
 #pragma once
 #include "common/numbers.h"
+#include "evidence/parameters.h"
 
 inline constexpr f64 TINY = 1e-9;
-inline constexpr f64 FIXED = 4096;        // sums across teams are whole multiples of one over this
-inline constexpr f64 PARAMETER_COST = 2;  // of stating one community's size and noise
+inline constexpr f64 FIXED = 4096;  // sums across teams are whole multiples of one over this
 inline constexpr f64 LN_2 = 0.6931471805599453;
 
 DEVICE i64 fixed(f64 amount) { return (i64)(amount * FIXED); }
@@ -61,7 +61,7 @@ DEVICE f64 edge_term(f64 inside, f64 stray, f64 effective_size, f64 ends) {
 
 // The gain on the unexplained edges, which join any two stray ends that are not of one community.
 DEVICE f64 background_term(f64 stray, f64 stray_squares, f64 ends) {
-  const f64 excluded = lesser(greater(stray_squares, 0.0) / greater(stray * stray, TINY), 0.5);
+  const f64 excluded = lesser(greater(stray_squares, 0.0) / greater(stray * stray, TINY), MOST_EXCLUDED);
   return times_ln(greater(stray, 0.0) / 2, ends, stray * (1 - excluded));
 }
 

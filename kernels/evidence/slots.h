@@ -3,8 +3,8 @@
 #include "common/graph.h"
 #include "common/pack.h"
 #include "common/tally.h"
+#include "evidence/parameters.h"
 
-inline constexpr i32 SLOTS = 8;
 typedef Pack<i32, SLOTS> Labels;
 
 DEVICE i32 size_of(const Labels& labels) {
@@ -13,11 +13,6 @@ DEVICE i32 size_of(const Labels& labels) {
   UNROLL for (i32 slot = 0; slot < SLOTS; ++slot) size += labels[slot] >> 31;
   return size;
 }
-
-inline constexpr f32 SECOND_LEAST = 1.2f;  // one edge never makes a second membership
-
-// A node chooses again, and a community is tried again, once one part in this many of it has changed.
-inline constexpr i64 CHANGED_PART = 6;
 
 // Which nodes have work to do.
 BUNDLE Activity {

@@ -34,20 +34,21 @@ BUNDLE InnerEdges {
 // halves of `least` or, unless `forced`, if it is not due or all but a clique.
 //
 // The `blends` weigh the mean of the neighbours, the own value and the one before. They are those of Chebyshev's
-// iteration, which damps fastest all the eigenvalues that a random graph of this mean degree has.
+// iteration, which damps fastest all the eigenvalues that a random graph of this size and mean degree has.
 // Below degree 3 that would be all of them.
-KERNEL(plan_splits, i64 community, Sums sums, i64* tried, i64 least, i64 above, i64 forced, f64 steps_per_bit,
-       u8* steps, f32* blends, i64* most) {
+KERNEL(plan_splits, i64 community, Sums sums, i64* tried, i64 least, i64 above, i64 forced, u8* steps,
+       f32* blends, i64* most) {
   const Community one = sums.community(community);
   const bool due = take_if_due(tried[2 * community + 1], sums.of(community)[STRENGTH]);
   const bool wanted = forced || (due && one.inside < one.size * (one.size - 2));
   steps[community] = 0;
   if (!wanted || one.size < 2 * least || one.size <= above) return;
-  const f64 degree = greater(one.inside / one.size, 3.0), top = 2 * sqrt(degree - 1) / degree;
+  const f64 degree = greater(one.inside / one.size, 3.0), unlinked = greater(one.size - degree, 1.0) / one.size;
+  const f64 top = 2 * sqrt((degree - 1) * unlinked) / degree;
   const f64 radius = (1 + top) / (3 - top), momentum = 2 / (1 + sqrt(1 - radius * radius));
   blends[2 * community] = (f32)(momentum * 2 / (3 - top)), blends[2 * community + 1] = (f32)(1 - momentum);
   const f64 until_lost = -2 * PRECISION / ln(momentum - 1);
-  steps[community] = (u8)lesser(steps_per_bit * (highest_bit((i64)one.size) + 1), until_lost);
+  steps[community] = (u8)lesser(DIFFUSION_STEPS * (highest_bit((i64)one.size) + 1), until_lost);
   atomic_max(most, (i64)steps[community]);
 }
 
@@ -62,7 +63,8 @@ KERNEL(plan_inner_edges, i64 node, Csr graph, Slots slots, Sums sums, const u8* 
   rooms[node] = room + (most > 0), node_steps[node] = most;
 }
 
-// Team per node, lanes over its edges: lists them, and draws each membership's value.
+// Team per node, lanes over its edges: lists them, and draws each membership's value. An edge that another community
+// explains too is left out, as no split would cut it.
 KERNEL(list_inner_edges, i64 node, Only diffusing, Weighted graph, Slots slots, const u8* steps, u64 key,
        InnerEdges inner, i32* values, i32* earlier) {
   i64 listed = inner.starts[node];
@@ -73,7 +75,10 @@ KERNEL(list_inner_edges, i64 node, Only diffusing, Weighted graph, Slots slots, 
     FOR_TURNS(at, graph.begin(node), end) {
       if (Team::ALONE) prefetch(slots.of(graph.items[lesser(at + 16, graph.length - 1)]));
       const i32 other = graph.items[lesser(at, end - 1)];
-      const u32 there = at < end ? slots.load(other).equal_to(community) : 0;
+      const Labels theirs = slots.load(other);
+      u32 there = at < end ? theirs.equal_to(community) : 0;
+      for (i32 each = 0; each < held && held > 1; ++each)
+        there &= -(u32)(each == slot || !theirs.holds(slots.of(node)[each]));
       if (i64 same = listed; graph.step) team.append(there, graph.weights[lesser(at, end - 1)], inner.weights, same);
       team.append(there, (i32)(lowest_bit(there | 1 << SLOTS) * inner.nodes + other), inner.others, listed);
     }
@@ -108,7 +113,7 @@ KERNEL(diffuse, i64 node, Only diffusing, Slots slots, const u8* steps, i64 left
 }
 
 // Team per node, lanes over its inner edges: each membership takes the side that most of them lead to:
-// AMPLITUDE for values above their community's mean, or else -AMPLITUDE. A further diffusion can start from those.
+// AMPLITUDE for values above their community's mean, or else -AMPLITUDE.
 KERNEL(choose_sides, i64 node, Only diffusing, Slots slots, const u8* steps, InnerEdges inner, const i64* means,
        const i32* values, i32* sides) {
   inner.each(node, slots, steps, 1, [&](i64 membership, i64 community, i64 first, i64 end) {
@@ -126,7 +131,7 @@ KERNEL(choose_sides, i64 node, Only diffusing, Slots slots, const u8* steps, Inn
 }
 
 // Team per node, lanes over its inner edges: adds each membership to the sums of its half, 2 * community + side. The
-// column STRENGTH takes its edges to the other half.
+// column STRENGTH takes its edges to the other half, and WHOLE_STRAY their square.
 KERNEL(measure_halves, i64 node, Only diffusing, Slots slots, Counts counts, const u8* steps, InnerEdges inner,
        const i32* sides, Sums halves) {
   inner.each(node, slots, steps, 1, [&](i64 membership, i64 community, i64 first, i64 end) {
@@ -140,13 +145,25 @@ KERNEL(measure_halves, i64 node, Only diffusing, Slots slots, Counts counts, con
     const f64 inside = counts.inside[membership], share = (f64)counts.stray[node] / size_of(slots.load(node));
     const f64 cut = inside * (f64)across / (f64)greater(weight, 1ll);
     const i64 amounts[] = {fixed(inside - cut), fixed(share + cut), fixed(1),
-                           fixed((inside + share) * (inside + share)), fixed(cut), 0};
+                           fixed((inside + share) * (inside + share)), fixed(cut), fixed(cut * cut)};
     i64* half = halves.of(2 * community + (sides[membership] > 0));
     UNROLL for (i32 at = 0; at < COLUMNS; ++at) atomic_add(half + at, amounts[at]);
   });
 }
 
-// Lane per community: what its halves would gain, and whether they are to part. Each needs `least` members.
+// The gain if the members of half `a` that have the cut edges, some number that are `shared`, were in half `b` too.
+DEVICE f64 overlapping_gain(Community whole, Community a, Community b, f64 cut, f64 shared, Totals totals) {
+  const f64 overlap = shared * (a.inside / a.size) + cut;
+  Change change{totals};
+  change.remove(whole);
+  change.add({a.inside, greater(a.stray - cut, 0.0), a.size, a.squares});
+  const f64 size = b.size + shared;
+  change.add({b.inside + 2 * cut, greater(b.stray - cut, 0.0), size, b.squares * size / b.size});
+  return change.gain() - overlap * LN_2 - times_ln(shared, totals.frequency(1), totals.frequency(2));
+}
+
+// Lane per community: what its halves would gain, and whether they are to part. Each needs `least` members. Where
+// a few members of a dense community have most of the cut edges, the next sweep will put those in both halves.
 KERNEL(judge_splits, i64 community, Sums sums, Sums halves, Totals totals, f64 least, i64 forced, f64* gains,
        i64* parts) {
   const Community a = halves.community(2 * community), b = halves.community(2 * community + 1);
@@ -156,8 +173,13 @@ KERNEL(judge_splits, i64 community, Sums sums, Sums halves, Totals totals, f64 l
   Change change{totals};
   change.remove(sums.community(community)), change.add(a), change.add(b);
   gains[community] = change.gain();
-  const bool required = forced || distinct(a, b, border);
-  parts[community] = accepts(gains[community], required, !assortative(a, b, border));
+  const f64 first = halves.get(2 * community, WHOLE_STRAY), second = halves.get(2 * community + 1, WHOLE_STRAY);
+  const f64 shared = border.cut * border.cut / greater(greater(first, second), TINY);
+  const Community whole = sums.community(community), sharing = first > second ? a : b, other = first > second ? b : a;
+  const f64 overlapping = overlapping_gain(whole, sharing, other, border.cut, shared, totals);
+  const bool dense = whole.inside >= DENSE * whole.size * (whole.size - 1);
+  const bool joined = dense && 2 * overlapping > CLEARLY_BETTER * whole.inside;
+  parts[community] = joined || accepts(gains[community], forced || distinct(a, b, border), !assortative(a, b, border));
 }
 REGISTERS(judge_splits, 128)
 

@@ -2,21 +2,19 @@
 #include "evidence/links.h"
 #include "evidence/score.h"
 
-constexpr f64 NOISE_PRIOR = 30;      // a community's noise is estimated as if so many more ends had the usual noise
-constexpr f64 OVERLAP_COST = 0.75;   // nats more for each further membership, where a choice is final
-constexpr i32 JITTER_STEPS = 1024;   // between no jitter and the temperature
+constexpr i32 JITTER_STEPS = 1024;  // between no jitter and the temperature
 constexpr f32 IMPOSSIBLE = -1e30f;
 
 // A community's prices are the derivatives of the score. A member does not count itself, hence OWN_NAME_COST.
 enum Price : u8 { PER_EDGE, NAME_COST, OWN_NAME_COST, LN_NOISE, VOLUME, PRICES };
 
 // Lane per community; the first few also write the logarithm of the chance of each number of memberships. Only a
-// `final` choice may be to have none. With `cheap_overlaps` all chances are equal. Each further membership costs `loyalty`
+// `final` choice may be to have none. With `cheap_overlaps` all chances are equal. Each further membership costs `hysteresis`
 // nats more, and one that a node has already twice as much less.
 KERNEL(price_communities, i64 community, i64 communities, Sums sums, Totals totals, i64 final, i64 cheap_overlaps,
-       f64 loyalty, f32* prices, f32* priors) {
+       f64 hysteresis, f32* prices, f32* priors) {
   if (community <= SLOTS) {
-    const f64 extra = (OVERLAP_COST * final + loyalty) * greater(community - 1, 0ll);
+    const f64 extra = (OVERLAP_COST * final + hysteresis) * greater(community - 1, 0ll);
     const f64 prior = cheap_overlaps ? 0 : ln(totals.frequency(community)) - extra;
     priors[community] = community || final ? (f32)prior : IMPOSSIBLE;
   }
@@ -27,11 +25,11 @@ KERNEL(price_communities, i64 community, i64 communities, Sums sums, Totals tota
   const f64 strength = greater(sums.get(community, STRENGTH), TINY);
   const f64 noise = (one.stray + imagined) / (one.volume() + NOISE_PRIOR);
   const f64 whole_noise = (sums.get(community, WHOLE_STRAY) + imagined) / (strength + NOISE_PRIOR);
-  const f64 elsewhere = 1 - lesser(one.stray / (stray + 1), 0.5);  // a stray edge cannot stay inside
+  const f64 elsewhere = 1 - lesser(one.stray / (stray + 1), MOST_EXCLUDED);  // a stray edge cannot stay inside
   f32* own = prices + community * PRICES;
   own[PER_EDGE] = rough_ln((f32)((stray + 1) * (1 - noise) / (whole_noise * strength)));
   own[NAME_COST] = rough_ln((f32)(greater(held, 1.0) / greater(one.size, 1.0)));
-  own[OWN_NAME_COST] = rough_ln((f32)(greater(held, 1.0) / greater(one.size - 1, 1.0))) - (f32)(2 * loyalty);
+  own[OWN_NAME_COST] = rough_ln((f32)(greater(held, 1.0) / greater(one.size - 1, 1.0))) - (f32)(2 * hysteresis);
   own[LN_NOISE] = rough_ln((f32)(noise / elsewhere)), own[VOLUME] = (f32)strength;
 }
 
@@ -41,7 +39,7 @@ BUNDLE Rules {
   i64 most;           // memberships of one node
   f64 temperature;    // uniform noise of up to so many nats is added to each gain, which approximates Gibbs sampling
   i64 cheap_overlaps; // whether it costs half to say which of its communities a node's edges are in
-  f64 toll;           // nats for each edge that a further membership explains
+  f64 penalty;           // nats for each edge that a further membership explains
   i64 most_sampled;
   u64 key;
 };
@@ -53,12 +51,16 @@ DEVICE f32 gain_of(const f32* prices, f32 links, f32 strength, bool member) {
   return links * (prices[PER_EDGE] + without_itself) - prices[OWN_NAME_COST];
 }
 
-// Lane per node: whether it is in this half, its surroundings have changed, and it has anything to choose from.
+// Lane per node: whether it is in this half, its surroundings have changed, and it has anything to choose from. Nodes
+// above the `usual` strength choose second, as their choice rests on many others'. Chance decides for those near it,
+// and for all if it is 0.
 KERNEL(list_active, i64 node, Csr graph, Slots slots, Counts counts, Activity activity, i64 only_unassigned, u64 key,
-       i64 half, u8* active, u8* renewed) {
+       f64 usual, i64 half, u8* active, u8* renewed) {
   const i64 degree = graph.size(node);
   const i32 patience = activity.patience[node];
-  bool due = (patience <= 0) & (degree > 0) & (below(draw(~key, node), 2) == half);
+  const f64 lead = counts.strengths[node] - usual;
+  const bool second = usual && (lead > 1 || lead < -1) ? lead > 0 : below(draw(~key, node), 2);
+  bool due = (patience <= 0) & (degree > 0) & (second == half);
   due &= activity.stale[node] | !slots.interior(node, counts);
   if (only_unassigned) due &= slots.of(node)[0] < 0;
   active[node] = due, renewed[node] = 0, activity.patience[node] = due ? activity.full_patience(degree) : patience;
@@ -87,14 +89,14 @@ KERNEL(choose_memberships, i64 node, Only active, Weighted graph, const f32* str
     Count left = 0;
     const f32 count = (f32)(picked + 1), part = 1 / count,
               ln_count = picked ? rough_ln(count) * (rules.cheap_overlaps ? 0.5f : 1) : 0;
-    const f32 toll = picked ? (f32)rules.toll : 0;
+    const f32 penalty = picked ? (f32)rules.penalty : 0;
     FOR_TURNS(entry, 0, entries) {
       const i32 candidate = candidates[lesser<i64>(entry, entries - 1)];
       const f32 links = (f32)around.into(candidate) * scale, *prices = rules.prices + (i64)candidate * PRICES;
       const f32 jitter =
           temperature ? temperature * (f32)(i32)below(draw(rules.key + node, candidate), JITTER_STEPS) : 0;
       if (links >= least) {
-        const f32 gain = gain_of(prices, links, strength, slots.has(node, candidate)) - links * toll;
+        const f32 gain = gain_of(prices, links, strength, slots.has(node, candidate)) - links * penalty;
         best.offer(gain - links * ln_count + (rest - links) * part * prices[LN_NOISE] + jitter, candidate);
       }
       team.append((entry < entries) & (links >= SECOND_LEAST), candidate, candidates, left);
@@ -107,7 +109,7 @@ KERNEL(choose_memberships, i64 node, Only active, Weighted graph, const f32* str
     ++picked;
 
     rest = greater(rest - links, 0.f), noises += prices[LN_NOISE];
-    gains += gain_of(prices, links, strength, slots.has(node, community)) - links * toll;
+    gains += gain_of(prices, links, strength, slots.has(node, community)) - links * penalty;
     const f32 fit = gains - (strength - rest) * ln_count + rest * (noises * part), score = fit + rules.priors[picked];
     if (score > best_score) kept = picked, best_score = score;
     if (picked == rules.most || entries <= (links >= SECOND_LEAST) || rest < SECOND_LEAST) break;

@@ -12,7 +12,7 @@ import gpucd
 from gpucd.backends import cpu, cuda, grids
 from gpucd.layouts import arranging, nesting
 from gpucd.methods.common import hubs, locality
-from gpucd.methods.evidence import schedule
+from gpucd.methods.evidence import parameters
 from gpucd.methods.hpa import propagation
 from gpucd.methods.monc import growth
 from gpucd.methods.pcma import merger
@@ -73,6 +73,12 @@ JOBS = {
     "evidence-sizes": (mixed, "evidence", {"resolution": 0.5, "min_size": 3, "max_size": 12}),
     "refine": (mixed, "lz", {"refine": True}),
     "evidence-large": (mixed, "evidence", {}),
+    "evidence-thorough": (paired_cliques, "evidence", {"effort": "thorough"}),
+    "evidence-hub": (
+        lambda: weighted(nx.compose(nx.windmill_graph(12, 4), nx.star_graph([1, 50, 51]))),
+        "evidence",
+        {},
+    ),
     "evidence-quick": (mixed, "evidence", {"effort": "quick"}),
     "evidence-halves": (lambda: nx.Graph(nx.planted_partition_graph(2, 150, 0.04, 0.004, 1).edges), "evidence", {}),
     "evidence-tree": (lambda: nx.balanced_tree(3, 4), "evidence", {}),
@@ -104,6 +110,6 @@ def run(name, backend, **more):
         patches.enter_context(mock.patch.multiple(arranging, _ROUNDS=(4, 4), _WORK=0))
         patches.enter_context(mock.patch.object(nesting, "MOST_CHILDREN", 8))
         if name.endswith("large"):
-            patches.enter_context(mock.patch.object(schedule, "LARGE_EDGES", 0))
+            patches.enter_context(mock.patch.object(parameters, "POLISH_WORK", 0))
         find = method if callable(method) else functools.partial(gpucd.detect, method=method)
         return find(make(), backend=backend, seed=3, **settings, **more)

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpucd
-from gpucd.methods.evidence import schedule
+from gpucd.methods.evidence import parameters
 
 SIZE = 30
 
@@ -52,7 +52,7 @@ def eventful(graph):
 )
 def test_communities_are_born_merge_split_and_die_and_the_others_stay(monkeypatch, large, keywords):
     if large:
-        monkeypatch.setattr(schedule, "LARGE_EDGES", 0)
+        monkeypatch.setattr(parameters, "POLISH_WORK", 0)
     old = gpucd.detect(graph := planted(24), **keywords)
     graph, groups = eventful(graph)
     new = gpucd.update(graph, old)

@@ -61,23 +61,13 @@ class Job:
         """The size of a Table whose keys are numbered like nodes."""
         return self.backend.table(most, self.nodes)
 
-    def localise(self, by_structure: bool = False) -> None:
-        """Renumber the nodes of a large graph for speed. Results then go through `original` or `memberships`.
-
-        `by_structure` renumbers any graph, so that the result does not depend on the numbers that it came with.
-        """
-        large = self.nodes >= locality.FROM_NODES
-        if large or by_structure:
+    def localise(self) -> None:
+        """Renumber the nodes of a large graph for speed. Results then go through `original` or `memberships`."""
+        if self.nodes >= locality.FROM_NODES:
             with self.stage("ordering"):
-                order = (
-                    locality.structural_order(self.network) if by_structure else np.arange(self.nodes, dtype=np.int32)
-                )
-                self.reorder(locality.local_order(self.network, order) if large else order)
-
-    def reorder(self, order: np.ndarray) -> None:
-        """Renumber the nodes of the user's graph in this order."""
-        self._renumbering = order, locality.inverse(order)
-        self.network = locality.renumbered(self.network, *self._renumbering)
+                order = locality.local_order(self.network, np.arange(self.nodes, dtype=np.int32))
+                self._renumbering = order, locality.inverse(order)
+                self.network = locality.renumbered(self.network, *self._renumbering)
 
     @functools.cached_property
     def originals(self) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpucd.backends.signatures import constant
-from gpucd.core.arrays import group, to_host
+from gpucd.core.arrays import Array, group, to_host
 from gpucd.methods.common.network import Network
 
 FROM_NODES = 30_000
@@ -57,15 +57,15 @@ def inverse(order: np.ndarray) -> np.ndarray:
     return places
 
 
-def renumbered(network: Network, originals: np.ndarray, numbers: np.ndarray) -> Network:
-    """The graph with the nodes `originals` in that order. `numbers` is the inverse."""
+def renumbered(network: Network, originals: np.ndarray, numbers: Array) -> Network:
+    """The graph of the nodes `originals`, which are whole components, in that order. `numbers` has their places."""
     (backend, graph, degrees), xp = network, network.backend.xp
     degrees = backend.lengths(degrees.on_host[originals])
-    offsets, items = backend.offsets(degrees.values), xp.empty(graph.length, np.int32)
-    weights = xp.empty(graph.length, np.int32) if graph.step else graph.weights
+    offsets, items = backend.offsets(degrees.values), xp.empty(degrees.total, np.int32)
+    weights = xp.empty(degrees.total, np.int32) if graph.step else graph.weights
     backend.run(
         "renumber_rows",
-        network.nodes,
+        len(originals),
         graph=graph,
         originals=backend.upload(originals),
         numbers=backend.upload(numbers),

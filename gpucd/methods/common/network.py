@@ -34,6 +34,22 @@ class Network(NamedTuple):
     def ends(self) -> int:
         return self.graph.length
 
+    def weighed(self) -> tuple[Array, Array]:
+        """The weight of each node's edges: as an int64, and as a float32 in the graph's unit."""
+        volumes, strengths = (self.backend.xp.empty(self.nodes, dtype) for dtype in (np.int64, np.float32))
+        self.backend.run(
+            "weigh_nodes", self.nodes, graph=self.graph, volumes=volumes, strengths=strengths, work=self.degrees
+        )
+        return volumes, strengths
+
+    def volumes(self) -> np.ndarray:
+        """The first of those, on the host."""
+        return to_host(self.weighed()[0])
+
+    def unweighted(self) -> "Network":
+        ones = self.backend.upload(np.ones(1, np.int32))
+        return self._replace(graph=self.graph._replace(weights=ones, step=0, unit=1.0))
+
     def placed(self) -> "Network":
         """On the backend that suits its size."""
         backend = self.backend.for_graph(self.ends)

@@ -12,24 +12,16 @@ from gpucd.graph import Graph, build_graph
 from gpucd.io.results.imports import as_cover, members_among
 from gpucd.methods.common.job import Job
 from gpucd.methods.common.placing import placed
-from gpucd.methods.evidence.components import Components
-from gpucd.methods.evidence.inconclusive import best_groups
-from gpucd.methods.evidence.layering import Stack, members_of
-from gpucd.methods.evidence.levels import levels
-from gpucd.methods.evidence.moves.pieces import connect
-from gpucd.methods.evidence.partitions import Partitions, with_partition
+from gpucd.methods.evidence.running import run
 from gpucd.methods.evidence.schedule import EFFORTS
-from gpucd.methods.evidence.search import search
-from gpucd.methods.evidence.shaping.counting import exactly, has_exactly, usable
-from gpucd.methods.evidence.shaping.requests import Requests, enforced, sized
-from gpucd.methods.evidence.showing import Figures, ranked
-from gpucd.methods.evidence.start import adopt, blank_state
-from gpucd.methods.evidence.state import State
-from gpucd.methods.evidence.updates.changes import HASHES, neighbour_hashes
+from gpucd.methods.evidence.shaping.requests import Requests
 from gpucd.results.cover import Cover
 from gpucd.results.memberships import Memberships
 
-ADVICE = "assign_all=True gives every linked node one, communities=K forces K, and gpucd.check tests for chance"
+Wishes = tuple[int | str | None, Requests, str]
+"""The level, the other requests, and the effort."""
+_WITHIN = "within"
+"""In `Cover.state`: the mask of the nodes that the run was restricted to."""
 
 
 @placed
@@ -61,10 +53,12 @@ def evidence(
             values give smaller communities.
         min_size: Merge smaller communities into their neighbours, and dissolve those that have none.
         max_size: Split larger communities. The hierarchy ends below the first level that has one.
-        within: Nodes, or a file of them. Only the edges among them are used, and all other nodes stay unassigned.
+        within: Nodes, a file of them, or a mask of the nodes 0, 1, 2 and so on. Only the edges among them are used, and
+            all other nodes stay unassigned.
         overlap: Whether a node may be in several communities.
         assign_all: Give every node that has an edge a community, even where that lowers the score.
-        effort: "normal", or "quick" for a shorter search and at most three levels, as for large batches.
+        effort: "normal"; "quick" for a shorter search and at most three levels, as for large batches; or "thorough" for
+            the consensus of several runs, with the stability of each community and membership.
         seed: The same seed gives the same cover.
         backend: "auto", "cuda", "cpu" or "numpy".
         threads: How many threads the cpu backend uses; all allowed cores by default.
@@ -96,22 +90,58 @@ def evidence(
     scales = {"level": level, "communities": communities, "resolution": resolution}
     if len(given := [name for name, value in scales.items() if value is not None]) > 1:
         raise SettingError(f"give either {given[0]} or {given[1]}, not both")
-    graph = graph if within is None else _part(graph, within)
-    return _run(Job("evidence", graph, seed, backend, threads), None, level, requests, effort)
+    inside = None if within is None else _chosen_nodes(graph, within)
+    return _run_within("evidence", graph, inside, None, (level, requests, effort), (seed, backend, threads))
 
 
-def _part(graph: Graph, members: Any) -> Graph:
-    """The same nodes, with only the edges among some members: labels, or those of a file of communities."""
-    listed = isinstance(members, Iterable) and not isinstance(members, str | bytes)
-    if not listed and not isinstance(members, str | os.PathLike):
+def _chosen_nodes(graph: Graph, members: Any) -> np.ndarray:
+    """A mask of the nodes that `within` names: by their labels, in a file of communities, or by truth values."""
+    if isinstance(members, str | os.PathLike):
+        named = members
+    elif isinstance(members, Iterable) and not isinstance(members, bytes):
+        named = [_unmasked(graph, members, list(members))]
+    else:
         raise SettingError(f"within must be a collection of nodes or a file of them, not {members!r}")
-    inside, (sources, targets, weights) = np.zeros(graph.nodes, np.bool_), graph.edge_list()
-    inside[members_among(as_cover([list(members)] if listed else members, graph), graph.labels).rows.items] = True
+    inside = np.zeros(graph.nodes, np.bool_)
+    inside[members_among(as_cover(named, graph), graph.labels).rows.items] = True
+    return inside
+
+
+def _unmasked(graph: Graph, members: Any, values: list[Any]) -> list[Any]:
+    """The labels that a mask selects, or the values themselves if they are no mask. A series goes by its index."""
+    if not values or not all(isinstance(each, bool | np.bool_) for each in values):
+        return values
+    if hasattr(members, "iloc"):
+        return members.index[np.array(values)].tolist()
+    if len(values) != graph.nodes or not np.array_equal(
+        np.sort(graph.labels) if graph.labels.dtype != object else [], np.arange(graph.nodes)
+    ):
+        raise SettingError(
+            f"within is a mask of {len(values):,} values, but the nodes are not numbered 0 to {len(values) - 1:,}; "
+            "give the labels that it selects"
+        )
+    return np.flatnonzero(values).tolist()
+
+
+def _run_within(
+    method: str,
+    graph: Graph,
+    inside: np.ndarray | None,
+    start: Memberships | None,
+    wishes: Wishes,
+    where: tuple[Any, ...],
+) -> Cover:
+    """A run on the edges among the nodes of a mask, if there is one. The result keeps the mask."""
+    if inside is None:
+        return run(Job(method, graph, *where), start, *wishes)
+    sources, targets, weights = graph.edge_list()
     if not (kept := inside[sources] & inside[targets]).any():
         raise SettingError(f"no edge joins two of the {np.count_nonzero(inside):,} nodes of within")
     part = build_graph(graph.labels, sources[kept], targets[kept], None if weights is None else weights[kept])
     part.attributes, part.info = graph.attributes, graph.info | part.info
-    return part
+    cover = run(Job(method, part, *where), start, *wishes)
+    cover.state[_WITHIN] = inside
+    return cover
 
 
 @placed
@@ -128,6 +158,7 @@ def refine(
 
     The search starts from the cover: nodes choose again, fragments merge, fused communities split, missed ones are
     added and chance ones dropped. Of several answers that are about as good, it keeps the one that it was given.
+    What was requested of a cover of `evidence`, such as its level or its number of communities, holds again.
 
     Args:
         graph: A `Graph`, or anything that `gpucd.read` takes.
@@ -148,86 +179,14 @@ def refine(
         4
     """
     cover = as_cover(cover, graph)
-    job = Job(cover.method or "refine", graph, seed, backend, threads)
-    refined = _run(job, members_among(cover, job.graph.labels), None, Requests(), "normal")
+    known, inside = cover.settings if cover.method == "evidence" else {}, None
+    if len(cover.state.get(_WITHIN, ())) == cover.nodes > 0:
+        inside = _chosen_nodes(graph, cover.labels[cover.state[_WITHIN]].tolist())
+    wishes = known.get("level"), Requests.among(known), "thorough" if known.get("effort") == "thorough" else "normal"
+    refined = _run_within(
+        cover.method or "refine", graph, inside, members_among(cover, graph.labels), wishes, (seed, backend, threads)
+    )
     refined.settings = cover.settings | {"refine": True}
     refined.stats["communities_before"] = len(cover)
     refined.seconds = cover.seconds | {f"refine: {stage}": seconds for stage, seconds in refined.seconds.items()}
     return refined
-
-
-def _run(job: Job, start: Memberships | None, level: int | str | None, requests: Requests, effort: str) -> Cover:
-    requests.check(int(np.count_nonzero(job.graph.degrees)))
-    hashes = neighbour_hashes(job.network)
-    state, components = blank_state(job, effort)
-    by_modularity = False
-    with job.stage("communities"):
-        if start is not None:
-            adopt(job, state, start)
-        if state.schedule.inconclusive:
-            by_modularity = best_groups(state, job.network, components)
-        else:
-            search(state)
-        noise = state.noise if state.communities else None
-        if not state.schedule.inconclusive:
-            components.found(state, state.volumes > 0 if requests.assign_all else components.evident(state))
-    stats = {"noise": noise, "epochs": state.rounds, "rounds": state.sweeps}
-    with job.stage("hierarchy"):
-        cover, shown = _cover(job, state, components, level, requests, by_modularity)
-    assert cover.hierarchy is not None
-    if requests.given():
-        requests.warn_of_unmet(cover.sizes, state.linked - int(np.count_nonzero(cover.membership_counts)))
-    stats |= {
-        "mean_memberships": cover.sizes.sum() / max(np.count_nonzero(cover.membership_counts), 1),
-        "level": shown,
-        "max_level": len(cover.hierarchy.levels) - 1,
-    }
-    chosen = {"level": level} | requests.given() | ({} if effort == "normal" else {"effort": effort})
-    return job.finish(cover, chosen, stats, advice=ADVICE, state={HASHES: hashes})
-
-
-def _cover(
-    job: Job, state: State, components: Components, level: int | str | None, requests: Requests, by_modularity: bool
-) -> tuple[Cover, int]:
-    """The cover to return, with its hierarchy, and the level that it is or was made from."""
-    stack, figures, partitions = Stack(job), list[Figures](), Partitions(state, job.network)
-    wanted = requests.communities
-    assigned = state.firsts >= 0 if wanted else np.empty(0, np.bool_)
-    counted = components.counted(wanted) if wanted else np.empty(0, np.bool_)
-    source, settled = (0, state.copy(), False) if wanted else None, False
-    if requests.max_size or requests.assign_all:
-        connect(state)
-        state = sized(state, requests, partitions, components)
-    final = not (requests.assign_all or state.schedule.inconclusive)
-    made, too_large = None, False
-    for each, found in levels(state, partitions, final, components.has_giant):
-        shown = enforced(found, requests)
-        if requests.max_size and (too_large or shown.sizes.max(initial=0) > requests.max_size):
-            if len(stack):  # the hierarchy ends here, but the broad level can still be split on request
-                if level != "broad" or made is not None:
-                    break
-                made, too_large = sized(found, requests, partitions, components) if each.broad else None, True
-                continue
-            shown = enforced(sized(found, requests, partitions, components), requests._replace(assign_all=False))
-            stack.add(each._replace(broad=True), shown)
-            figures.append(Figures.of(each, found))
-            break
-        stack.add(each, shown)
-        figures.append(Figures.of(each, found))
-        # The wanted number is made from the coarsest level that has enough, or else from the search's own.
-        if wanted and not settled:
-            own = len(stack) == 1
-            settled = own and has_exactly(found, wanted)
-            if own or int(np.count_nonzero(usable(found, counted))) >= wanted:
-                source = len(stack) - 1, found.copy(), not own and each.support <= 0
-    tree = stack.layers(ranked(figures, job.graph.degrees, by_modularity))
-    if source is not None:
-        made = exactly(source[1], requests, partitions, components, assigned, source[2])
-    elif requests.resolution is not None:
-        made = with_partition(state, partitions.modular(requests.resolution))
-        made = sized(made, requests._replace(overlap=False), partitions, components)
-    elif made is None:
-        cover = tree.cut(tree.suggested[0] if level is None else tree.named(level))
-        return cover, cover.settings["level"]
-    cover = Cover(tree.labels, members_of(job, made)[0], hierarchy=tree).ordered()
-    return cover, source[0] if source else int(tree.level_with(max(len(cover), 1)))

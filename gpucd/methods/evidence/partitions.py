@@ -11,20 +11,25 @@ import numpy as np
 
 from gpucd.core.arrays import Csr, count_ids, renumber, to_host
 from gpucd.core.numbers import ln
+from gpucd.methods.common.louvain import Quotient
 from gpucd.methods.common.network import Network
-from gpucd.methods.evidence.groups import Quotient
-from gpucd.methods.evidence.schedule import NEGLIGIBLE
+from gpucd.methods.evidence import parameters as tuned
 from gpucd.methods.evidence.state import State
+from gpucd.methods.evidence.terms import times_ln
 from gpucd.results.memberships import sparse_rows
 
 
 class Partitions:
     def __init__(self, state: State, raw: Network) -> None:
-        self.raw, self.key, self.schedule, self.linked = raw, state.key, state.schedule, state.volumes > 0
+        self._raw, self.key, self.passes = raw, state.key, state.spare_passes
 
     @functools.cached_property
     def nodes(self) -> Quotient:
-        return Quotient.of(self.raw)
+        return Quotient.of(self._raw, tuned.LOUVAIN_ROUNDS)
+
+    @property
+    def raw(self) -> Network:
+        return self.nodes.network
 
     @functools.cached_property
     def matrix(self) -> Any:
@@ -41,8 +46,7 @@ class Partitions:
         groups = nodes.moved(price, self.key(), nodes.grouped(price, self.key())[0])
         parts = nodes._replace(network=self.raw.within(groups)).grouped(price, self.key())[0]
         groups = nodes.contracted(parts, int(parts.max(initial=0)) + 1).grouped(price, self.key())[0][parts]
-        pieces = self.raw.within(nodes.moved(price, self.key(), groups)).components()
-        return compact(np.where(self.linked, pieces, -1))
+        return compact(self.raw.within(nodes.moved(price, self.key(), groups)).components())
 
     def moved(self, groups: np.ndarray, keep_all: bool = False) -> np.ndarray:
         """After node moves under a planted partition model, which is fitted anew in each round (Newman, 2016).
@@ -51,17 +55,17 @@ class Partitions:
         With `keep_all` the moves stop before a group would vanish.
         """
         assigned, count, nodes = groups >= 0, int(groups.max(initial=-1)) + 1, self.nodes
-        if (assigned != self.linked).any():
-            nodes = Quotient.of(self.raw.within(assigned.astype(np.int32) - 1))
+        if not assigned.all():
+            nodes = Quotient.of(self.raw.within(assigned.astype(np.int32) - 1), nodes.rounds)
         moved = groups.clip(0)
-        for _ in range(self.schedule.rounds if self.schedule.thorough else 1):
+        for _ in range(max(self.passes, 1)):
             if count < 2 or not (price := fitted_price(nodes.contracted(moved, count))):
                 break
             after = nodes.moved(price, self.key(), moved)
             if keep_all and not count_ids(after[assigned], count).all():
                 break
             moved, changed = after, np.count_nonzero(after != moved)
-            if changed <= NEGLIGIBLE**2 * len(moved):
+            if changed <= tuned.LEAST_GAIN * len(moved):
                 break
         return np.where(assigned, moved, -1)
 
@@ -73,8 +77,9 @@ class Partitions:
         np.maximum.at(largest, groups[tops], count_ids(pieces, len(groups))[tops] << 32 | tops)
         return self.reaching(np.where(assigned & (pieces == largest[groups] & 0xFFFFFFFF), groups, -1), assigned)
 
-    def reaching(self, groups: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-        """Nodes that a mask wants join the nearest group, if a path of such nodes leads there."""
+    def reaching(self, groups: np.ndarray, wanted: np.ndarray | None = None) -> np.ndarray:
+        """All nodes, or those that a mask wants, join the nearest group if a path of such nodes leads there."""
+        wanted = np.ones(len(groups), np.bool_) if wanted is None else wanted
         open_ = np.flatnonzero(wanted & (groups < 0))
         if not len(open_):
             return groups
@@ -89,6 +94,19 @@ class Partitions:
         groups = groups.copy()
         groups[around[nearest >= 0]] = groups[around[nearest[nearest >= 0]]]
         return groups
+
+    def modularity(self, groups: np.ndarray, resolution: float) -> float:
+        (_, volumes, cuts, _), total = self.contracted(groups), max(int(self.nodes.volumes.sum()), 1)
+        return math.fsum((volumes - cuts) / total - resolution * (volumes / total) ** 2)
+
+    def contracted(self, groups: np.ndarray) -> Quotient:
+        return self.nodes.contracted(groups, int(groups.max(initial=-1)) + 1)
+
+
+def quotient_of(state: State) -> Quotient:
+    """The graph of the communities, in which each node counts for its best one."""
+    nodes = Quotient(state.network, state.volumes, state.volumes, tuned.LOUVAIN_ROUNDS)
+    return nodes.contracted(state.firsts, len(state))
 
 
 def compact(groups: np.ndarray) -> np.ndarray:
@@ -111,3 +129,11 @@ def fitted_price(groups: Quotient) -> float:
         return 0.0
     inside, between = (1 - cut / total) / chance, cut / total / (1 - chance)
     return (inside - between) / ln(inside / between) / total
+
+
+def likelihood(groups: Quotient) -> float:
+    """Of that model with a density for each group, over that of a random graph: in nats per edge."""
+    total = max(float(groups.volumes.sum()), 1.0)
+    inside, chance = (groups.volumes - groups.cuts) / total, (groups.volumes / total) ** 2
+    between = 1 - math.fsum(inside)
+    return math.fsum(times_ln(inside, inside, chance)) + times_ln(between, between, 1 - math.fsum(chance))

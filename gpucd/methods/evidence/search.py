@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpucd.methods.evidence import terms
-from gpucd.methods.evidence.moves import births, merges, splits
+from gpucd.methods.common.louvain import Quotient
+from gpucd.methods.evidence import parameters as tuned
+from gpucd.methods.evidence.moves import merges, seeding, splits
 from gpucd.methods.evidence.moves.sweeps import sweep
-from gpucd.methods.evidence.schedule import NEGLIGIBLE, WEAK_SCORE
 from gpucd.methods.evidence.state import State
 
 Step = Callable[[State], object]
@@ -19,119 +19,110 @@ Step = Callable[[State], object]
 
 def search(state: State) -> None:
     """Improve a cover, which may be empty."""
-    schedule = state.schedule
+    refining = state.schedule.refining
     if len(state):
         _settle(state)
         _merge(state)
     if state.communities:
-        _attempt(state, _found, _merge)
+        _attempt(state, _seed, _merge)
     else:
-        _found(state)
+        _seed(state)
         _merge(state)
-    if schedule.refining:
-        _climb(state, _found_more)
+    if refining:
+        if state.spare_passes or state.noise > tuned.MOST_MIXING:
+            _climb(state, _seed_again)
         _climb(state, _split)
-    weak = state.score_per_edge < WEAK_SCORE
-    unsettled = state.copy() if weak and schedule.refining else None
+    unsettled = state.copy() if state.weak and refining else None
     _settle(state)
-    if weak or schedule.refining:
-        _restart(state, unsettled)
-    if schedule.refining and NEGLIGIBLE * state.communities <= 1:
+    if unsettled is not None:
+        _attempt(state, _anneal, _settle, trial=unsettled)
+    if refining or state.weak:
+        _restart(state)
+    if refining and state.communities <= tuned.FEW_COMMUNITIES:
         _attempt(state, _widen, _settle)
-        if merges.dissolve(strong := state.copy(), alone=True):  # a restart may have left chance groups
-            _attempt(state, _settle, trial=strong)
-    if schedule.thorough:
-        state.backend.fill_bytes(state.tried, 0)
-        merges.merge(state)
-        _settle(state)
+    for step in (_merge_all, _complete)[: state.spare_passes]:
+        step(state)
 
 
 def _climb(state: State, *steps: Step) -> None:
     """The one loop: take the steps in turn for as long as that pays."""
-    for _ in range(state.schedule.rounds):
+    for _ in range(tuned.ROUNDS):
         before, state.rounds = state.score, state.rounds + 1
         for step in steps:
             step(state)
-        if not _paid(state, before):
+        if state.score - before <= tuned.LEAST_GAIN * abs(before):
             return
 
 
-def _paid(state: State, before: float) -> bool:
-    return state.score - before > state.schedule.least_gain * abs(before)
-
-
-def _attempt(
-    state: State, *steps: Step, trial: State | None = None, allowed: Callable[[State], bool] = lambda _: True
-) -> bool:
-    """The one test: take the steps on a trial, by default a copy, and adopt that if it scores better and is allowed."""
+def _attempt(state: State, *steps: Step, trial: State | None = None, margin: float = 0.0) -> bool:
+    """The one test: take the steps on a trial, by default a copy, and adopt that if it gains over `margin` nats."""
     trial = state.copy() if trial is None else trial
     for step in steps:
         step(trial)
-    if accepted := trial.score > state.score and allowed(trial):
+    if accepted := trial.score > state.score + margin:
         state.become(trial)
     return accepted
 
 
-def _restart(state: State, unsettled: State | None) -> None:
-    """Try other accounts of the nodes whose communities could not stand alone, or of all if the cover saves nothing.
+def _restart(state: State) -> None:
+    """Try other accounts of the nodes whose communities could not stand alone; of all nodes, if the cover is weak.
 
-    None is allowed that leaves more triangles among those nodes than it explains: they do have small groups then.
+    Among many communities that can, the rest are small real groups, unless the cover is clearly better without them.
     """
     strong = state.copy()
-    while merges.dissolve(strong, alone=True) > NEGLIGIBLE * len(strong):
+    while merges.dissolve(strong, alone=True) > tuned.FEW_MERGES * len(strong):
         pass
-    doubtful = (strong.firsts < 0) | (state.score <= 0)
-
-    def explains_triangles(trial: State) -> bool:
-        return not births.clustered(trial, np.where(doubtful, trial.firsts + 1, -1))
-
-    if state.score_per_edge >= WEAK_SCORE * (1 + state.schedule.thorough) and not explains_triangles(strong):
-        return  # a few large groups would hardly explain them either
-    if state.score <= 0 or strong.total(terms.ALL_STRAY) - strong.total(terms.MEMBER_STRAY) > NEGLIGIBLE * state.ends:
-        if unsettled is not None:
-            _attempt(state, _anneal, _settle, trial=unsettled, allowed=explains_triangles)
-            _attempt(state, _found_dense, _settle, trial=strong.copy(), allowed=explains_triangles)
-        _attempt(state, _divide, _settle, trial=strong.copy(), allowed=explains_triangles)
-    if strong.communities < state.communities and explains_triangles(strong):
-        _attempt(state, _pool, _settle, trial=strong)
+    if strong.communities <= tuned.FEW_COMMUNITIES or state.score <= 0:
+        if state.weak or len(state.unassigned) > tuned.NEGLIGIBLE * state.nodes:
+            _attempt(state, _divide, _settle, trial=state.blank() if state.weak else strong)
+    elif strong.score > state.score and not state.weak:
+        _attempt(state, _settle, trial=strong, margin=tuned.CLEARLY_BETTER * state.score)
 
 
-def _found(state: State) -> None:
+def _seed(state: State) -> None:
     """The start from the bottom."""
-    if births.give_birth(state):
+    if seeding.seed(state):
         sweep(state)
 
 
-def _found_more(state: State) -> None:
+def _seed_again(state: State) -> None:
     """Communities that overlap others show only once those explain their own edges."""
-    before, noisy = state.score, state.noise > state.schedule.least_noise
-    if noisy and _attempt(state, _found) and (state.schedule.thorough or _paid(state, before)):
+    if _attempt(state, _seed):
         _merge(state)
 
 
-def _found_dense(state: State) -> None:
-    """Find small dense groups among unassigned nodes, where larger chance groups would swallow them."""
-    if births.give_birth(state, dense=True):
-        for _ in range(state.schedule.sweeps):
-            sweep(state, final=True)
-        merges.dissolve(state, alone=True)
+def _complete(state: State) -> None:
+    """The communities that splits and restarts have made can bring further ones to light."""
+    for _ in range(tuned.ROUNDS):
+        if not _attempt(state, _seed, margin=tuned.LEAST_GAIN * abs(state.score)):
+            return
+        for step in (_merge, _split, _settle):
+            step(state)
 
 
 def _divide(state: State) -> None:
-    """The start from the top: the unassigned nodes become one community, which is quartered whatever that costs."""
-    old = len(state)
-    _pool(state)
-    for _ in range(2):
-        halves = splits.propose_halves(state, forced=True)
+    """The start from the top: the unassigned nodes become one community, which is halved again and again.
+
+    Nodes move by modularity, as a sweep would refill the largest half. The best halving is kept; while there
+    are few halves, one that loses may still lead to one that wins.
+    """
+    old, nodes = len(state), state.unassigned
+    state.assign(nodes, 0, old, old + 1)
+    pooled = Quotient.of(state.network.within((state.firsts == old).astype(np.int32) - 1), tuned.LOUVAIN_ROUNDS)
+    trial = state.copy()
+    for _ in range(tuned.ROUNDS):
+        halves = splits.propose_halves(trial, forced=True)
         state.backend.fill_bytes(halves.parts[:old], 0)
-        splits.part(state, halves)
-        _climb(state, _sweep_all)
+        if not splits.part(trial, halves):
+            break
+        groups = pooled.moved(1 / max(int(pooled.volumes.sum()), 1), trial.key(), (trial.firsts - old).clip(0))
+        trial.assign(nodes, 0, old + groups[nodes], len(trial))
+        if len(state) == old + 1 or trial.score > state.score:
+            state.become(trial.copy())
+        elif len(trial) - old > tuned.FEW_COMMUNITIES:
+            break
+    _climb(state, _sweep_all)
     _climb(state, _merge, _split)
-
-
-def _pool(state: State) -> None:
-    """Make the unassigned nodes one community. Unless that is cohesive, it is soon dissolved again."""
-    state.assign(state.unassigned, 0, len(state), len(state) + 1)
 
 
 def _sweep_all(state: State) -> None:
@@ -144,24 +135,38 @@ def _merge(state: State) -> None:
     while True:
         merged = merges.merge(state)
         sweep(state)
-        if merged <= state.schedule.few_merges * len(state):
+        if merged <= tuned.FEW_MERGES * len(state):
             return
+
+
+def _merge_all(state: State) -> None:
+    """One wave in which every community is due, changed or not."""
+    state.backend.fill_bytes(state.tried, 0)
+    merges.merge(state)
+    _settle(state)
 
 
 def _split(state: State) -> None:
     if splits.split(state):
         sweep(state)
-        if state.schedule.thorough:
+        if state.spare_passes:
             _merge(state)
 
 
 def _anneal(state: State) -> None:
-    _climb(state, _shake, _merge, _split)
+    _climb(state, _drain, _shake, _merge, _split)
+
+
+def _drain(state: State) -> None:
+    """Dissolve a community that has flooded many small ones, to twice the size of any. It would take in the rest."""
+    second, largest = np.sort(np.append(sizes := state.sizes, (0, 0)))[-2:]
+    if largest > 2 * second and tuned.NEGLIGIBLE * largest * state.communities > state.memberships:
+        state.keep(sizes < largest)
 
 
 def _shake(state: State) -> None:
     """Let all nodes choose with jitter, and then without. Every community is due for a merge and a split again."""
-    for temperature in [state.schedule.temperature] * 2 * state.schedule.sweeps + [0.0]:
+    for temperature in [tuned.TEMPERATURE] * tuned.ANNEALING_SWEEPS + [0.0]:
         state.activate()
         sweep(state, temperature=temperature)
     state.backend.fill_bytes(state.tried, 0)

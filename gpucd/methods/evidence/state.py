@@ -9,11 +9,11 @@ from gpucd.backends.signatures import constant
 from gpucd.core.arrays import Array, count_ids, to_host
 from gpucd.core.numbers import subkey
 from gpucd.methods.common.network import Network
+from gpucd.methods.evidence import parameters as tuned
 from gpucd.methods.evidence import terms
 from gpucd.methods.evidence.schedule import Schedule
-from gpucd.methods.evidence.terms import COLUMNS, FIXED, SIZE, Community
+from gpucd.methods.evidence.terms import COLUMNS, FIXED, SIZE, SLOTS, Community
 
-SLOTS = constant("evidence/slots.h", "SLOTS")
 _RUN = constant("evidence/counts.cu", "NODE_RUN")
 _TOTALS = terms.BY_COUNT + SLOTS + 1
 _ALL_ONES = 255
@@ -62,8 +62,7 @@ class State:
         self.activity = Activity(xp.zeros(nodes, np.int32), xp.zeros(nodes, np.uint8))
         self.tried = xp.zeros((0, 2), np.int64)
         """Each community's strength when it last looked for a partner, and when it was last tried for a split."""
-        volumes, strengths = xp.empty(nodes, np.int64), xp.empty(nodes, np.float32)
-        self.run("weigh_nodes", nodes, graph=graph, volumes=volumes, strengths=strengths, work=degrees)
+        volumes, strengths = network.weighed()
         unexplained = backend.fill_bytes(xp.empty(graph.length, np.uint8), 1)
         self._counts = Counts(
             strengths, xp.zeros((SLOTS, nodes), np.float32), backend.copy(strengths), unexplained, nodes
@@ -72,6 +71,8 @@ class State:
         """On the host: the weight of each node's edges."""
         self.ends = max(int(self.volumes.sum()) / graph.unit, 1.0)
         self.linked = int(np.count_nonzero(self.volumes))
+        self.spare_passes = min(tuned.POLISH_WORK // max(graph.length, 1), tuned.ROUNDS) * schedule.refining
+        """How often the graph may be read by steps of one kind that only polish."""
         self.sweeps, self.rounds, self._key, self._draws = 0, 0, key, 0
         self.changed()
 
@@ -153,6 +154,13 @@ class State:
         )
         self.run("assign_memberships", len(nodes), nodes=nodes, places=slots, communities=communities, slots=self.slots)
         self.backend.fill_bytes(self.activity.stale, 1)
+        self.changed(length)
+
+    def load(self, labels: np.ndarray, length: int) -> None:
+        """Give all nodes all their slots anew."""
+        self.slots.labels[...] = self.backend.upload(labels)
+        self.backend.fill_bytes(self.activity.stale, 1)
+        self.tried = self.tried[:0]
         self.changed(length)
 
     def rewrite(self, nodes: np.ndarray, rows: np.ndarray) -> None:
@@ -241,6 +249,10 @@ class State:
         return 2 * self.score / self.ends
 
     @property
+    def weak(self) -> bool:
+        return self.score_per_edge < tuned.WEAK_SCORE
+
+    @property
     def communities(self) -> int:
         """How many have members."""
         return int(self.total(terms.COMMUNITIES))
@@ -255,10 +267,19 @@ class State:
         return not self.total(terms.BY_COUNT)
 
     @property
+    def mostly_unassigned(self) -> bool:
+        return 2 * self.total(terms.BY_COUNT) > self.linked
+
+    @property
     def noise(self) -> float:
         """The share of the members' ends that nothing explains."""
         stray = self.total(terms.MEMBER_STRAY)
         return (stray + 1) / (self.ends - self.total(terms.ALL_STRAY) + stray + 2)
+
+    @property
+    def labels(self) -> np.ndarray:
+        """On the host: each node's slots."""
+        return to_host(self.slots.labels)
 
     @property
     def firsts(self) -> np.ndarray:
@@ -336,6 +357,3 @@ class State:
             self.rename(self.backend.upload(np.where(wanted, own, -1)))
         else:
             self.regroup(own, wanted)
-
-    def clear(self) -> None:
-        self.keep(np.zeros(len(self), np.bool_))

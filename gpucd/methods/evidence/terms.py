@@ -8,17 +8,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucd.backends.signatures import constant, constants
+from gpucd.backends.signatures import constants
 from gpucd.core.numbers import ln
 
-TINY, FIXED, PARAMETER_COST = constants("evidence/score.h", "TINY FIXED PARAMETER_COST")
+TINY, FIXED = constants("evidence/score.h", "TINY FIXED")
+PARAMETER_COST, MOST_EXCLUDED, SLOTS = constants("evidence/parameters.h", "PARAMETER_COST MOST_EXCLUDED SLOTS")
 INSIDE, STRAY, SIZE, SQUARES, STRENGTH, WHOLE_STRAY, COLUMNS = constants(
     "evidence/score.h", "INSIDE STRAY SIZE SQUARES STRENGTH WHOLE_STRAY COLUMNS"
 )
 ALL_STRAY, MEMBER_STRAY, WHICH_COST, MEMBERSHIPS, COMMUNITIES, STRAY_SQUARES, TERMS, BY_COUNT = constants(
     "evidence/score.h", "ALL_STRAY MEMBER_STRAY WHICH_COST MEMBERSHIPS COMMUNITIES STRAY_SQUARES TERMS BY_COUNT"
 )
-_LN_ORDERS = [ln(float(math.factorial(held))) for held in range(constant("evidence/slots.h", "SLOTS") + 1)]
+_LN_ORDERS = [ln(float(math.factorial(held))) for held in range(SLOTS + 1)]
 
 
 def times_ln(count: Any, above: Any, beneath: Any) -> Any:
@@ -73,7 +74,7 @@ def edge_term(inside: Any, stray: Any, effective_size: Any, ends: Any) -> Any:
 def background_term(stray: Any, stray_squares: Any, ends: Any) -> Any:
     """The gain on the unexplained edges, which join any two stray ends that are not of one community."""
     lesser, greater = (min, max) if isinstance(stray, float) else (np.minimum, np.maximum)
-    excluded = lesser(greater(stray_squares, 0.0) / greater(stray * stray, TINY), 0.5)
+    excluded = lesser(greater(stray_squares, 0.0) / greater(stray * stray, TINY), MOST_EXCLUDED)
     return times_ln(greater(stray, 0.0) / 2, ends, stray * (1 - excluded))
 
 

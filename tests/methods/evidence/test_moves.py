@@ -10,7 +10,8 @@ from gpucd.io.results.imports import as_cover, members_among
 from gpucd.methods.common.job import Job
 from gpucd.methods.evidence import search
 from gpucd.methods.evidence.moves import merges, splits, sweeps
-from gpucd.methods.evidence.start import adopt, blank_state
+from gpucd.methods.evidence.parts import by_node, whole_of
+from gpucd.methods.evidence.schedule import Schedule
 
 seeds = pytest.mark.parametrize("seed", range(3))
 
@@ -22,9 +23,8 @@ def planted(seed, overlapping=0):
 
 def state_of(graph, cover):
     job = Job("test", graph, 0, "cpu", 1)
-    state = blank_state(job)[0]
-    adopt(job, state, members_among(as_cover(cover), job.graph.labels))
-    return state
+    part, members = whole_of(job), members_among(as_cover(cover), job.graph.labels)
+    return part.started(Schedule.of("normal"), 0, by_node(job, members).take(part.nodes))
 
 
 def gain_of_renaming(state, community, target):
@@ -91,6 +91,6 @@ def test_a_trial_is_adopted_only_if_it_scores_better(seed):
     graph, truth = planted(seed)
     state = state_of(graph, truth[5:])
     before = state.score
-    assert not search._attempt(state, lambda trial: trial.clear()) and state.score == before
-    assert not search._attempt(state, search._found, search._merge, allowed=lambda _: False) and state.score == before
-    assert search._attempt(state, search._found, search._merge) and state.score > before
+    assert not search._attempt(state, lambda trial: trial.keep(np.zeros(len(trial), bool))) and state.score == before
+    assert not search._attempt(state, search._seed, search._merge, margin=1e9) and state.score == before
+    assert search._attempt(state, search._seed, search._merge) and state.score > before

@@ -16,7 +16,9 @@ from gpucd.methods.evidence.terms import (
     times_ln,
 )
 
-MOST_MIXING, LEAST_COHESION = constants("evidence/constraints.h", "MOST_MIXING LEAST_COHESION")
+MOST_MIXING, LEAST_COHESION, SMALLEST_GROUP = constants(
+    "evidence/parameters.h", "MOST_MIXING LEAST_COHESION SMALLEST_GROUP"
+)
 
 
 class Border(NamedTuple):
@@ -45,5 +47,5 @@ def cohesive(one: Community, totals: Any) -> np.ndarray:
     gain = times_ln(inside, inside, volume * chance) + times_ln(stray, stray, volume * (1 - chance))
     gain = gain + density_term(inside, volume, one.effective_size, totals.ends)
     names = code_length(size, totals.nodes) + code_length(totals.nodes - size, totals.nodes)
-    clique = (size > 3) & (inside >= size * (size - 1))
+    clique = (size > SMALLEST_GROUP) & (inside >= size * (size - 1))
     return (size > 1) & (size < totals.nodes) & (clique | (inside > volume * chance) & (gain > LEAST_COHESION * names))

@@ -42,8 +42,3 @@ def sum_communities(runs: int, communities: int, sums: Any, totals: Any) -> None
     one = Community.of(sums.rows[sums.rows[:, terms.SIZE] > 0])
     totals.sums[terms.COMMUNITIES], totals.sums[terms.TERMS] = fixed(len(one.size)), fixed(term(totals, one)).sum()
     totals.sums[terms.STRAY_SQUARES] = (one.stray * one.stray).astype(np.int64).sum()
-
-
-def weigh_nodes(nodes: int, graph: Weighted, volumes: np.ndarray, strengths: np.ndarray) -> None:
-    volumes[:] = graph.strengths()
-    strengths[:] = volumes / graph.unit

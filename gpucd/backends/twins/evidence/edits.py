@@ -11,13 +11,11 @@ def assign_memberships(count: int, nodes: np.ndarray, places: np.ndarray, commun
     slots.labels[nodes, places] = communities
 
 
-def adopt_memberships(
-    nodes: int, graph: Csr, originals: np.ndarray, listed: Csr, strengths: np.ndarray, slots: Any
-) -> None:
+def adopt_memberships(nodes: int, originals: np.ndarray, listed: Csr, strengths: np.ndarray, slots: Any) -> None:
     rows, places = listed.take(originals)
     order = np.lexsort((-places, -strengths[places], owners := rows.owners()))
     ranks = np.arange(rows.length) - rows.offsets[owners]
-    kept = (ranks < SLOTS) & (graph.sizes[owners] > 0)
+    kept = ranks < SLOTS
     slots.labels[owners[kept], ranks[kept]] = rows.items[order[kept]]
 
 
@@ -74,11 +72,10 @@ def list_memberships(
     counts: Any,
     originals: np.ndarray,
     offsets: np.ndarray,
-    names: np.ndarray,
     communities: np.ndarray,
     strengths: np.ndarray,
 ) -> None:
     members = Members.of(graph, slots.labels)
     shares = members.sum(members.weights * members.inside(slots.labels)) / members.sum(members.weights)
     at = offsets[originals[members.nodes]] + members.slots
-    communities[at], strengths[at] = names[members.communities], np.maximum(shares, 1e-30)
+    communities[at], strengths[at] = members.communities, np.maximum(shares, 1e-30)

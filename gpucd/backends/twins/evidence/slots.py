@@ -7,7 +7,7 @@ import numpy as np
 from gpucd.backends.signatures import constants
 from gpucd.core.arrays import Weighted, row_sums
 
-SLOTS, CHANGED_PART, SECOND_LEAST = constants("evidence/slots.h", "SLOTS CHANGED_PART SECOND_LEAST")
+SLOTS, CHANGED_PART, SECOND_LEAST = constants("evidence/parameters.h", "SLOTS CHANGED_PART SECOND_LEAST")
 
 
 def has(labels: np.ndarray, nodes: np.ndarray, communities: np.ndarray) -> np.ndarray:

@@ -4,11 +4,12 @@ import numpy as np
 
 from gpucd.backends.signatures import constants
 from gpucd.backends.twins.evidence.constraints import Border, assortative, distinct
-from gpucd.backends.twins.evidence.score import accepts, fixed, gain
+from gpucd.backends.twins.evidence.score import LN_2, accepts, fixed, frequency, gain
 from gpucd.backends.twins.evidence.slots import Members, activate, held, slot_of, take_if_due
 from gpucd.core.arrays import Csr, Weighted, gathered, offsets_of, row_sums
 from gpucd.core.numbers import below, draw, ln
-from gpucd.methods.evidence.terms import FIXED, STRENGTH, Community
+from gpucd.methods.evidence import parameters as tuned
+from gpucd.methods.evidence.terms import FIXED, STRENGTH, TINY, WHOLE_STRAY, Community, times_ln
 
 AMPLITUDE, PRECISION, NO_SPLIT = constants("evidence/splits.cu", "AMPLITUDE PRECISION NO_SPLIT")
 
@@ -41,7 +42,6 @@ def plan_splits(
     least: int,
     above: int,
     forced: int,
-    steps_per_bit: float,
     steps: np.ndarray,
     blends: np.ndarray,
     most: np.ndarray,
@@ -49,11 +49,11 @@ def plan_splits(
     one, due = Community.of(sums.rows), take_if_due(tried[:, 1], sums.rows[:, STRENGTH])
     wanted = (bool(forced) | (due & (one.inside < one.size * (one.size - 2)))) & (one.size >= max(2 * least, above + 1))
     degree = np.maximum(one.inside / np.maximum(one.size, 1), 3.0)
-    top = 2 * np.sqrt(degree - 1) / degree
+    top = 2 * np.sqrt((degree - 1) * (np.maximum(one.size - degree, 1) / np.maximum(one.size, 1))) / degree
     radius = (1 + top) / (3 - top)
     momentum = 2 / (1 + np.sqrt(1 - radius * radius))
     blends[::2], blends[1::2] = momentum * 2 / (3 - top), 1 - momentum
-    steps[:] = wanted * np.minimum(steps_per_bit * np.frexp(one.size)[1], -2 * PRECISION / ln(momentum - 1))
+    steps[:] = wanted * np.minimum(tuned.DIFFUSION_STEPS * np.frexp(one.size)[1], -2 * PRECISION / ln(momentum - 1))
     most[0] = steps.max()
 
 
@@ -78,6 +78,14 @@ def list_inner_edges(
 ) -> None:
     members = Members.of(graph, slots.labels, steps > 0)
     inside, memberships = members.inside(slots.labels), members.slots * nodes + members.nodes
+    theirs = slots.labels[members.others]
+    inside &= (
+        sum(
+            ((theirs == own[:, None]) & (theirs >= 0)).any(axis=1)
+            for own in slots.labels[members.nodes[members.owners]].T
+        )
+        == 1
+    )
     inner.lengths[memberships] = members.sum(inside)
     places, others = _Lists.of(inner, slots.labels, steps).places, members.others[inside]
     inner.others[places] = slot_of(slots.labels, others, members.communities[members.owners[inside]]) * nodes + others
@@ -141,8 +149,18 @@ def measure_halves(
     inside = counts.inside.ravel()[lists.memberships].astype(np.float64)
     share = counts.stray[nodes].astype(np.float64) / held(slots.labels)[nodes]
     cut = inside * across / np.maximum(lists.sum(inner, 1), 1)
-    columns = inside - cut, share + cut, np.ones(len(cut)), (inside + share) * (inside + share), cut, 0 * cut
+    columns = inside - cut, share + cut, np.ones(len(cut)), (inside + share) * (inside + share), cut, cut * cut
     np.add.at(halves.rows, 2 * lists.communities + (own > 0), fixed(np.column_stack(columns)))
+
+
+def _overlapping_gain(whole: Community, a: Community, b: Community, cut: Any, shared: Any, totals: Any) -> np.ndarray:
+    sizes = np.maximum(a.size, 1), np.maximum(b.size, 1)
+    first = a._replace(stray=np.maximum(a.stray - cut, 0.0))
+    second = Community(
+        b.inside + 2 * cut, np.maximum(b.stray - cut, 0.0), b.size + shared, b.squares * (b.size + shared) / sizes[1]
+    )
+    overlap, names = shared * (a.inside / sizes[0]) + cut, times_ln(shared, frequency(totals, 1), frequency(totals, 2))
+    return gain(totals, [whole], [first, second]) - overlap * LN_2 - names
 
 
 def judge_splits(
@@ -152,7 +170,13 @@ def judge_splits(
     border = Border((halves.rows[::2, STRENGTH] / FIXED + halves.rows[1::2, STRENGTH] / FIXED) / 2, 0.0, 0.0)
     possible = np.minimum(a.size, b.size) >= least
     gains[:] = np.where(possible, gain(totals, [Community.of(sums.rows)], [a, b]), NO_SPLIT)
-    parts[:] = possible & accepts(gains, bool(forced) | distinct(a, b, border), ~assortative(a, b, border))
+    first, second = halves.rows[:, WHOLE_STRAY].reshape(-1, 2).T / FIXED
+    shared = border.cut * border.cut / np.maximum(np.maximum(first, second), TINY)
+    sharing, other = (Community(*np.where(first > second, *pair)) for pair in ((a, b), (b, a)))
+    overlapping = _overlapping_gain(whole := Community.of(sums.rows), sharing, other, border.cut, shared, totals)
+    dense = whole.inside >= tuned.DENSE * whole.size * (whole.size - 1)
+    joined = dense & (2 * overlapping > tuned.CLEARLY_BETTER * whole.inside)
+    parts[:] = possible & (joined | accepts(gains, bool(forced) | distinct(a, b, border), ~assortative(a, b, border)))
 
 
 def part_halves(

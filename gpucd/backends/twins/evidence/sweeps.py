@@ -12,9 +12,8 @@ from gpucd.methods.evidence import terms
 from gpucd.methods.evidence.terms import FIXED, TINY, Community
 
 F = np.float32
-NOISE_PRIOR, OVERLAP_COST, JITTER_STEPS, IMPOSSIBLE = constants(
-    "evidence/sweeps.cu", "NOISE_PRIOR OVERLAP_COST JITTER_STEPS IMPOSSIBLE"
-)
+NOISE_PRIOR, OVERLAP_COST = constants("evidence/parameters.h", "NOISE_PRIOR OVERLAP_COST")
+JITTER_STEPS, IMPOSSIBLE = constants("evidence/sweeps.cu", "JITTER_STEPS IMPOSSIBLE")
 PER_EDGE, NAME_COST, OWN_NAME_COST, LN_NOISE, VOLUME, PRICES = constants(
     "evidence/sweeps.cu", "PER_EDGE NAME_COST OWN_NAME_COST LN_NOISE VOLUME PRICES"
 )
@@ -27,12 +26,12 @@ def price_communities(
     totals: Any,
     final: int,
     cheap_overlaps: int,
-    loyalty: float,
+    hysteresis: float,
     prices: np.ndarray,
     priors: np.ndarray,
 ) -> None:
     for held in range(SLOTS + 1):
-        extra = (OVERLAP_COST * final + loyalty) * max(held - 1, 0)
+        extra = (OVERLAP_COST * final + hysteresis) * max(held - 1, 0)
         prior = 0 if cheap_overlaps else ln(frequency(totals, held)) - extra
         priors[held] = prior if held or final else IMPOSSIBLE
     one, strength = Community.of(sums.rows), np.maximum(sums.rows[:, terms.STRENGTH] / FIXED, TINY)
@@ -43,8 +42,8 @@ def price_communities(
     memberships, own = max(total(totals, terms.MEMBERSHIPS), 1.0), prices.reshape(communities, PRICES)
     own[:, PER_EDGE] = rough_ln(((stray + 1) * (1 - noise) / (whole_noise * strength)).astype(F))
     own[:, NAME_COST] = rough_ln((memberships / np.maximum(one.size, 1)).astype(F))
-    own[:, OWN_NAME_COST] = rough_ln((memberships / np.maximum(one.size - 1, 1)).astype(F)) - F(2 * loyalty)
-    own[:, LN_NOISE] = rough_ln((noise / (1 - np.minimum(one.stray / (stray + 1), 0.5))).astype(F))
+    own[:, OWN_NAME_COST] = rough_ln((memberships / np.maximum(one.size - 1, 1)).astype(F)) - F(2 * hysteresis)
+    own[:, LN_NOISE] = rough_ln((noise / (1 - np.minimum(one.stray / (stray + 1), terms.MOST_EXCLUDED))).astype(F))
     own[:, VOLUME] = strength
 
 
@@ -62,11 +61,15 @@ def list_active(
     activity: Any,
     only_unassigned: int,
     key: int,
+    usual: float,
     half: int,
     active: np.ndarray,
     renewed: np.ndarray,
 ) -> None:
-    due = (activity.patience <= 0) & (graph.sizes > 0) & (below(draw(key ^ (2**64 - 1), np.arange(count)), 2) == half)
+    lead, coin = counts.strengths.astype(np.float64) - usual, below(draw(key ^ (2**64 - 1), np.arange(count)), 2)
+    due = (
+        (activity.patience <= 0) & (graph.sizes > 0) & (np.where((abs(lead) > 1) & bool(usual), lead > 0, coin) == half)
+    )
     due &= (activity.stale > 0) | ~interior(slots.labels, counts)
     due &= ~((slots.labels[:, 0] >= 0) & bool(only_unassigned))
     active[:], renewed[:], activity.patience[due] = due, 0, full_patience(graph.sizes[due])
@@ -102,7 +105,7 @@ def choose_memberships(
         links, prices = ties.sums.astype(F) * scale[ties.rows], rules.prices.reshape(-1, PRICES)[ties.keys]
         part, ln_count = F(1) / F(picked), rough_ln(np.full(1, picked, F)) / (1 + rules.cheap_overlaps)
         gain = _gain(prices, links, strength[ties.rows], has(labels, nodes[ties.rows], ties.keys))
-        gain -= links * F(rules.toll * (picked > 1))
+        gain -= links * F(rules.penalty * (picked > 1))
         jitter = below(draw(np.uint64(rules.key) + nodes[ties.rows].astype(np.uint64), ties.keys), JITTER_STEPS)
         offers = gain - links * ln_count + (rest[ties.rows] - links) * part * prices[:, LN_NOISE]
         best = ties.best(offers + F(rules.temperature) / JITTER_STEPS * jitter.astype(F))

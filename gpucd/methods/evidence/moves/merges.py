@@ -33,7 +33,7 @@ def _choose_partners(state: State, targets: Array) -> Array:
         "members": state.spare,
         "firsts": xp.empty(state.nodes, np.int32),
     }
-    state.run("ask_members", state.nodes, graph=state.rows, most_asked=sample * sample // 512, effort=2, **shared)
+    state.run("ask_members", state.nodes, graph=state.rows, most_asked=sample, effort=2, **shared)
     state.run(
         "propose_merges",
         count,

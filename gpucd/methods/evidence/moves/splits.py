@@ -6,12 +6,11 @@ import numpy as np
 
 from gpucd.backends.signatures import constant
 from gpucd.core.arrays import Array, to_host
+from gpucd.methods.evidence import parameters as tuned
 from gpucd.methods.evidence.state import State, Sums
 from gpucd.methods.evidence.terms import COLUMNS
 
 NO_SPLIT = constant("evidence/splits.cu", "NO_SPLIT")
-LEAST_HALF = 3
-"""A pair is only an edge."""
 
 
 class InnerEdges(NamedTuple):
@@ -33,10 +32,10 @@ class Halves(NamedTuple):
     """Whether it is accepted."""
 
 
-def propose_halves(state: State, least: int = LEAST_HALF, forced: bool = False, above: int = 0) -> Halves:
+def propose_halves(state: State, least: int = tuned.SMALLEST_GROUP, forced: bool = False, above: int = 0) -> Halves:
     """Halves with at least so many members, of each community that is due and has more than `above`.
 
-    A `forced` split is made of all communities, with more care, and is accepted whatever it gains.
+    A `forced` split is made of all communities, and is accepted whatever it gains.
     """
     xp, count = state.xp, len(state)
     steps, blends, most = xp.empty(count, np.uint8), xp.empty(2 * count, np.float32), xp.zeros(1, np.int64)
@@ -48,14 +47,13 @@ def propose_halves(state: State, least: int = LEAST_HALF, forced: bool = False, 
         least=least,
         above=above,
         forced=int(forced),
-        steps_per_bit=state.schedule.steps,
         steps=steps,
         blends=blends,
         most=most,
     )
     halves, sides = Sums(xp.zeros((2 * count, COLUMNS), np.int64)), state.spare.ravel()
     if most := int(to_host(most)[0]):
-        sides = _bisect(state, steps, most, blends, halves, 1 + forced * state.schedule.sweeps)
+        sides = _bisect(state, steps, most, blends, halves)
     gains, parts = xp.empty(count, np.float64), xp.empty(count, np.int64)
     state.run(
         "judge_splits",
@@ -72,8 +70,8 @@ def propose_halves(state: State, least: int = LEAST_HALF, forced: bool = False, 
     return Halves(sides, gains, parts)
 
 
-def _bisect(state: State, steps: Array, most: int, blends: Array, halves: Sums, times: int) -> Array:
-    """Each membership's side, once random values have diffused so many `times`. Adds up the `halves`."""
+def _bisect(state: State, steps: Array, most: int, blends: Array, halves: Sums) -> Array:
+    """Each membership's side, once random values have diffused. Adds up the `halves`."""
     xp, nodes, graph, run = state.xp, state.nodes, state.graph, state.run
     rooms, diffusing, values = xp.empty(nodes, np.int64), xp.empty(nodes, np.uint8), state.spare.ravel()
     run(
@@ -93,13 +91,11 @@ def _bisect(state: State, steps: Array, most: int, blends: Array, halves: Sums, 
     )
     shared = {"diffusing": diffusing, "slots": state.slots, "steps": steps, "inner": inner, "work": state.degrees}
     run("list_inner_edges", nodes, graph=graph, key=state.key(), values=values, earlier=earlier, **shared)
-    for turn, means in enumerate(xp.zeros((times, len(state), 2), np.int64)):
-        if turn:
-            values = state.backend.copy(earlier)
-        for left in range(most, 0, -1):
-            run("diffuse", nodes, left=left, blends=blends, values=values, earlier=earlier, means=means, **shared)
-            values, earlier = earlier, values
-        run("choose_sides", nodes, means=means, values=values, sides=earlier, **shared)
+    means = xp.zeros((len(state), 2), np.int64)
+    for left in range(most, 0, -1):
+        run("diffuse", nodes, left=left, blends=blends, values=values, earlier=earlier, means=means, **shared)
+        values, earlier = earlier, values
+    run("choose_sides", nodes, means=means, values=values, sides=earlier, **shared)
     run("measure_halves", nodes, counts=state.counts, sides=earlier, halves=halves, **shared)
     return earlier
 

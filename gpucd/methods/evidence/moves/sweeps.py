@@ -17,7 +17,7 @@ class Rules(NamedTuple):
     most: int
     temperature: float
     cheap_overlaps: int
-    toll: float
+    penalty: float
     most_sampled: int
     key: int
 
@@ -34,7 +34,7 @@ def prices_of(state: State, final: bool = False, cheap_overlaps: bool = False) -
         totals=totals,
         final=int(final),
         cheap_overlaps=int(cheap_overlaps),
-        loyalty=state.schedule.loyalty,
+        hysteresis=state.schedule.hysteresis,
         prices=prices,
         priors=priors,
         effort=4,
@@ -47,21 +47,21 @@ def sweep(
     *,
     final: bool = False,
     cheap_overlaps: bool = False,
-    toll: float = 0.0,
+    penalty: float = 0.0,
     temperature: float = 0.0,
     most: int = SLOTS,
     only_unassigned: bool = False,
 ) -> None:
-    """Let the active nodes choose up to `most` memberships, in two random halves so that neighbours do not swap.
+    """Let the active nodes choose up to `most` memberships, in two halves so that neighbours do not swap.
 
     Only in a `final` sweep may a node choose none. Before that, communities could not grow from their first few nodes.
-    `cheap_overlaps` lowers the cost of further memberships, and a `toll` on each of their edges raises it.
+    `cheap_overlaps` lowers the cost of further memberships, and a `penalty` on each of their edges raises it.
     """
     if not len(state):
         return
     xp, nodes, counts, (prices, priors) = state.xp, state.nodes, state.counts, prices_of(state, final, cheap_overlaps)
     rules, rows = (
-        Rules(prices, priors, most, temperature, int(cheap_overlaps), toll, state.schedule.sample, state.key()),
+        Rules(prices, priors, most, temperature, int(cheap_overlaps), penalty, state.schedule.sample, state.key()),
         state.rows,
     )
     active, renewed = xp.empty((2, nodes), np.uint8)
@@ -76,6 +76,7 @@ def sweep(
             only_unassigned=int(only_unassigned),
             key=rules.key,
             half=half,
+            usual=0.0 if temperature else state.ends / nodes,
             active=active,
             renewed=renewed,
         )

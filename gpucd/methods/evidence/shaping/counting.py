@@ -1,84 +1,104 @@
-"""Exactly so many communities, by merges and splits, and then by node moves on the raw weights.
+"""Exactly so many communities, by merges and splits, and then by the polish: node moves on the raw weights.
 
 The score cannot judge these: it prefers its own number, and would keep a tight handful of nodes at the price of
-fusing two large groups. They are judged by `_worth`.
+fusing two large groups. Merges are judged by `_worth`, and whole partitions by their likelihood.
 """
 
 import heapq
+import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
 from gpucd.core.arrays import Csr, count_ids, least_of_each, to_host
+from gpucd.methods.common.louvain import Quotient
+from gpucd.methods.evidence import parameters as tuned
 from gpucd.methods.evidence.components import Components
-from gpucd.methods.evidence.groups import Quotient, quotient_of
 from gpucd.methods.evidence.moves import splits
 from gpucd.methods.evidence.moves.sweeps import sweep
-from gpucd.methods.evidence.partitions import Partitions, compact, with_partition
-from gpucd.methods.evidence.schedule import NEGLIGIBLE
+from gpucd.methods.evidence.partitions import Partitions, compact, likelihood, quotient_of, with_partition
 from gpucd.methods.evidence.shaping import sizing
-from gpucd.methods.evidence.shaping.requests import Requests, enforced
+from gpucd.methods.evidence.shaping.requests import Requests
 from gpucd.methods.evidence.state import State
 
 
-def usable(state: State, counted: np.ndarray) -> np.ndarray:
+def exactly(
+    levels: Iterator[State], requests: Requests, partitions: Partitions, components: Components, assigned: np.ndarray
+) -> np.ndarray:
+    """The wanted number of connected groups, which hold the `assigned` nodes that they can reach.
+
+    `levels` go from coarse to fine. The first that has enough communities is one start. As far as the size of the graph
+    allows, the finer levels and a partition by modularity are others.
+    """
+    wanted, most = requests.communities or 0, requests.limits[1]
+    counted, room = components.counted(wanted, requests.min_size), len(assigned) // wanted
+    limits = max(requests.min_size, min(2, room, most)), most  # no single nodes, unless there is no other way
+    if components.tree_like:
+        groups = _dealt(partitions, components, counted, wanted)
+    else:
+        reached = assigned | requests.assign_all | (2 * np.count_nonzero(assigned) > len(assigned))
+        found = (
+            _polished(start, wanted, partitions, components, counted, reached)
+            for start in _starts(levels, wanted, partitions, counted)
+        )
+        groups = max(found, key=lambda each: likelihood(partitions.contracted(each)))
+    groups = _fitted(partitions, groups, limits)
+    if groups.max() + 1 < wanted or sizing.misfit(_sizes(groups), *requests.limits):
+        dealt = _fitted(partitions, _dealt(partitions, components, counted, wanted), limits)
+        groups = min(groups, dealt, key=lambda each: (-each.max(), sizing.misfit(_sizes(each), *limits)))
+    for large in np.flatnonzero(_sizes(groups) > most):  # the nodes that find no room stay unassigned
+        members = np.flatnonzero(groups == large)
+        groups[np.setdiff1d(members, sizing.nearest(partitions.matrix, members, most))] = -1
+    return groups
+
+
+def _usable(state: State, counted: np.ndarray) -> np.ndarray:
     """A mask of the communities that are some node's best, among the nodes that a mask counts."""
     firsts = state.firsts
     return count_ids(firsts[counted & (firsts >= 0)], len(state)) > 0
 
 
-def has_exactly(state: State, wanted: int) -> bool:
-    """Whether a state has so many communities, none of which is a mere pair."""
-    return state.communities == wanted == int(np.count_nonzero(state.sizes >= splits.LEAST_HALF))
+def _starts(levels: Iterator[State], wanted: int, partitions: Partitions, counted: np.ndarray) -> Iterator[State]:
+    for state in levels:
+        if np.count_nonzero(_usable(state, counted)) >= wanted:
+            break
+    yield state
+    if state.spare_passes > 1:
+        yield from itertools.islice(levels, state.spare_passes // 2)
+        resolution = 1.0
+        for _ in range(tuned.ROUNDS):
+            sizes = _sizes(groups := partitions.modular(resolution))
+            if (count := np.count_nonzero(sizes * wanted > tuned.NEGLIGIBLE * len(groups))) >= wanted:
+                break
+            resolution *= (wanted + 1) / max(count, 1)
+        yield with_partition(state, groups)
 
 
-def exactly(
-    state: State, requests: Requests, partitions: Partitions, components: Components, assigned: np.ndarray, forced: bool
-) -> State:
-    """A state with the wanted number of connected communities, which hold the `assigned` nodes that they can reach.
-
-    One that has that many already stays as it is, unless it is a `forced` level.
-    """
-    wanted, (least, most) = requests.communities or 0, requests.limits
-    if not forced and has_exactly(state, wanted):
-        ready = enforced(state, requests)
-        if ready.communities == wanted and ready.sizes.max() <= most:
-            return ready
-    counted, linked = components.counted(wanted, least), partitions.linked
-    if state.schedule.tree_like:
-        groups = _dealt(partitions, components, counted, wanted)
-    else:
-        state.keep(usable(state, counted))
-        components.found(state, counted)
-        _merge_to(state, wanted)
-        _split_to(state, wanted)
-        for _ in range(2 * state.schedule.sweeps * (state.schedule.thorough and state.communities > 1)):
-            _exchange(state, wanted)
-        everywhere = requests.assign_all or 2 * np.count_nonzero(assigned) > state.linked
-        groups = partitions.connected(state.firsts)
-        groups = compact(partitions.reaching(groups, linked if everywhere else assigned))
-        groups = compact(partitions.connected(partitions.moved(groups, keep_all=True)))
-        if groups.max() + 1 < wanted:
-            groups = _with_more(partitions, partitions.reaching(groups, linked), wanted)
-    groups = _fitted(partitions, groups, requests)
-    if groups.max() + 1 < wanted or sizing.misfit(_sizes(groups), least, most):
-        dealt = _fitted(partitions, _dealt(partitions, components, counted, wanted), requests)
-        groups = min(groups, dealt, key=lambda each: (-each.max(), sizing.misfit(_sizes(each), least, most)))
-    for large in np.flatnonzero(_sizes(groups) > most):  # the nodes that find no room stay unassigned
-        members = np.flatnonzero(groups == large)
-        groups[np.setdiff1d(members, sizing.nearest(partitions.matrix, members, most))] = -1
-    return with_partition(state, groups)
+def _polished(
+    state: State, wanted: int, partitions: Partitions, components: Components, counted: np.ndarray, reached: np.ndarray
+) -> np.ndarray:
+    state.keep(_usable(state, counted))
+    components.fill(state, counted)
+    _merge_to(state, wanted)
+    _split_to(state, wanted)
+    for _ in range(state.spare_passes * (state.communities > 1)):
+        if not _exchange(state, wanted):
+            break
+    groups = compact(partitions.reaching(partitions.connected(state.firsts), reached))
+    groups = compact(partitions.connected(partitions.moved(groups, keep_all=True)))
+    return _with_more(partitions, partitions.reaching(groups), wanted) if groups.max() + 1 < wanted else groups
 
 
 def _sizes(groups: np.ndarray) -> np.ndarray:
     return np.bincount(groups[groups >= 0])
 
 
-def _fitted(partitions: Partitions, groups: np.ndarray, requests: Requests) -> np.ndarray:
-    if not sizing.misfit(_sizes(groups), *requests.limits):
+def _fitted(partitions: Partitions, groups: np.ndarray, limits: tuple[int, int]) -> np.ndarray:
+    if not sizing.misfit(_sizes(groups), *limits):
         return groups
-    if _sizes(groups).min() < requests.min_size:
-        groups = partitions.reaching(groups, partitions.linked)
-    return sizing.balanced(partitions.matrix, groups, *requests.limits, partitions.schedule.tries)
+    if _sizes(groups).min() < limits[0]:
+        groups = partitions.reaching(groups)
+    return sizing.balanced(partitions.matrix, groups, *limits)
 
 
 def _with_more(partitions: Partitions, groups: np.ndarray, wanted: int) -> np.ndarray:
@@ -99,7 +119,7 @@ def _with_more(partitions: Partitions, groups: np.ndarray, wanted: int) -> np.nd
 
 def _dealt(partitions: Partitions, components: Components, counted: np.ndarray, wanted: int) -> np.ndarray:
     """By the shape of the graph alone: the largest components, divided as evenly as may be."""
-    sizes = np.bincount(components.of[counted if np.count_nonzero(counted) >= wanted else partitions.linked])
+    sizes = np.bincount(components.of[counted if np.count_nonzero(counted) >= wanted else slice(None)])
     largest = np.argsort(-sizes, kind="stable")[: min(wanted, int(np.count_nonzero(sizes)))]
     return _with_more(partitions, compact(np.where(np.isin(components.of, largest), components.of, -1)), wanted)
 
@@ -113,17 +133,12 @@ def _worth(volumes: np.ndarray, cuts: np.ndarray) -> np.ndarray:
     return (volumes - cuts) / np.sqrt(np.maximum(volumes, 1))
 
 
-def _whole_worth(state: State) -> float:
-    quotient = quotient_of(state)
-    return float(_worth(quotient.volumes, quotient.cuts).sum())
-
-
 def _ways_out(quotient: Quotient) -> tuple[np.ndarray, np.ndarray]:
     """Communities, and the larger neighbour that each would best join, from the least loss of worth to the most.
 
     One that nothing ties has -1, to be dropped.
     """
-    (_, graph, _), volumes, cuts = quotient
+    (_, graph, _), volumes, cuts, _ = quotient
     rows, worths = Csr(*map(to_host, graph.rows)), _worth(volumes, cuts)
     own, others = rows.owners(), rows.items
     upwards = (volumes[own] < volumes[others]) | ((volumes[own] == volumes[others]) & (own > others))
@@ -137,32 +152,30 @@ def _ways_out(quotient: Quotient) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _merge_to(state: State, wanted: int) -> None:
-    """In a large graph, the nodes choose again only once the number is reached."""
+    """The nodes choose again only once the number is reached."""
     while state.communities > wanted:
         quotient, groups = quotient_of(state), np.arange(len(state), dtype=np.int32)
         while (excess := (count := int(np.count_nonzero(quotient.volumes))) - wanted) > 0:
-            most = max(min(excess, int(NEGLIGIBLE * count * (1 if state.schedule.thorough else 4))), 1)
+            most = max(min(excess, int(tuned.MERGED_SHARE * count)), 1)
             leaving, homes = (each[:most] for each in _ways_out(quotient))
             targets, home_stays = np.arange(quotient.nodes, dtype=np.int32), ~np.isin(homes, leaving)
             targets[leaving[home_stays]] = homes[home_stays]
             groups = np.append(targets, -1)[groups]
-            if state.schedule.thorough:
-                break
             quotient = quotient.contracted(targets, quotient.nodes)
         kept = np.append(quotient.volumes > 0, False)[groups]  # others are no node's best
         state.rename(state.backend.upload(np.where(kept, groups, -1).astype(np.int32)))
         _settle(state)
 
 
-def _exchange(state: State, wanted: int) -> None:
-    """Split to twice the number and merge back, which can undo an early merge. The better cover stays."""
-    trial = state.copy()
-    _split_to(trial, 2 * wanted)
-    _settle(trial, state.schedule.sweeps)
+def _exchange(state: State, wanted: int) -> bool:
+    """Split to twice the number and merge back, which can undo an early merge. Returns whether that was better."""
+    _split_to(trial := state.copy(), 2 * wanted)
+    _settle(trial)
     _merge_to(trial, wanted)
-    _settle(trial, 2 * state.schedule.sweeps)
-    if trial.communities == wanted and _whole_worth(trial) > _whole_worth(state):
+    _settle(trial)
+    if better := trial.communities == wanted and likelihood(quotient_of(trial)) > likelihood(quotient_of(state)):
         state.become(trial)
+    return better
 
 
 def _split_to(state: State, wanted: int) -> None:
@@ -178,10 +191,8 @@ def _split_to(state: State, wanted: int) -> None:
         _settle(state)
 
 
-def _settle(state: State, sweeps: int = 1) -> None:
-    """Let the nodes choose, as long as no community vanishes."""
-    for _ in range(sweeps):
-        sweep(trial := state.copy())
-        if trial.communities < state.communities:
-            return
+def _settle(state: State) -> None:
+    """Let the nodes choose, unless a community would vanish."""
+    sweep(trial := state.copy())
+    if trial.communities == state.communities:
         state.become(trial)

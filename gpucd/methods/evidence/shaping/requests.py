@@ -6,12 +6,12 @@ import numpy as np
 
 from gpucd.core.arrays import Csr, least_of_each, to_host
 from gpucd.errors import UnmetWishError, warn
+from gpucd.methods.evidence import parameters as tuned
 from gpucd.methods.evidence.components import Components
-from gpucd.methods.evidence.groups import quotient_of
 from gpucd.methods.evidence.moves import splits
-from gpucd.methods.evidence.moves.pieces import connect, spread
+from gpucd.methods.evidence.moves.repairs import assign_hubs, connect, spread
 from gpucd.methods.evidence.moves.sweeps import sweep
-from gpucd.methods.evidence.partitions import Partitions, compact, with_partition
+from gpucd.methods.evidence.partitions import Partitions, compact, quotient_of, with_partition
 from gpucd.methods.evidence.shaping import sizing
 from gpucd.methods.evidence.state import SLOTS, State
 
@@ -23,6 +23,11 @@ class Requests(NamedTuple):
     assign_all: bool = False
     max_size: int | None = None
     resolution: float | None = None
+
+    @classmethod
+    def among(cls, settings: dict[str, Any]) -> "Requests":
+        """Those that a cover's settings record."""
+        return cls(**{name: settings[name] for name in cls._fields if name in settings})
 
     @property
     def most(self) -> int:
@@ -75,7 +80,7 @@ def enforced(state: State, requests: Requests) -> State:
         sweep(state, most=1)
         connect(state, 1)
     if requests.assign_all:
-        spread(state, requests.most)
+        spread(state)
     _merge_small(state, requests)
     while len(small := np.sort((sizes := state.sizes)[(sizes > 0) & (sizes < requests.min_size)])):
         # The smallest go first, as their members may lift others over the limit.
@@ -83,7 +88,9 @@ def enforced(state: State, requests: Requests) -> State:
         if not requests.max_size:
             sweep(state, final=True, most=requests.most, only_unassigned=True)
     if requests.assign_all:
-        spread(state, requests.most)
+        spread(state)
+    elif not requests.max_size:
+        assign_hubs(state)
     return state
 
 
@@ -91,7 +98,7 @@ def _merge_small(state: State, requests: Requests) -> None:
     """Each small community joins the neighbour that it is most tied to for their sizes, if there is room."""
     least, most = requests.limits
     while ((sizes := state.sizes) < least)[sizes > 0].any():
-        (_, graph, _), volumes, _ = quotient_of(state)
+        (_, graph, _), volumes, *_ = quotient_of(state)
         rows, ties = Csr(*map(to_host, graph.rows)), to_host(graph.weights)
         own, others = rows.owners(), rows.items
         at = np.flatnonzero((sizes[own] < least) & (sizes[own] + sizes[others] <= most))
@@ -112,22 +119,24 @@ def sized(state: State, requests: Requests, partitions: Partitions, components: 
     least, most = requests.limits
     state = enforced(state, requests._replace(min_size=1) if requests.max_size else requests)
     if requests.assign_all:  # a component may have lost its only community
-        components.found(state, (components.sizes >= least)[components.of])
+        components.fill(state, (components.sizes >= least)[components.of])
     if not requests.max_size or not sizing.misfit((sizes := state.sizes)[sizes > 0], least, most):
         return state
     state = state.copy()
-    for _ in range(state.schedule.rounds):
-        if not splits.part(state, splits.propose_halves(state, max(least, splits.LEAST_HALF), forced=True, above=most)):
+    for _ in range(tuned.ROUNDS):
+        if not splits.part(
+            state, splits.propose_halves(state, max(least, tuned.SMALLEST_GROUP), forced=True, above=most)
+        ):
             break
         connect(state, requests.most)
     _cap(state, most, partitions.matrix)
     _merge_small(state, requests)
     if sizing.misfit((sizes := state.sizes)[sizes > 0], least, most):
         groups = compact(partitions.connected(state.firsts))
-        if state.schedule.tree_like:  # its groups are arbitrary, and it is cut best as a whole
-            groups = compact(np.where(partitions.linked, components.of, -1))
+        if components.tree_like:  # its groups are arbitrary, and it is cut best as a whole
+            groups = compact(components.of.astype(np.int32))
         else:
-            groups = sizing.balanced(partitions.matrix, groups, least, most, state.schedule.tries)
+            groups = sizing.balanced(partitions.matrix, groups, least, most)
         state = with_partition(state, groups)
         _cap(state, most, partitions.matrix)
     state.keep(state.sizes >= max(least, 1 if requests.assign_all else min(2, most)))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpucd.core.arrays import count_ids, gathered, offsets_of
+from gpucd.methods.evidence import parameters as tuned
 
 
 def _submatrix(matrix: Any, nodes: np.ndarray) -> Any:
@@ -62,8 +63,8 @@ def capped(matrix: Any, nodes: np.ndarray, most: int) -> list[np.ndarray]:
         if len(nodes := waiting.pop()) <= most:
             done.append(nodes)
             continue
-        halves = divided(matrix, nodes, 2 if len(nodes) > 8 * most else -(-len(nodes) // most))
-        if 4 * max(map(len, halves)) <= 3 * len(nodes):
+        halves = divided(matrix, nodes, 2 if len(nodes) > tuned.FEW_COMMUNITIES * most else -(-len(nodes) // most))
+        if max(map(len, halves)) <= (1 - tuned.NEGLIGIBLE) * len(nodes):
             waiting += halves
             continue
         pieces = _pieces(matrix, rest := np.setdiff1d(nodes, core := nearest(matrix, nodes, most)))
@@ -76,7 +77,7 @@ def misfit(sizes: np.ndarray, least: int, most: int) -> int:
     return int(((least - sizes).clip(0) + (sizes - most).clip(0)).sum())
 
 
-def balanced(matrix: Any, groups: np.ndarray, least: int, most: int, most_tries: int) -> np.ndarray:
+def balanced(matrix: Any, groups: np.ndarray, least: int, most: int) -> np.ndarray:
     """A partition in which large groups have given nodes to smaller neighbours until all sizes fit, or none can.
 
     A node takes along whatever it alone ties to its group. No fast method is known that always finds sizes that exist.
@@ -91,7 +92,7 @@ def balanced(matrix: Any, groups: np.ndarray, least: int, most: int, most_tries:
         urgent = (sizes[homes] < least) | (sizes[groups[nodes]] > most)
         order = np.lexsort((-ties, -lead, ~urgent))
         for at in order[lead[order] > 1]:
-            if (tries := tries + 1 + len(own) // 10_000) > most_tries:
+            if (tries := tries + len(groups)) > tuned.POLISH_WORK:
                 return groups
             members = np.flatnonzero(groups == groups[nodes[at]])
             pieces = _pieces(matrix, rest := members[members != nodes[at]])

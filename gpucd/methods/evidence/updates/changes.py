@@ -11,8 +11,6 @@ from gpucd.methods.evidence.state import State
 
 HASHES, PENDING = "neighbour_hashes", "pending"
 """Names in `Cover.state`."""
-_WORN = 0.5
-"""A community is worn once this share of its members is pending."""
 
 
 class Changes(NamedTuple):
@@ -52,6 +50,6 @@ def shares(state: State, nodes: np.ndarray) -> np.ndarray:
     return count_ids(labels[labels >= 0], len(state)) / state.sizes.clip(1)
 
 
-def worn(state: State, changes: Changes) -> np.ndarray:
-    """A mask of the communities that are to be examined again."""
-    return shares(state, changes.pending) >= _WORN
+def mostly_changed(state: State, changes: Changes) -> np.ndarray:
+    """A mask of the communities that are to be searched again: half of their members are pending."""
+    return shares(state, changes.pending) >= 0.5

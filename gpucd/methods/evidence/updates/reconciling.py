@@ -3,29 +3,27 @@
 import numpy as np
 
 from gpucd.core.arrays import least_of_each, pair_keys, to_host
-from gpucd.methods.evidence.moves.pieces import connect
+from gpucd.methods.evidence import parameters as tuned
+from gpucd.methods.evidence.moves.repairs import connect
 from gpucd.methods.evidence.moves.sweeps import sweep
 from gpucd.methods.evidence.partitions import Partitions, fitted_price
 from gpucd.methods.evidence.state import SLOTS, State
-from gpucd.methods.evidence.updates.changes import Changes, worn
-
-_CLEARLY_BETTER = 0.01
-"""Fresh communities replace old ones if they gain this share of the worn ones' volume in modularity."""
+from gpucd.methods.evidence.updates.changes import Changes, mostly_changed
 
 
 def reconcile(
     state: State, fresh: State, changes: Changes, partitions: Partitions, resolution: float | None
 ) -> np.ndarray:
-    """Touched nodes choose again, and fresh communities replace worn ones. Returns the nodes that stay pending.
+    """Touched nodes choose again, and fresh communities replace those that have mostly changed.
 
-    Without a `resolution`, modularity has the one that fits the fresh cover.
+    Returns the nodes that stay pending. Without a `resolution`, modularity has the one that fits the fresh cover.
     """
     most = SLOTS if fresh.memberships > np.count_nonzero(fresh.firsts >= 0) else 1
     wanted = (state.firsts >= 0) | (changes.touched & (fresh.firsts >= 0))
     _choose_again(state, changes.touched & wanted, partitions, most)
     _complete(state, partitions, wanted, most)
 
-    count, due = len(state), np.append(worn(state, changes), worn(fresh, changes))
+    count, due = len(state), np.append(mostly_changed(state, changes), mostly_changed(fresh, changes))
     old, new = to_host(state.slots.labels), to_host(fresh.slots.labels)
     new = np.where(new < 0, -1, new + count)
     replaced = np.append(_replaced(state, fresh, due, partitions, resolution), False)
@@ -69,7 +67,7 @@ def _replaced(
     signs, regions = np.repeat([-1, 1], [len(state), len(fresh)]), _regions(state, fresh)
     gains = np.bincount(regions, signs * (volumes - cuts - price * volumes**2))
     at_stake, unmatched = np.bincount(regions, due * volumes), np.bincount(regions) == 1
-    return ((at_stake > 0) & (unmatched | (gains > _CLEARLY_BETTER * at_stake)))[regions]
+    return ((at_stake > 0) & (unmatched | (gains > tuned.LEAST_GAIN * at_stake)))[regions]
 
 
 def _regions(state: State, fresh: State) -> np.ndarray:

@@ -5,30 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from gpucd.core.arrays import group, to_host
+from gpucd.core.arrays import group
+from gpucd.core.numbers import subkey
 from gpucd.errors import collected_warnings
 from gpucd.graph import Graph
 from gpucd.methods.common.job import Job
 from gpucd.methods.common.placing import placed
-from gpucd.methods.evidence.components import Components
-from gpucd.methods.evidence.layering import Stack, members_of
-from gpucd.methods.evidence.levels import BROAD, levels
-from gpucd.methods.evidence.method import ADVICE, evidence
-from gpucd.methods.evidence.moves.pieces import connect
+from gpucd.methods.evidence import parameters as tuned
+from gpucd.methods.evidence.finding import find, keep_promises
+from gpucd.methods.evidence.hierarchy.layering import Stack, hierarchy, joined, members_of, spread_out
+from gpucd.methods.evidence.hierarchy.stacking import layers_over
+from gpucd.methods.evidence.method import evidence
 from gpucd.methods.evidence.partitions import Partitions
-from gpucd.methods.evidence.search import search
+from gpucd.methods.evidence.parts import Part, by_node, whole_of
+from gpucd.methods.evidence.running import ADVICE
+from gpucd.methods.evidence.schedule import Schedule
 from gpucd.methods.evidence.shaping.requests import Requests, enforced, sized
-from gpucd.methods.evidence.start import adopt, blank_state
 from gpucd.methods.evidence.state import State
 from gpucd.methods.evidence.updates.changes import HASHES, PENDING, Changes, changes_since, neighbour_hashes
-from gpucd.methods.evidence.updates.mending import mend
+from gpucd.methods.evidence.updates.local_search import search_locally
 from gpucd.methods.evidence.updates.reconciling import reconcile
 from gpucd.results.cover import Cover
 from gpucd.results.layers import Layers, LazyLayers
 from gpucd.results.memberships import Memberships
-
-_LOYALTY = 0.7
-"""Nats that a node must gain to change its memberships, unless most nodes are touched."""
 
 
 @placed
@@ -45,30 +44,34 @@ def revised(
 ) -> Cover:
     """`numbers` has the number in the graph of each of the old cover's nodes, or -1; `members` go by those."""
     job, (chosen, level) = Job("evidence", graph, seed, backend, threads), _settings_of(old)
-    requests = Requests(**{name: chosen[name] for name in Requests._fields if name in chosen})
+    requests, effort = Requests.among(chosen), chosen.get("effort", "normal")
     requests.check(int(np.count_nonzero(graph.degrees)))
-    effort = chosen.get("effort", "normal")
     with job.stage("changes"):
         hashes = neighbour_hashes(job.network)
         changes = changes_since(job.network, hashes, numbers, old.state)
-    state, components = _started(job, members, effort)
-    if 2 * np.count_nonzero(changes.touched & (graph.degrees > 0)) <= state.linked:
-        state.schedule = state.schedule._replace(loyalty=_LOYALTY)
-    changes = Changes(*(mask.take(to_host(job.originals)) for mask in changes))
-    partitions = Partitions(state, job.network)
+    part, state = _started(job, members, effort)
+    changes = Changes(*(mask.take(part.originals) for mask in changes))
+    if 2 * np.count_nonzero(changes.touched) <= state.nodes:
+        state.schedule = state.schedule._replace(hysteresis=tuned.HYSTERESIS)
+    partitions, pending = Partitions(state, part.network), np.zeros(job.nodes, np.bool_)
     where: dict[str, Any] = {"seed": seed, "threads": threads, "device": device}
     with job.stage("communities"):
-        if level or state.schedule.inconclusive or requests.communities or requests.resolution or requests.max_size:
+        if level or part.inconclusive or requests.communities or requests.resolution or requests.max_size:
             fresh = _fresh(graph, chosen, len(old) if level else 0, where | {"backend": backend})
-            adopt(job, proposal := state.blank(), fresh.members)
-            pending = reconcile(state, proposal, changes, partitions, BROAD if chosen["level"] else requests.resolution)
-            state = enforced(sized(state, requests, partitions, components), requests._replace(assign_all=False))
+            proposal = part.started(state.schedule, state.key(), by_node(job, fresh.members).take(part.nodes))
+            resolution = tuned.BROAD if chosen["level"] else requests.resolution
+            pending[part.originals] = reconcile(state, proposal, changes, partitions, resolution)
+            state = enforced(sized(state, requests, partitions, part.components), requests._replace(assign_all=False))
             state = state if requests.communities in (None, state.communities) else proposal
-            members, tree, level = members_of(job, state)[0], fresh.hierarchy, fresh.stats["level"]
+            members, tree, level = (
+                members_of(job, spread_out(job, part, state))[0],
+                fresh.hierarchy,
+                fresh.stats["level"],
+            )
         else:
-            pending = _improve(state, changes, requests, components)
-            members = members_of(job, state := sized(state, requests, partitions, components))[0]
-            where["backend"] = job.backend.name
+            pending[part.originals] = _improve(part, state, changes, requests)
+            state = sized(state, requests, partitions, part.components)
+            members, where["backend"] = members_of(job, spread_out(job, part, state))[0], job.backend.name
             tree = LazyLayers(functools.partial(_layers, graph, members, requests, effort, **where))
     cover = Cover(graph.labels, members, hierarchy=tree).ordered()
     stats = {
@@ -77,29 +80,32 @@ def revised(
         "level": level,
         "nodes_touched": np.count_nonzero(changes.touched),
     }
-    return job.finish(cover, chosen, stats, advice=ADVICE, state={HASHES: hashes, PENDING: pending[job.numbers]})
+    return job.finish(cover, chosen, stats, advice=ADVICE, state={HASHES: hashes, PENDING: pending})
 
 
 def _settings_of(old: Cover) -> tuple[dict[str, Any], float]:
     """The keywords of `evidence` that a cover was made with, and the level that it shows."""
     if old.method != "evidence":
         return {"level": None}, old.stats.get("level", 0) if old.settings.get("refine") else 0
-    chosen = {name: old.settings[name] for name in (*Requests._fields, "effort") if name in old.settings}
+    chosen = {name: old.settings[name] for name in Requests._fields if name in old.settings}
+    chosen |= {"effort": "quick"} if old.settings.get("effort") == "quick" else {}  # an update is one run
     level, tree = old.stats.get("level", 0), old.hierarchy
     broad = old.settings.get("level") == "broad" or (
         old.settings.get("level") and tree is not None and "broad" in tree.curves and tree.named("broad") == level
     )
+    if level and not old.settings.get("level") and tree is not None:  # only some small component may be shown coarser
+        level *= len(old) < (1 - tuned.NEGLIGIBLE) * tree.curves.get("communities", [np.inf])[0]
     return {"level": "broad" if broad else None} | chosen, level
 
 
-def _started(job: Job, members: Memberships, effort: str) -> tuple[State, Components]:
-    """A state with these communities. Their members lie side by side in memory."""
+def _started(job: Job, members: Memberships, effort: str) -> tuple[Part, State]:
+    """The whole graph, and a state with these communities. Their members lie side by side in memory."""
     homes = np.zeros(job.nodes, np.int32)
     homes[members.rows.items[::-1]] = members.rows.owners()[::-1]
-    state, components = blank_state(job, effort, group(homes, 0).items)
+    with job.stage("ordering"):
+        part = whole_of(job, group(homes, 0).items)
     with job.stage("communities"):
-        adopt(job, state, members)
-    return state, components
+        return part, part.started(Schedule.of(effort), subkey(job.seed, 0), by_node(job, members).take(part.nodes))
 
 
 def _fresh(graph: Graph, chosen: dict[str, Any], communities: int, where: dict[str, Any]) -> Cover:
@@ -110,16 +116,17 @@ def _fresh(graph: Graph, chosen: dict[str, Any], communities: int, where: dict[s
     return fresh.at(communities=communities) if communities and not fixed else fresh
 
 
-def _improve(state: State, changes: Changes, requests: Requests, components: Components) -> np.ndarray:
+def _improve(part: Part, state: State, changes: Changes, requests: Requests) -> np.ndarray:
     """By the score: all over if most nodes are touched. Returns the nodes that stay pending."""
-    pending = changes.pending
-    if not state.schedule.loyalty:
-        search(state)
-        pending = np.zeros(state.nodes, np.bool_)
-    elif changes.touched.any():
-        pending = mend(state, changes, requests.most, not requests.assign_all)
-    connect(state, requests.most)
-    components.found(state, components.evident(state))
+    if not state.schedule.hysteresis:
+        find(part, state)
+        return np.zeros(state.nodes, np.bool_)
+    pending = (
+        search_locally(state, changes, requests.most, not requests.assign_all)
+        if changes.touched.any()
+        else changes.pending
+    )
+    keep_promises(part, state)
     return pending
 
 
@@ -137,8 +144,6 @@ def _layers(
 ) -> Layers:
     """The hierarchy whose level 0 is these communities."""
     job = Job("evidence", graph, seed, backend, threads)
-    (state, components), stack = _started(job, members, effort), Stack(job)
-    partitions = Partitions(state, job.network)
-    for each, found in levels(state, partitions, not requests.assign_all, components.has_giant, settled=True):
-        stack.add(each, enforced(found, requests))
-    return stack.layers(sorted(range(len(stack)), key=lambda level: (level > 0, -stack.figures[level][1])))
+    part, state = _started(job, members, effort)
+    layers, _, broad = layers_over(part, state, requests)
+    return hierarchy(job, joined(job, [part], [Stack(layers, 0, broad)], requests.assign_all))

@@ -21,12 +21,11 @@ DEVICE f32 count_common(const Team team, const Set& around, const i32* row, i64 
 
 // Team per node, for its edges to nodes of lower degree, so that the shorter row is the one that is read. Both ends
 // are offered each other as `partners`, as a packed Best. Where a node has a community already, its unexplained edges
-// are mostly noise, so only those in two triangles count; to such a node, those in one. For `dense` groups, that
-// holds for all nodes.
-KERNEL(choose_partners, i64 node, Weighted graph, Slots slots, i64 dense, i64 most_compared, u64 key,
+// are mostly noise, so only those in two triangles count; to such a node, those in one.
+KERNEL(choose_partners, i64 node, Weighted graph, Slots slots, i64 most_compared, u64 key,
        i64* partners, Table table) {
   const i64 degree = graph.size(node);
-  const i32 held = greater(size_of(slots.load(node)), (i32)dense);
+  const i32 held = size_of(slots.load(node));
   if (held == SLOTS || !degree) return;
   Set around(team, table, graph.row(node), degree);
   Best own;
@@ -40,7 +39,7 @@ KERNEL(choose_partners, i64 node, Weighted graph, Slots slots, i64 dense, i64 mo
     if (below(drawn << 32, 2 * length) >= most_compared * most_compared) continue;  // of many edges, a sample will do
     const f32 common = count_common(team, around, graph.row(other), length, most_compared);
     if (!common && held) continue;
-    const i32 theirs = greater(size_of(slots.load(other)), (i32)dense);
+    const i32 theirs = size_of(slots.load(other));
     if ((!common && theirs) || theirs == SLOTS) continue;
     // Both ends have the same jitter, or the trees in a graph without triangles would grow huge.
     const f32 jitter = (f32)(TIE_SCALE + below(drawn, TIE_JITTER));
@@ -69,31 +68,4 @@ KERNEL(mark_trees, i64 node, i32* parents, i32* roots, i64* is_tree) {
 KERNEL(found_communities, i64 node, const i32* roots, const i64* is_tree, const i64* numbers, i64 first, Slots slots,
        Activity activity) {
   if (is_tree[roots[node]]) slots.add(node, first + numbers[roots[node]]), activity.activate(node);
-}
-
-constexpr i32 MOST_DRAWS = 16;
-
-// Team per node of a graph without edges between `groups`. For each edge it draws the node at a random edge end of the
-// same group. `closed` counts the neighbours that share a neighbour with the node, and then the drawn nodes that do.
-KERNEL(test_clustering, i64 node, Csr graph, const i32* groups, i64 most_compared, u64 key, i64* closed,
-       Table table) {
-  if (!graph.size(node)) return;
-  Set around(team, table, graph.row(node), graph.size(node));
-  i64 found = 0, chance = 0;
-  FOR_PARTS(edge, graph.begin(node), graph.end(node)) {
-    i32 drawn = -1;
-    for (i32 turn = 0; turn < MOST_DRAWS && drawn < 0; ++turn) {
-      const i32 other = graph.items[draw(key + turn, edge) % (u64)graph.length];
-      if (groups[other] == groups[node] && other != node) drawn = other;
-    }
-    if (drawn < 0) continue;
-    const auto closes = [&](i32 other, i64 length) {
-      return graph.size(other) <= graph.size(node) &&
-             count_common(team, around, graph.row(other), length, most_compared) > 0;
-    };
-    found += closes(graph.items[edge], graph.size(graph.items[edge]));
-    chance += closes(drawn, graph.size(drawn) - 1);  // a true neighbour has spent one edge on this node
-  }
-  if ((found | chance) && team.part().leads()) atomic_add(closed, found), atomic_add(closed + 1, chance);
-  around.clear(team);
 }

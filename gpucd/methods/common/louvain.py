@@ -1,4 +1,4 @@
-"""Louvain's method, as a proposer: it groups communities into coarser levels, and tests whether weights matter."""
+"""Louvain's method: node moves that raise modularity, and the graph of the groups that they make."""
 
 from typing import NamedTuple
 
@@ -7,12 +7,12 @@ import numpy as np
 from gpucd.core.arrays import Array, Weighted, group, offsets_of, renumber, row_sums, to_host
 from gpucd.core.numbers import subkey
 from gpucd.methods.common.network import Network
-from gpucd.methods.evidence.state import State
+from gpucd.methods.common.scaling import scaled
 
 _RUN = 64
 """Nodes to a team in a contraction."""
-_ROUNDS = 2
-"""Later rounds move few nodes, and the contraction that follows makes up for them."""
+_MOST_VOLUME = 2.0**32
+"""So that the weight between two groups, which is at most half of it, fits an int32."""
 
 
 class Grouping(NamedTuple):
@@ -29,14 +29,17 @@ class Quotient(NamedTuple):
     """They include the edges inside the groups."""
     cuts: np.ndarray
     """The weight of the edges that leave."""
+    rounds: int
+    """Of moves in one pass. Later ones move few nodes, and the contraction that follows makes up for them."""
 
     @classmethod
-    def of(cls, network: Network) -> "Quotient":
-        """With each node on its own."""
-        backend, graph, nodes = network.backend, network.graph._replace(unit=1.0), network.nodes
-        volumes, strengths = backend.xp.empty(nodes, np.int64), backend.xp.empty(nodes, np.float32)
-        backend.run("weigh_nodes", nodes, graph=graph, volumes=volumes, strengths=strengths, work=network.degrees)
-        return cls(network, volumes := to_host(volumes), volumes)
+    def of(cls, network: Network, rounds: int) -> "Quotient":
+        """With each node on its own. Heavy weights are scaled down."""
+        volumes = network.volumes()
+        if network.graph.step and (total := int(volumes.sum())) > _MOST_VOLUME:
+            network = scaled(network, np.full(network.nodes, np.sqrt(_MOST_VOLUME / total)))
+            volumes = network.volumes()
+        return cls(network, volumes, volumes, rounds)
 
     @property
     def nodes(self) -> int:
@@ -93,7 +96,7 @@ class Quotient(NamedTuple):
         backend = backend.for_graph(len(items))
         items, weights = backend.upload(packed)
         network = Network.of(backend, Weighted(offsets, items, weights, 1, graph.unit))
-        return Quotient(network, row_sums(firsts, self.volumes[members]), cuts)
+        return Quotient(network, row_sums(firsts, self.volumes[members]), cuts, self.rounds)
 
     def affinities(self) -> np.ndarray:
         """In rising order, for each node with neighbours: the most weight to one over the product of their volumes."""
@@ -121,7 +124,7 @@ class Quotient(NamedTuple):
             np.add.at(totals, groups, self.volumes)
         grouping = Grouping(*map(backend.upload, (self.volumes, groups, totals)))
         choices = backend.xp.empty(self.nodes, np.int32)
-        for turn in range(2 * _ROUNDS):
+        for turn in range(2 * self.rounds):
             backend.run(
                 "choose_groups",
                 self.nodes,
@@ -154,8 +157,3 @@ class Quotient(NamedTuple):
                 break
             groups, quotient = moved[groups], coarser
         return groups, quotient
-
-
-def quotient_of(state: State) -> Quotient:
-    """The graph of the communities, in which each node counts for its best one."""
-    return Quotient(state.network, state.volumes, state.volumes).contracted(state.firsts, len(state))

@@ -1,5 +1,4 @@
-// Louvain's moves and contraction, which propose the coarser levels and test the weights. A row may list a neighbour
-// several times, and in any order.
+// Louvain's moves and contraction. A row may list a neighbour several times, and in any order.
 #include "common/graph.h"
 #include "common/tally.h"
 

@@ -8,7 +8,7 @@ from gpucd.core.arrays import Csr, Weighted, offsets_of, pair_keys, roots_of, ro
 from gpucd.core.numbers import below, draw
 
 F = np.float32
-TIE_SCALE, TIE_JITTER, MOST_DRAWS = constants("evidence/births.cu", "TIE_SCALE TIE_JITTER MOST_DRAWS")
+TIE_SCALE, TIE_JITTER = constants("evidence/seeding.cu", "TIE_SCALE TIE_JITTER")
 _AT_ONCE = 1 << 16
 
 
@@ -33,10 +33,10 @@ def _count_common(graph: Csr, nodes: np.ndarray, others: np.ndarray, lengths: np
 
 
 def choose_partners(
-    nodes: int, graph: Weighted, slots: Any, dense: int, most_compared: int, key: int, partners: np.ndarray
+    nodes: int, graph: Weighted, slots: Any, most_compared: int, key: int, partners: np.ndarray
 ) -> None:
     own, others, degrees = graph.rows.owners(), graph.items, graph.rows.sizes
-    number, drawn = np.maximum(held(slots.labels), dense), draw(np.uint64(key) + own.astype(np.uint64), others)
+    number, drawn = held(slots.labels), draw(np.uint64(key) + own.astype(np.uint64), others)
     wanted = (pair_keys(degrees[others], others) < pair_keys(degrees[own], own)) & (number[own] < SLOTS)
     wanted &= (number[others] < SLOTS) & (below(drawn << np.uint64(32), 2 * degrees[others]) < most_compared**2)
     at = np.flatnonzero(wanted)
@@ -68,17 +68,3 @@ def found_communities(
     members = np.flatnonzero(is_tree[roots])
     slots.labels[members, held(slots.labels)[members]] = first + numbers[roots[members]]
     activate(activity, members)
-
-
-def test_clustering(
-    nodes: int, graph: Csr, groups: np.ndarray, most_compared: int, key: int, closed: np.ndarray
-) -> None:
-    own, drawn, degrees = graph.owners(), np.full(graph.length, -1, np.int32), graph.sizes
-    for turn in range(MOST_DRAWS):
-        edges = np.flatnonzero(drawn < 0)
-        others = graph.items[draw((key + turn) % 2**64, edges) % np.uint64(graph.length)]
-        drawn[edges] = np.where((groups[others] == groups[own[edges]]) & (others != own[edges]), others, -1)
-    for spent, others in enumerate((graph.items, drawn)):
-        at = np.flatnonzero((drawn >= 0) & (degrees[others] <= degrees[own]))
-        common = _count_common(graph, own[at], others[at], degrees[others[at]] - spent, most_compared)
-        closed[spent] = np.count_nonzero(common)
