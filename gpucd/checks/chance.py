@@ -115,8 +115,8 @@ def check(
         verdict, sentence = (
             "weak",
             (
-                "The graph is far from random, but like one cloud of points: the communities are patches of it, and their "
-                "borders could as well lie elsewhere."
+                "The graph is far from random, but like one cloud of points: the communities are patches of it, "
+                "and their borders could as well lie elsewhere."
             ),
         )
     if verdict == "none" and (

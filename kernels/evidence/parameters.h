@@ -58,7 +58,7 @@ inline constexpr f64 FEW_MERGES = 0.1;
 // Nats an edge. A cover, or a level over the next, that saves less is weak - thin groups, and patches.
 inline constexpr f64 WEAK_SCORE = 0.3;
 // So few communities pay too much for their first overlap, and may be mistaken - two cliques that share members.
-inline constexpr i32 FEW_COMMUNITIES = 10;
+inline constexpr i32 FEW_COMMUNITIES = 16;
 // Classes of edge weights, of equal size; as many finer ones divide the heaviest - few edges inside many groups.
 inline constexpr i32 WEIGHT_CLASSES = 8;
 
@@ -95,12 +95,12 @@ inline constexpr f64 GAP = 10;
 inline constexpr f64 FLAT = 0.5;
 // The degrees' deviation over their mean in a continuum - lattices and nearest-neighbour graphs stay below.
 inline constexpr f64 EVEN_DEGREES = 0.7;
-// The share of a continuum's edges that only the overlaps of its patches explain - a cloud of points.
-inline constexpr f64 LEAST_BORDER = 0.05;
 // That deviation times the best modularity, which one cloud stays below - nearest neighbours among texts on five topics.
 inline constexpr f64 UNEVEN_AND_MODULAR = 0.25;
 // The triangles of an unexplained edge in a cloud, over those of an explained one - planted groups stay below.
-inline constexpr f64 LEAST_CLOSURE = 0.45;
+inline constexpr f64 CLOUD_CLOSURE = 0.45;
+// The same in any continuum - blocks that overlap and lie in larger blocks stay below.
+inline constexpr f64 CONTINUUM_CLOSURE = 0.21;
 // Patches that cut this share of the edges are likely to differ between seeds - citation networks.
 inline constexpr f64 UNSTEADY_CUT = 0.2;
 // Edge ends that the passes of one kind may read, where they only polish - a larger graph gets fewer, down to none.

@@ -13,7 +13,7 @@ def search_without_leaves(state: State) -> None:
     """Search the core, which is the other nodes. Each leaf then joins its neighbour's best community.
 
     A node with several leaves, and more of them than other edges, is a star: a community with those. A random graph
-    has stars too, so they count only if the core has many communities, or communities for most of its nodes.
+    has stars too, so leaves stay unassigned unless the core has many communities, or some for most of its nodes.
     """
     degrees = state.degrees.on_host
     leaves = np.flatnonzero(degrees == 1)
@@ -34,6 +34,6 @@ def search_without_leaves(state: State) -> None:
     stars = np.flatnonzero((2 * own > degrees) & (own + 1 >= tuned.SMALLEST_GROUP) & structured)
     labels[kept], labels[stars] = to_host(core.slots.labels), -1
     labels[stars, 0] = len(core) + np.arange(len(stars))
-    labels[leaves, 0] = labels[anchors, 0]
+    labels[leaves, 0] = np.where(structured, labels[anchors, 0], -1)
     state.load(labels, len(core) + len(stars))
     state.sweeps, state.rounds = core.sweeps, core.rounds

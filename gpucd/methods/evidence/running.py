@@ -14,7 +14,7 @@ from gpucd.methods.evidence.hierarchy.stacking import stacked
 from gpucd.methods.evidence.partitions import Partitions, likelihood, with_partition
 from gpucd.methods.evidence.parts import Part, by_node, parts_of, whole_of
 from gpucd.methods.evidence.schedule import Schedule
-from gpucd.methods.evidence.shaping.counting import exactly
+from gpucd.methods.evidence.shaping.counting import confirms, exactly
 from gpucd.methods.evidence.shaping.requests import Requests, sized
 from gpucd.methods.evidence.updates.changes import HASHES, neighbour_hashes
 from gpucd.results.cover import Cover
@@ -110,7 +110,9 @@ def _made(
         starts = (part.started(schedule, key, layer.choices.take(part.nodes)) for layer in enough)
         partitions = Partitions(state := part.started(schedule, key), part.network)
         groups = exactly(starts, requests, partitions, components, finest.choices.rows.sizes[part.originals] > 0)
-        return likelihood(partitions.contracted(groups)), spread_out(job, part, with_partition(state, groups))
+        own = part.started(schedule, key, finest.choices.take(part.nodes)) if finest.communities == wanted else None
+        layer = finest if own and confirms(groups, own) else spread_out(job, part, with_partition(state, groups))
+        return likelihood(partitions.contracted(groups)), layer
     if (resolution := requests.resolution) is None:
         state = part.started(schedule, key, stack.layers[stack.broad].choices.take(part.nodes))
         return -number, spread_out(job, part, sized(state, requests, Partitions(state, part.network), components))

@@ -40,7 +40,7 @@ def search(state: State) -> None:
         _restart(state)
     if refining and state.communities <= tuned.FEW_COMMUNITIES:
         _attempt(state, _widen, _settle)
-    for step in (_merge_all, _complete)[: state.spare_passes]:
+    for step in (_merge_all, _drop_chance, _complete)[: state.spare_passes]:
         step(state)
 
 
@@ -65,18 +65,34 @@ def _attempt(state: State, *steps: Step, trial: State | None = None, margin: flo
 
 
 def _restart(state: State) -> None:
-    """Try other accounts of the nodes whose communities could not stand alone; of all nodes, if the cover is weak.
+    """Where few communities could stand alone, start the rest from the top; or all nodes, if the cover is weak."""
+    if state.weak or len(state.unassigned) > tuned.NEGLIGIBLE * state.nodes:
+        strong = _strong(state)
+        if strong.communities <= tuned.FEW_COMMUNITIES or state.score <= 0:
+            _attempt(state, _divide, _settle, trial=state.blank() if state.weak else strong)
 
-    Among many communities that can, the rest are small real groups, unless the cover is clearly better without them.
+
+def _drop_chance(state: State) -> None:
+    """Try the cover without the communities that could not stand alone. They keep each other alive.
+
+    Among few that could, they go if they are negligible. Among many, they are mostly small real groups, and go only if
+    the cover is clearly better without them.
     """
+    if (strong := _strong(state)).communities == state.communities:
+        return
+    if strong.communities <= tuned.FEW_COMMUNITIES:
+        if state.memberships - strong.memberships <= tuned.NEGLIGIBLE * state.memberships:
+            _attempt(state, _settle, trial=strong, margin=-tuned.LEAST_GAIN * abs(state.score))
+    elif strong.score > state.score and not state.weak:
+        _attempt(state, _settle, trial=strong, margin=tuned.CLEARLY_BETTER * state.score)
+
+
+def _strong(state: State) -> State:
+    """A copy with only the communities that could stand alone."""
     strong = state.copy()
     while merges.dissolve(strong, alone=True) > tuned.FEW_MERGES * len(strong):
         pass
-    if strong.communities <= tuned.FEW_COMMUNITIES or state.score <= 0:
-        if state.weak or len(state.unassigned) > tuned.NEGLIGIBLE * state.nodes:
-            _attempt(state, _divide, _settle, trial=state.blank() if state.weak else strong)
-    elif strong.score > state.score and not state.weak:
-        _attempt(state, _settle, trial=strong, margin=tuned.CLEARLY_BETTER * state.score)
+    return strong
 
 
 def _seed(state: State) -> None:

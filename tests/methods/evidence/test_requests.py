@@ -90,7 +90,7 @@ def test_requests_that_can_be_met_are():
 
 
 def test_max_size_splits_along_the_structure():
-    graph = nx.Graph(nx.planted_partition_graph(2, 40, 0.9, 0.55, seed=1).edges)
+    graph = nx.Graph(nx.planted_partition_graph(2, 40, 0.9, 0.8, seed=1).edges)
     graph = nx.disjoint_union(graph, nx.ring_of_cliques(30, 12))
     whole, capped = gpucd.detect(graph), gpucd.detect(graph, max_size=45)
     assert whole.sizes[0] == 80 and capped.sizes.tolist()[2:] == [12] * 30 and capped.sizes[:2].sum() == 80

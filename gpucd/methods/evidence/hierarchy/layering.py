@@ -77,11 +77,12 @@ class Stack(NamedTuple):
 def joined(job: Job, parts: list[Part], stacks: Sequence[Stack], assign_all: bool) -> Stack:
     """Level 0, the level shown, the broad one and the last hold those of each part. The largest sets those between.
 
-    Several large components are each whole at the last level. Clouds are shown so, unless another has its own groups.
+    Several large components are each whole at the last level. Clouds are shown so, unless half of all have groups.
     """
     ends, stacks = np.array([max(part.network.ends, 1) for part in parts]), list(stacks)
     if len(large := stacks[: len(parts) - parts[-1].minor]) > 1:
-        plain = all(each.record.cloud or each.shown or each.layers[0].communities == 1 for each in large)
+        own = sum(not (each.record.cloud or each.shown or each.layers[0].communities == 1) for each in large)
+        plain = 2 * own < len(large)
         stacks[: len(large)] = [each.topped(plain and each.record.cloud) for each in large]
     marks = np.array([(0, each.shown, each.broad, len(each.layers) - 1) for each in stacks])
     steps, rows, layers, before = np.diff(marks), _rows(job, parts), list[Layer](), np.full(len(parts), -1)

@@ -36,7 +36,7 @@ def levels(state: State, partitions: Partitions) -> Iterator[tuple[Level, State]
         yield from _over_background(state, partitions)
         return
     found = [own_level(state)]
-    broad = _add_groupings(found, state.schedule.levels, state.key())
+    broad = _add_groupings(found, state.schedule.levels, state.key(), state.spare_passes > 0)
     for at, level in enumerate(found):
         if at:
             state.regroup(level.groups, level.quotient.volumes > 0)
@@ -75,10 +75,11 @@ def _over_background(state: State, partitions: Partitions) -> Iterator[tuple[Lev
     yield Level(np.append(homes, np.arange(2 * count) // 2), quotient_of(state), 0.0, True), state
 
 
-def _add_groupings(found: list[Level], most_levels: int, key: int) -> int:
+def _add_groupings(found: list[Level], most_levels: int, key: int, repeated: bool) -> int:
     """Add levels by Louvain's moves at falling resolutions, and return the number of the broad one.
 
-    A step is a level once the groups are few enough, before a gap, and at the broad resolution.
+    A step is a level once the groups are few enough, before a gap, and at the broad resolution. Only
+    there are the passes at one resolution always `repeated` until nothing joins.
     """
     quotient, most, resolution, broad = found[0].quotient, 0, math.inf, None
     groups, affinities = found[0].groups, quotient.affinities()
@@ -89,7 +90,9 @@ def _add_groupings(found: list[Level], most_levels: int, key: int) -> int:
         resolution = min(resolution, highest) / tuned.RESOLUTION_STEP
         if at_broad := broad is None and resolution <= broad_resolution:
             resolution = broad_resolution
-        joined, quotient = (quotient.grouped if at_broad else quotient.joined)(resolution, key := subkey(key, 0))
+        joined, quotient = (quotient.grouped if at_broad or repeated else quotient.joined)(
+            resolution, key := subkey(key, 0)
+        )
         groups, affinities, finer = joined[groups], quotient.affinities(), found[-1].quotient
         if quotient.volumes.max() >= (1 - tuned.NEGLIGIBLE) * quotient.volumes.sum():
             break

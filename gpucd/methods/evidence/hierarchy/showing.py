@@ -5,6 +5,7 @@ show in that the score hardly falls when neighbouring ones are joined.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,7 @@ class Figures(NamedTuple):
         )
 
 
-def over_patches(levels: list[Figures], broad: int, degrees: np.ndarray) -> int:
+def over_patches(levels: list[Figures], broad: int, degrees: np.ndarray, closure: Callable[[], float]) -> int:
     """Of one component. Patches yield to the finest groups that barely touch, or in a continuum to the broad level."""
     if len(levels) == 1 or (slope := _slope(levels)) >= tuned.FLAT:
         return 0
@@ -60,7 +61,9 @@ def over_patches(levels: list[Figures], broad: int, degrees: np.ndarray) -> int:
         if worth and own.conductance >= tuned.GAP * level.conductance:
             return at
     nested = any(level.support > 0 for level in levels[1:])
-    return broad if even and nested and slope < tuned.WEAK_SCORE and own.cut - own.noise >= tuned.LEAST_BORDER else 0
+    overlapping = (1 - tuned.CLEARLY_BETTER) * own.cut > own.noise  # the borders run through overlaps, not only noise
+    continuum = even and nested and overlapping and slope < tuned.WEAK_SCORE and closure() > tuned.CONTINUUM_CLOSURE
+    return broad if continuum else 0
 
 
 def even_patches(levels: list[Figures], degrees: np.ndarray) -> bool:
@@ -98,18 +101,24 @@ def unsteady(levels: list[Figures], shown: int) -> bool:
     return bool(patches and levels[shown].cut > tuned.UNSTEADY_CUT)
 
 
-def one_cloud(levels: list[Figures], network: Network, unexplained: Array) -> bool:
+def one_cloud(levels: list[Figures], degrees: np.ndarray, closure: Callable[[], float]) -> bool:
     """Whether a component is like the nearest neighbours in one cloud of points, which can be cut anywhere.
 
     No level's borders are much shorter than in a plane. Uneven degrees come from many dimensions, where borders are
-    long, so it is not both uneven and modular. And the edges that level 0 leaves `unexplained` are no noise: they lie
-    in triangles nearly as the others do.
+    long, so it is not both uneven and modular. And the edges that level 0 leaves unexplained are no noise.
     """
-    degrees = network.degrees.on_host
     widths = [each.cut / (math.sqrt(each.communities) - 1) for each in levels if each.communities > 1]
     uneven = degrees.std() / degrees.mean() * max(level.modularity for level in levels) > tuned.UNEVEN_AND_MODULAR
     if not widths or widths[0] > tuned.GAP * min(widths) or (uneven and levels[0].score >= tuned.WEAK_SCORE):
         return False
+    return closure() > tuned.CLOUD_CLOSURE
+
+
+def closure_of(network: Network, unexplained: Array) -> float:
+    """The triangles of an unexplained edge, over those of an explained one. Noise lies in few."""
     triangles, outside = to_host(common_neighbours(network, shared=False)) // _ONE_TRIANGLE, to_host(unexplained) > 0
-    mixed = outside.any() and not outside.all()
-    return bool(mixed and triangles[outside].mean() > tuned.LEAST_CLOSURE * triangles[~outside].mean())
+    return (
+        float(triangles[outside].mean() / triangles[~outside].mean())
+        if outside.any() and triangles[~outside].any()
+        else 0.0
+    )

@@ -1,5 +1,6 @@
 """The levels of a part as the user has requested them, and the one to show."""
 
+import functools
 from collections.abc import Callable, Iterator
 
 from gpucd.methods.evidence.hierarchy import showing
@@ -36,7 +37,7 @@ def stacked(part: Part, state: State, requests: Requests, by_modularity: bool, b
     """With the level to show. It is a cloud only where that matters: `beside_large` components, or in a continuum."""
     background, unexplained, noise = state.mostly_unassigned, state.backend.copy(state.counts.unexplained), state.noise
     layers, figures, broad = layers_over(part, state, requests)
-    degrees = state.degrees.on_host
+    degrees, closure = state.degrees.on_host, functools.cache(lambda: showing.closure_of(part.network, unexplained))
     if background or part.minor:
         shown = 0
     elif by_modularity:
@@ -44,9 +45,9 @@ def stacked(part: Part, state: State, requests: Requests, by_modularity: bool, b
     elif len(part.components.sizes) > 1:
         shown = showing.among_small(figures)
     else:
-        shown = showing.over_patches(figures, broad, degrees)
+        shown = showing.over_patches(figures, broad, degrees, closure)
     matters = not part.minor and (beside_large or (not background and showing.even_patches(figures, degrees)))
-    cloud = matters and showing.one_cloud(figures, part.network, unexplained)
+    cloud = matters and showing.one_cloud(figures, degrees, closure)
     chance = by_modularity and figures[0].communities > len(part.components.sizes) and figures[0].score <= 0
     record = Record(noise, state.sweeps, state.rounds, background, chance, cloud, showing.unsteady(figures, shown))
     return Stack(layers, shown, max(broad, shown), record)

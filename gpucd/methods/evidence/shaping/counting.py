@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpucd.core.arrays import Csr, count_ids, least_of_each, to_host
+from gpucd.core.arrays import Csr, count_ids, least_of_each, most_common, to_host
 from gpucd.methods.common.louvain import Quotient
 from gpucd.methods.evidence import parameters as tuned
 from gpucd.methods.evidence.components import Components
@@ -33,15 +33,11 @@ def exactly(
     wanted, most = requests.communities or 0, requests.limits[1]
     counted, room = components.counted(wanted, requests.min_size), len(assigned) // wanted
     limits = max(requests.min_size, min(2, room, most)), most  # no single nodes, unless there is no other way
-    if components.tree_like:
-        groups = _dealt(partitions, components, counted, wanted)
-    else:
-        reached = assigned | requests.assign_all | (2 * np.count_nonzero(assigned) > len(assigned))
-        found = (
-            _polished(start, wanted, partitions, components, counted, reached)
-            for start in _starts(levels, wanted, partitions, counted)
-        )
-        groups = max(found, key=lambda each: likelihood(partitions.contracted(each)))
+    reached = assigned | requests.assign_all | (2 * np.count_nonzero(assigned) > len(assigned))
+    starts = _starts(levels, wanted, partitions, counted)
+    found = [_polished(start, wanted, partitions, components, counted, reached) for start in starts]
+    found += [_dealt(partitions, components, counted, wanted)] if components.tree_like else []
+    groups = max(found, key=lambda each: (each.max(), likelihood(partitions.contracted(each))))
     groups = _fitted(partitions, groups, limits)
     if groups.max() + 1 < wanted or sizing.misfit(_sizes(groups), *requests.limits):
         dealt = _fitted(partitions, _dealt(partitions, components, counted, wanted), limits)
@@ -196,3 +192,11 @@ def _settle(state: State) -> None:
     sweep(trial := state.copy())
     if trial.communities == state.communities:
         state.become(trial)
+
+
+def confirms(groups: np.ndarray, state: State) -> bool:
+    """Whether a partition has a state's communities, and only chooses among the memberships of each of its nodes."""
+    labels, count = state.labels, int(groups.max(initial=-1)) + 1
+    same = np.append(most_common(groups, labels[:, 0], count), -1)
+    held = np.where(groups < 0, labels[:, 0] < 0, (labels == same[groups, None]).any(axis=1))
+    return state.communities == count == len(np.unique(same[:-1])) and bool(same[:-1].min() >= 0 and held.all())

@@ -41,7 +41,7 @@ def divided(matrix: Any, nodes: np.ndarray, parts: int) -> list[np.ndarray]:
         least, most = np.maximum(parts - len(nodes) + sizes, 1), np.minimum(sizes, parts - 1)
         shares = np.rint(sizes * parts / len(nodes)).clip(least, most)
         unequal = abs(np.log2(sizes * (parts - shares) / (shares * (len(nodes) - sizes)))).round(6)
-        at = np.lexsort((abs(2 * shares - parts), np.maximum(unequal, parts / len(nodes))))[0]
+        at = np.lexsort((unequal, abs(2 * shares - parts), np.maximum(unequal, parts / len(nodes))))[0]
         below = np.zeros(len(nodes), np.bool_)
         below[order[at + 1 : at + 1 + sizes[at]]] = True
         waiting += (nodes[below], int(shares[at])), (nodes[~below], parts - int(shares[at]))
