@@ -21,7 +21,9 @@ def find(part: Part, state: State, beside_background: bool = False) -> bool:
     It does in a part that is inconclusive, unless the score finds communities for most nodes.
     """
     given, by_modularity = state.firsts if len(state) else None, part.inconclusive
-    if not by_modularity:
+    if part.minor and part.components.sizes.max() < 2 * tuned.SMALLEST_GROUP:  # none has room for two communities
+        state.keep(np.zeros(len(state), np.bool_))
+    elif not by_modularity:
         search_without_leaves(state)
         _prune_overlaps(state)
         _dissolve_periphery(state)

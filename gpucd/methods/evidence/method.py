@@ -97,7 +97,7 @@ def evidence(
 def _chosen_nodes(graph: Graph, members: Any) -> np.ndarray:
     """A mask of the nodes that `within` names: by their labels, in a file of communities, or by truth values."""
     if isinstance(members, str | os.PathLike):
-        named = members
+        named: Any = members
     elif isinstance(members, Iterable) and not isinstance(members, bytes):
         named = [_unmasked(graph, members, list(members))]
     else:

@@ -109,11 +109,13 @@ def _seed_again(state: State) -> None:
 
 def _complete(state: State) -> None:
     """The communities that splits and restarts have made can bring further ones to light."""
-    for _ in range(tuned.ROUNDS):
-        if not _attempt(state, _seed, margin=tuned.LEAST_GAIN * abs(state.score)):
-            return
-        for step in (_merge, _split, _settle):
-            step(state)
+
+    def seed_and_tidy(state: State) -> None:
+        if _attempt(state, _seed, margin=tuned.LEAST_GAIN * abs(state.score)):
+            for step in (_merge, _split, _settle):
+                step(state)
+
+    _climb(state, seed_and_tidy)
 
 
 def _divide(state: State) -> None:

@@ -81,8 +81,8 @@ def joined(job: Job, parts: list[Part], stacks: Sequence[Stack], assign_all: boo
     """
     ends, stacks = np.array([max(part.network.ends, 1) for part in parts]), list(stacks)
     if len(large := stacks[: len(parts) - parts[-1].minor]) > 1:
-        own = sum(not (each.record.cloud or each.shown or each.layers[0].communities == 1) for each in large)
-        plain = 2 * own < len(large)
+        grouped = sum(not (each.record.cloud or each.shown or each.layers[0].communities == 1) for each in large)
+        plain = 2 * grouped < len(large)
         stacks[: len(large)] = [each.topped(plain and each.record.cloud) for each in large]
     marks = np.array([(0, each.shown, each.broad, len(each.layers) - 1) for each in stacks])
     steps, rows, layers, before = np.diff(marks), _rows(job, parts), list[Layer](), np.full(len(parts), -1)
@@ -154,7 +154,7 @@ def hierarchy(job: Job, stack: Stack) -> Layers:
         name: np.array([getattr(each, name) for each in stack.layers]) for name in ("communities", "score", "support")
     }
     curves["broad"] = (levels == stack.broad).astype(np.float64)
-    suggested = sorted(levels.tolist(), key=lambda level: (level != stack.shown, -curves["score"][level]))
+    suggested: list[float] = sorted(levels.tolist(), key=lambda level: (level != stack.shown, -curves["score"][level]))
     parents, heights, _ = branches(len(order), groupings)
     return Layers(
         job.graph.labels, leaves, parents, heights, levels, curves, suggested, choices=Memberships.stacked(choices)

@@ -46,7 +46,9 @@ def stacked(part: Part, state: State, requests: Requests, by_modularity: bool, b
         shown = showing.among_small(figures)
     else:
         shown = showing.over_patches(figures, broad, degrees, closure)
-    matters = not part.minor and (beside_large or (not background and showing.even_patches(figures, degrees)))
+    matters = not part.minor and (
+        beside_large or (state.schedule.refining and not background and showing.even_patches(figures, degrees))
+    )
     cloud = matters and showing.one_cloud(figures, degrees, closure)
     chance = by_modularity and figures[0].communities > len(part.components.sizes) and figures[0].score <= 0
     record = Record(noise, state.sweeps, state.rounds, background, chance, cloud, showing.unsteady(figures, shown))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucd.core.arrays import Array
+from gpucd.methods.evidence import parameters as tuned
 from gpucd.methods.evidence.state import State
 
 
@@ -33,7 +34,8 @@ def _choose_partners(state: State, targets: Array) -> Array:
         "members": state.spare,
         "firsts": xp.empty(state.nodes, np.int32),
     }
-    state.run("ask_members", state.nodes, graph=state.rows, most_asked=sample, effort=2, **shared)
+    most_asked = sample * sample // (2 * tuned.SAMPLE)  # a shorter sample comes from fewer members too
+    state.run("ask_members", state.nodes, graph=state.rows, most_asked=most_asked, effort=2, **shared)
     state.run(
         "propose_merges",
         count,

@@ -64,7 +64,7 @@ def _starts(levels: Iterator[State], wanted: int, partitions: Partitions, counte
         resolution = 1.0
         for _ in range(tuned.ROUNDS):
             sizes = _sizes(groups := partitions.modular(resolution))
-            if (count := np.count_nonzero(sizes * wanted > tuned.NEGLIGIBLE * len(groups))) >= wanted:
+            if (count := int(np.sum(sizes * wanted > tuned.NEGLIGIBLE * len(groups)))) >= wanted:
                 break
             resolution *= (wanted + 1) / max(count, 1)
         yield with_partition(state, groups)
