@@ -119,8 +119,9 @@ def _describe(cover: Any, outputs: tuple[str, ...], read: str | None) -> None:
         click.echo(
             "another seed is likely to give other communities; --effort thorough keeps what several runs agree on"
         )
-    if "stability" in cover.stats:
-        click.echo(f"the runs agree with these communities by {cover.stats['stability']:.2f}, where 1 is at best")
+    if "stability" in cover.community_data and len(cover):
+        mean = cover.community_data["stability"] @ cover.sizes / cover.sizes.sum()
+        click.echo(f"the runs agree with these communities by {mean:.2f}, where 1 is at best")
     if outputs:
         click.echo(shared.printable(f"wrote {', '.join(outputs)}"))
         return

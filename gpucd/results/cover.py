@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from gpucd.graph import Graph
     from gpucd.results.hierarchy import Hierarchy
 
+_UNSTEADY = 'another seed is likely to give other communities; effort="thorough" keeps what several runs agree on'
+
 
 @dataclass(eq=False, repr=False)
 class Cover(Sequence[set[Hashable]]):
@@ -210,7 +212,7 @@ class Cover(Sequence[set[Hashable]]):
             "settings": self.settings,
             "seconds": self.seconds,
             "stats": self.stats,
-        }
+        } | ({"advice": _UNSTEADY} if self.stats.get("unsteady") else {})
 
     def partition(self) -> dict[Hashable, int]:
         """Each assigned node's strongest community; among equally strong ones, the larger."""
@@ -303,7 +305,7 @@ class Cover(Sequence[set[Hashable]]):
     def _repr_html_(self) -> str:
         summary = self.summary()
         facts = [(name, summary[name]) for name in ("nodes", "edges", "communities", "overlapping", "unassigned")]
-        facts += [("unsteady", 'another seed may differ; try effort="thorough"')] * bool(self.stats.get("unsteady"))
+        facts.append(("advice", summary.get("advice")))
         return html_table(repr(self)[1:-1], [fact for fact in facts if fact[1] not in (None, {})] + self.glimpse(8))
 
     def __repr__(self) -> str:

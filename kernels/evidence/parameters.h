@@ -51,10 +51,10 @@ inline constexpr f64 OVERLAP_PENALTY = 1.5;
 inline constexpr i32 ROUNDS = 12;
 // A change of less than this share is not worth another round, or replacing a community - time, and lasting ids.
 inline constexpr f64 LEAST_GAIN = 0.02;
-// By this share of its measure an answer must win to overrule the usual one - chance groups among loose nodes.
+// By this share a figure must lead another to count as clearly greater - a coarser level of a tree, and near ties.
 inline constexpr f64 CLEARLY_BETTER = 0.05;
 // Merges end with a wave that removes at most this share of the communities - large graphs, whose last waves are thin.
-inline constexpr f64 FEW_MERGES = 0.3;
+inline constexpr f64 FEW_MERGES = 0.1;
 // Nats an edge. A cover, or a level over the next, that saves less is weak - thin groups, and patches.
 inline constexpr f64 WEAK_SCORE = 0.3;
 // So few communities pay too much for their first overlap, and may be mistaken - two cliques that share members.
@@ -82,7 +82,7 @@ inline constexpr f64 HUB_SHARE = 0.15;
 // ---- The levels
 
 // The most levels - a ring of thousands of cliques comes down to a handful.
-inline constexpr i32 LEVELS = 7;
+inline constexpr i32 LEVELS = 8;
 // The same with effort="quick": the finest, the broad one, and one more - large batches.
 inline constexpr i32 QUICK_LEVELS = 3;
 // The factor by which the resolution falls between passes of Louvain's moves - a level for groups that barely touch.
@@ -104,7 +104,7 @@ inline constexpr f64 CONTINUUM_CLOSURE = 0.21;
 // Patches that cut this share of the edges are likely to differ between seeds - citation networks.
 inline constexpr f64 UNSTEADY_CUT = 0.2;
 // Edge ends that the passes of one kind may read, where they only polish - a larger graph gets fewer, down to none.
-inline constexpr i32 POLISH_WORK = 1 << 19;
+inline constexpr i32 POLISH_WORK = 800000;
 // The share of the communities that one wave of merges towards a count removes - more would join early and wrongly.
 inline constexpr f64 MERGED_SHARE = 0.3;
 

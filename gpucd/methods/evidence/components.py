@@ -24,11 +24,9 @@ class Components(NamedTuple):
         """A component is evident if it is small or dense, or if other large ones are there to tell it from."""
         of, roots = renumber(network.components(), network.nodes)
         sizes, ends = count_ids(of, len(roots)), np.bincount(of, network.degrees.on_host, len(roots)).astype(np.int64)
-        large = ends > 2 * tuned.SMALL_EDGES
-        others = int(ends[large].sum()) - ends
-        return cls(
-            of, sizes, ends, ~large | (ends >= tuned.DENSE * sizes * (sizes - 1)) | (others >= tuned.NEGLIGIBLE * ends)
-        )
+        own = cls(of, sizes, ends, ends < 0)
+        others = int(ends[own.large].sum()) - ends
+        return own._replace(evident=~own.large | own.dense | (others >= tuned.NEGLIGIBLE * ends))
 
     def taken(self, nodes: np.ndarray, components: np.ndarray) -> "Components":
         """Some components in rising order, with their nodes in the given one."""
@@ -37,6 +35,10 @@ class Components(NamedTuple):
     @property
     def large(self) -> np.ndarray:
         return self.ends > 2 * tuned.SMALL_EDGES
+
+    @property
+    def dense(self) -> np.ndarray:
+        return self.ends >= tuned.DENSE * self.sizes * (self.sizes - 1)
 
     @property
     def tree_like(self) -> bool:

@@ -50,13 +50,20 @@ class Runs:
         """For each of so many rows, in which the matches come in rising order: how many of them hold each node."""
         return ones(Csr(offsets_of(count_ids(rows, count)), matches), len(self.sizes)) @ self.members
 
-    def agreed(self) -> Memberships:
-        """For each node, the communities that most runs have, if most of those put it there; with the runs' share."""
+    def agreed(self, complete: bool) -> Memberships:
+        """For each node, the communities that most runs have, if most of those put it there; with the runs' share.
+
+        Runs may agree on little of a coarse level. To be `complete`, it has the communities of the most typical run.
+        """
         rows, others, jaccard = self.matches(self.members)
         merit, same = np.bincount(rows, jaccard, len(self.sizes)), jaccard > 0.5
         rows, others = rows[same], others[same]
         having = count_ids(rows, len(merit))
-        kept = _without_repeats(2 * having > self.count, merit, rows, others)
+        typical = self.runs == np.argmax(
+            np.bincount(self.runs, merit * self.sizes, self.count)
+            / np.bincount(self.runs, self.sizes, self.count).clip(1)
+        )
+        kept = typical if complete else _without_repeats(2 * having > self.count, merit, rows, others)
         votes = self.votes(places_among(kept)[rows[kept[rows]]], others[kept[rows]], int(kept.sum())).T.tocsr()
         chosen = 2 * votes.data > having[kept][votes.indices]
         listed = Csr(votes.indptr.astype(np.int64), votes.indices.astype(np.int32)).where(chosen)
@@ -97,7 +104,7 @@ def agreed(
     model, sources = sorted(runs, key=lambda run: run.layers[run.shown].communities)[len(runs) // 2], [0]
 
     def voted(level: int) -> State:
-        state = part.started(schedule, key, Runs(counterparts(runs, model, level)).agreed())
+        state = part.started(schedule, key, Runs(counterparts(runs, model, level)).agreed(complete=level > 0))
         keep_promises(part, state, beside_background)
         return state
 
@@ -105,7 +112,7 @@ def agreed(
         yield (finer := own_level(state)), state
         for at in range(1, len(model.layers)):
             coarser = voted(at)
-            if model.layers[at].choices.rows.sizes.all():
+            if at == model.broad or model.layers[at].choices.rows.sizes.all():
                 spread(coarser)
             groups = _parents(state, coarser)
             quotient = finer.quotient.contracted(groups, len(coarser))

@@ -9,17 +9,14 @@ import numpy as np
 from gpucd.core import settings
 from gpucd.errors import SettingError
 from gpucd.graph import Graph, build_graph
-from gpucd.io.results.imports import as_cover, members_among
+from gpucd.io.results.imports import as_cover, members_among, numbers_among
 from gpucd.methods.common.job import Job
 from gpucd.methods.common.placing import placed
 from gpucd.methods.evidence.running import run
 from gpucd.methods.evidence.schedule import EFFORTS
 from gpucd.methods.evidence.shaping.requests import Requests
 from gpucd.results.cover import Cover
-from gpucd.results.memberships import Memberships
 
-Wishes = tuple[int | str | None, Requests, str]
-"""The level, the other requests, and the effort."""
 _WITHIN = "within"
 """In `Cover.state`: the mask of the nodes that the run was restricted to."""
 
@@ -90,8 +87,10 @@ def evidence(
     scales = {"level": level, "communities": communities, "resolution": resolution}
     if len(given := [name for name, value in scales.items() if value is not None]) > 1:
         raise SettingError(f"give either {given[0]} or {given[1]}, not both")
-    inside = None if within is None else _chosen_nodes(graph, within)
-    return _run_within("evidence", graph, inside, None, (level, requests, effort), (seed, backend, threads))
+    graph, kept = restricted(graph, None if within is None else _chosen_nodes(graph, within))
+    cover = run(Job("evidence", graph, seed, backend, threads), None, level, requests, effort)
+    cover.state |= kept
+    return cover
 
 
 def _chosen_nodes(graph: Graph, members: Any) -> np.ndarray:
@@ -123,25 +122,23 @@ def _unmasked(graph: Graph, members: Any, values: list[Any]) -> list[Any]:
     return np.flatnonzero(values).tolist()
 
 
-def _run_within(
-    method: str,
-    graph: Graph,
-    inside: np.ndarray | None,
-    start: Memberships | None,
-    wishes: Wishes,
-    where: tuple[Any, ...],
-) -> Cover:
-    """A run on the edges among the nodes of a mask, if there is one. The result keeps the mask."""
+def restricted(graph: Graph, inside: np.ndarray | None) -> tuple[Graph, dict[str, np.ndarray]]:
+    """The same nodes with only the edges among those of a mask, if there is one; and what a result keeps of that."""
     if inside is None:
-        return run(Job(method, graph, *where), start, *wishes)
+        return graph, {}
     sources, targets, weights = graph.edge_list()
     if not (kept := inside[sources] & inside[targets]).any():
         raise SettingError(f"no edge joins two of the {np.count_nonzero(inside):,} nodes of within")
     part = build_graph(graph.labels, sources[kept], targets[kept], None if weights is None else weights[kept])
     part.attributes, part.info = graph.attributes, graph.info | part.info
-    cover = run(Job(method, part, *where), start, *wishes)
-    cover.state[_WITHIN] = inside
-    return cover
+    return part, {_WITHIN: inside}
+
+
+def within_of(cover: Cover, graph: Graph) -> np.ndarray | None:
+    """A mask of a graph's nodes to which a cover was restricted, or None."""
+    if np.shape(inside := cover.state.get(_WITHIN, 0)) != (cover.nodes,):
+        return None
+    return np.isin(np.arange(graph.nodes), numbers_among(cover.labels[inside], graph.labels))
 
 
 @placed
@@ -179,13 +176,14 @@ def refine(
         4
     """
     cover = as_cover(cover, graph)
-    known, inside = cover.settings if cover.method == "evidence" else {}, None
-    if len(cover.state.get(_WITHIN, ())) == cover.nodes > 0:
-        inside = _chosen_nodes(graph, cover.labels[cover.state[_WITHIN]].tolist())
-    wishes = known.get("level"), Requests.among(known), "thorough" if known.get("effort") == "thorough" else "normal"
-    refined = _run_within(
-        cover.method or "refine", graph, inside, members_among(cover, graph.labels), wishes, (seed, backend, threads)
+    known, (graph, kept) = (
+        cover.settings if cover.method == "evidence" else {},
+        restricted(graph, within_of(cover, graph)),
     )
+    job, start = Job(cover.method or "refine", graph, seed, backend, threads), members_among(cover, graph.labels)
+    effort = "thorough" if known.get("effort") == "thorough" else "normal"
+    refined = run(job, start, known.get("level"), Requests.among(known), effort)
+    refined.state |= kept
     refined.settings = cover.settings | {"refine": True}
     refined.stats["communities_before"] = len(cover)
     refined.seconds = cover.seconds | {f"refine: {stage}": seconds for stage, seconds in refined.seconds.items()}

@@ -62,11 +62,8 @@ def run(job: Job, start: Memberships | None, level: int | str | None, requests: 
         "max_level": len(stack.layers) - 1,
         "one_cloud": whole.record.cloud and sum(not part.minor for part in parts) == 1,
     }
-    if runs:
-        stats["stability"] = float(cover.community_data["stability"] @ cover.sizes / max(cover.sizes.sum(), 1))
-    else:
+    if not runs:
         stats["unsteady"] = whole.record.unsteady
-        stats |= {"advice": 'effort="thorough" keeps what several runs agree on'} if whole.record.unsteady else {}
     chosen = {"level": level} | requests.given() | ({} if effort == "normal" else {"effort": effort})
     return job.finish(cover, chosen, stats, advice=ADVICE, state={HASHES: neighbour_hashes(job.network)})
 

@@ -75,16 +75,19 @@ def _restart(state: State) -> None:
 def _drop_chance(state: State) -> None:
     """Try the cover without the communities that could not stand alone. They keep each other alive.
 
-    Among few that could, they go if they are negligible. Among many, they are mostly small real groups, and go only if
-    the cover is clearly better without them.
+    Among few that could, they go if they are negligible beside those. Else they are mostly small real groups, and go
+    only if the cover is better at once without them. A community that dwarfs all that could is left to stand.
     """
-    if (strong := _strong(state)).communities == state.communities:
+    strong = _strong(state)
+    if not (dropped := state.communities - strong.communities) or 2 * strong.sizes.max(initial=0) < state.sizes.max():
         return
-    if strong.communities <= tuned.FEW_COMMUNITIES:
-        if state.memberships - strong.memberships <= tuned.NEGLIGIBLE * state.memberships:
-            _attempt(state, _settle, trial=strong, margin=-tuned.LEAST_GAIN * abs(state.score))
+    small = (
+        state.memberships - strong.memberships
+    ) / dropped < tuned.NEGLIGIBLE * strong.memberships / strong.communities
+    if small and strong.communities <= tuned.FEW_COMMUNITIES:
+        _attempt(state, _settle, trial=strong, margin=-tuned.LEAST_GAIN * abs(state.score))
     elif strong.score > state.score and not state.weak:
-        _attempt(state, _settle, trial=strong, margin=tuned.CLEARLY_BETTER * state.score)
+        _attempt(state, _settle, trial=strong, margin=tuned.LEAST_GAIN * state.score)
 
 
 def _strong(state: State) -> State:
@@ -149,11 +152,11 @@ def _sweep_all(state: State) -> None:
 
 
 def _merge(state: State) -> None:
-    """Merges come in waves, as each community joins one other at a time."""
+    """Merges come in waves, as each community joins one other at a time. They end sooner with a shorter sample."""
     while True:
         merged = merges.merge(state)
         sweep(state)
-        if merged <= tuned.FEW_MERGES * len(state):
+        if merged * state.schedule.sample <= tuned.FEW_MERGES * len(state) * tuned.SAMPLE:
             return
 
 

@@ -83,7 +83,8 @@ def test_as_accurate_as_the_best_peer(name):
 
 
 def test_real_networks():
-    assert scores.onmi(gpucd.detect(data("real/amazon-sub.edges.gz")), data("real/amazon-sub.cmty.gz")) >= 0.7
+    products = gpucd.detect(data("real/amazon-sub.edges.gz"))  # its known groups are, by and large, its components
+    assert scores.onmi(products.at(products.stats["max_level"]), data("real/amazon-sub.cmty.gz")) >= 0.7
     dblp, groups = (
         gpucd.detect(data("real/com-dblp.ungraph.txt.gz")),
         gpucd.load(data("real/com-dblp.top5000.cmty.txt.gz")),

@@ -1,11 +1,12 @@
 """The default method, `refine` and `check` on graphs whose groups anyone would see."""
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import gpucd
 from gpucd import scores
-from support import obvious
+from support import obvious, obvious_shapes
 from support.graphs import as_sets
 
 pytestmark = pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
@@ -18,6 +19,17 @@ def test_the_groups_are_found(family):
     cases = (obvious.draw(family, seed) for seed in SEEDS)
     found = sorted(scores.f1(gpucd.detect(graph), groups) for graph, groups in cases)
     assert found[1] >= 0.9, found  # a draw can make a group less than obvious
+
+
+# Of 12 graphs. Small trees become communities of their own, and cliques that share a third are often left in pairs.
+_FEWER_RIGHT = {"pendant_trees": 0, "ring_of_overlaps": 4, "similar_texts": 9}
+
+
+@pytest.mark.parametrize("family", obvious_shapes.FAMILIES, ids=lambda family: family.__name__)
+def test_groups_of_other_shapes_are_found(family):
+    cases = [(gpucd.detect(graph), groups) for graph, groups in (obvious.draw(family, seed) for seed in SEEDS)]
+    assert sum(scores.f1(*case) >= 0.9 for case in cases) >= _FEWER_RIGHT.get(family.__name__, 11)
+    assert np.mean([scores.f1(cover.at(communities=len(groups)), groups) for cover, groups in cases]) >= 0.75
 
 
 @every_family

@@ -171,3 +171,16 @@ def _table(folder):
 def test_a_resolution_never_joins_groups_that_barely_touch(seed):
     graph = nx.Graph(nx.planted_partition_graph(24, 30, 0.5, 0.00125, seed=seed).edges)
     assert gpucd.detect(graph, resolution=1.0).sizes.tolist() == [30] * 24
+
+
+def test_within_takes_a_mask_and_holds_in_an_update():
+    ring, mask = nx.ring_of_cliques(16, 6), np.arange(96) >= 48
+    cover = gpucd.detect(ring, within=mask)
+    assert cover.unassigned == set(range(48)) == gpucd.update(ring, cover).unassigned
+    with pytest.raises(gpucd.SettingError, match="give the labels that it selects"):
+        gpucd.detect(nx.relabel_nodes(ring, "n{}".format), within=mask)
+
+
+def test_a_level_that_the_hierarchy_lacks_is_named():
+    with pytest.warns(gpucd.GpucdWarning, match="level=2 is not met: max_size ends the hierarchy"):
+        gpucd.detect(nx.ring_of_cliques(32, 5), level=2, max_size=7)

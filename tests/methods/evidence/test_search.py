@@ -71,7 +71,7 @@ def test_quick_finds_clear_groups_in_fewer_sweeps(command, tmp_path):
     nx.write_edgelist(nx.ring_of_cliques(16, 6), path := tmp_path / "ring.txt", data=False)
     found = json.loads(command("detect", path, "--effort", "quick", "--json")[1])
     assert (found["communities"], found["settings"]["effort"]) == (16, "quick")
-    with pytest.raises(gpucd.SettingError, match="unknown effort 'fast'; choose from quick, normal"):
+    with pytest.raises(gpucd.SettingError, match="unknown effort 'fast'; choose from quick, normal, thorough"):
         gpucd.detect(graph, effort="fast")
 
 

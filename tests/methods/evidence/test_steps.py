@@ -127,7 +127,7 @@ CASES = [
     Case(search, "_anneal", partial(lfr, mixing=0.72), 0.75, 0.2),
     Case(search, "_drain", faint, 0.68, 0.1),
     Case(search, "_divide", partial(table, side=6), 0.96, 0.04, graphs=32),
-    Case(search, "_restart", among_loose_nodes, 0.76, 0.05, graphs=32),
+    Case(search, "_drop_chance", among_loose_nodes, 0.76, 0.05, graphs=32),
     Case(search, "_widen", wide_overlap, 0.94, 0.04, graphs=16),
     Case(search, "_merge_all", partial(lfr, mixing=0.5, degree=8, max_degree=200), 0.48, 0.01, graphs=16),
     Case(search, "_complete", partial(table, side=6), 0.96, 0.06, graphs=16),

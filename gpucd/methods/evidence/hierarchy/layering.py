@@ -48,6 +48,9 @@ class Record(NamedTuple):
     chance: bool = False
     """Whether modularity chose the communities, and the score would not."""
     cloud: bool = False
+    perhaps_cloud: bool = False
+    separate: bool = False
+    """Whether it shows several communities, which barely touch."""
     unsteady: bool = False
 
 
@@ -77,13 +80,12 @@ class Stack(NamedTuple):
 def joined(job: Job, parts: list[Part], stacks: Sequence[Stack], assign_all: bool) -> Stack:
     """Level 0, the level shown, the broad one and the last hold those of each part. The largest sets those between.
 
-    Several large components are each whole at the last level. Clouds are shown so, unless half of all have groups.
+    Several large components are each whole at the last level. Among clouds, each is shown so.
     """
     ends, stacks = np.array([max(part.network.ends, 1) for part in parts]), list(stacks)
     if len(large := stacks[: len(parts) - parts[-1].minor]) > 1:
-        grouped = sum(not (each.record.cloud or each.shown or each.layers[0].communities == 1) for each in large)
-        plain = 2 * grouped < len(large)
-        stacks[: len(large)] = [each.topped(plain and each.record.cloud) for each in large]
+        among_clouds = _among_clouds(parts, large)
+        stacks[: len(large)] = [each.topped(among_clouds and each.record.perhaps_cloud) for each in large]
     marks = np.array([(0, each.shown, each.broad, len(each.layers) - 1) for each in stacks])
     steps, rows, layers, before = np.diff(marks), _rows(job, parts), list[Layer](), np.full(len(parts), -1)
     starts = offsets_of(np.maximum(steps[largest := np.argmax(ends)], steps.any(axis=0)))
@@ -95,6 +97,15 @@ def joined(job: Job, parts: list[Part], stacks: Sequence[Stack], assign_all: boo
         layers.append(_side_by_side(own, rows, ends, at > before))
         before = at
     return Stack(layers, int(starts[1]), int(starts[2]), stacks[largest].record)
+
+
+def _among_clouds(parts: list[Part], large: list[Stack]) -> bool:
+    """Whether the large components could all be clouds of points, single or touching. Cliques do not count."""
+    whole = [stack.layers[0].communities == 1 for stack in large]
+    clouds = [stack.record.cloud or stack.record.separate for stack in large]
+    sparse = sum(one and not part.components.dense[0] for part, one in zip(parts, whole, strict=False))
+    possible = [stack.record.perhaps_cloud for stack in large]
+    return all(map(max, whole, clouds, possible)) and sum(clouds) + sparse > 1
 
 
 def _rows(job: Job, parts: list[Part]) -> np.ndarray:

@@ -61,13 +61,19 @@ def over_patches(levels: list[Figures], broad: int, degrees: np.ndarray, closure
         if worth and own.conductance >= tuned.GAP * level.conductance:
             return at
     nested = any(level.support > 0 for level in levels[1:])
-    overlapping = (1 - tuned.CLEARLY_BETTER) * own.cut > own.noise  # the borders run through overlaps, not only noise
-    continuum = even and nested and overlapping and slope < tuned.WEAK_SCORE and closure() > tuned.CONTINUUM_CLOSURE
+    continuum = (
+        even and nested and _overlapping(own) and slope < tuned.WEAK_SCORE and closure() > tuned.CONTINUUM_CLOSURE
+    )
     return broad if continuum else 0
 
 
 def even_patches(levels: list[Figures], degrees: np.ndarray) -> bool:
     return len(levels) > 1 and _slope(levels) < tuned.FLAT and _even(degrees)
+
+
+def _overlapping(level: Figures) -> bool:
+    """Whether the borders run through overlaps too, and not through noise alone."""
+    return (1 - tuned.CLEARLY_BETTER) * level.cut > level.noise
 
 
 def _even(degrees: np.ndarray) -> bool:
@@ -93,12 +99,8 @@ def by_modularity(levels: list[Figures]) -> int:
 
 
 def unsteady(levels: list[Figures], shown: int) -> bool:
-    """Whether other seeds are likely to give other communities: those shown are patches, with long borders.
-
-    Separate groups lose their score evenly on the way to one community. Patches lose under half as much at first.
-    """
-    patches = len(levels) > 1 and 2 * _slope(levels) * ln(float(max(levels[0].communities, 1))) < levels[0].score
-    return bool(patches and levels[shown].cut > tuned.UNSTEADY_CUT)
+    """Whether other seeds are likely to give other communities: those shown are patches, with long borders."""
+    return len(levels) > 1 and _slope(levels) < tuned.WEAK_SCORE and levels[shown].cut > tuned.UNSTEADY_CUT
 
 
 def one_cloud(levels: list[Figures], degrees: np.ndarray, closure: Callable[[], float]) -> bool:
@@ -109,9 +111,17 @@ def one_cloud(levels: list[Figures], degrees: np.ndarray, closure: Callable[[], 
     """
     widths = [each.cut / (math.sqrt(each.communities) - 1) for each in levels if each.communities > 1]
     uneven = degrees.std() / degrees.mean() * max(level.modularity for level in levels) > tuned.UNEVEN_AND_MODULAR
-    if not widths or widths[0] > tuned.GAP * min(widths) or (uneven and levels[0].score >= tuned.WEAK_SCORE):
+    if not widths or widths[0] > tuned.GAP * min(widths) or uneven or not _even(degrees):
         return False
-    return closure() > tuned.CLOUD_CLOSURE
+    patches = even_patches(levels, degrees) and _overlapping(levels[0])
+    return closure() > (tuned.CONTINUUM_CLOSURE if patches else tuned.CLOUD_CLOSURE)
+
+
+def perhaps_a_cloud(levels: list[Figures], degrees: np.ndarray, closure: Callable[[], float]) -> bool:
+    """A cloud in very many dimensions has only weak communities, and a small one a few that overlap."""
+    if levels[0].score < tuned.WEAK_SCORE:
+        return closure() > tuned.CLOUD_CLOSURE
+    return levels[0].communities <= tuned.FEW_COMMUNITIES and _overlapping(levels[0]) and _even(degrees)
 
 
 def closure_of(network: Network, unexplained: Array) -> float:

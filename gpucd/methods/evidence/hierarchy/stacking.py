@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Iterator
 
+from gpucd.methods.evidence import parameters as tuned
 from gpucd.methods.evidence.hierarchy import showing
 from gpucd.methods.evidence.hierarchy.layering import Layer, Record, Stack
 from gpucd.methods.evidence.hierarchy.levels import Level, levels
@@ -51,5 +52,17 @@ def stacked(part: Part, state: State, requests: Requests, by_modularity: bool, b
     )
     cloud = matters and showing.one_cloud(figures, degrees, closure)
     chance = by_modularity and figures[0].communities > len(part.components.sizes) and figures[0].score <= 0
-    record = Record(noise, state.sweeps, state.rounds, background, chance, cloud, showing.unsteady(figures, shown))
+    separate = figures[shown].communities > 1 and figures[shown].cut < tuned.LEAST_GAIN and not background
+    perhaps = cloud or (beside_large and matters and not shown and showing.perhaps_a_cloud(figures, degrees, closure))
+    record = Record(
+        noise,
+        state.sweeps,
+        state.rounds,
+        background,
+        chance,
+        cloud,
+        perhaps,
+        separate,
+        showing.unsteady(figures, shown),
+    )
     return Stack(layers, shown, max(broad, shown), record)

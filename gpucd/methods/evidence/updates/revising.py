@@ -15,7 +15,7 @@ from gpucd.methods.evidence import parameters as tuned
 from gpucd.methods.evidence.finding import find, keep_promises
 from gpucd.methods.evidence.hierarchy.layering import Stack, hierarchy, joined, members_of, spread_out
 from gpucd.methods.evidence.hierarchy.stacking import layers_over
-from gpucd.methods.evidence.method import evidence
+from gpucd.methods.evidence.method import evidence, restricted, within_of
 from gpucd.methods.evidence.partitions import Partitions
 from gpucd.methods.evidence.parts import Part, by_node, whole_of
 from gpucd.methods.evidence.running import ADVICE
@@ -43,6 +43,7 @@ def revised(
     device: int | None,
 ) -> Cover:
     """`numbers` has the number in the graph of each of the old cover's nodes, or -1; `members` go by those."""
+    graph, kept = restricted(graph, within_of(old, graph))
     job, (chosen, level) = Job("evidence", graph, seed, backend, threads), _settings_of(old)
     requests, effort = Requests.among(chosen), chosen.get("effort", "normal")
     requests.check(int(np.count_nonzero(graph.degrees)))
@@ -80,7 +81,7 @@ def revised(
         "level": level,
         "nodes_touched": np.count_nonzero(changes.touched),
     }
-    return job.finish(cover, chosen, stats, advice=ADVICE, state={HASHES: hashes, PENDING: pending})
+    return job.finish(cover, chosen, stats, advice=ADVICE, state={HASHES: hashes, PENDING: pending} | kept)
 
 
 def _settings_of(old: Cover) -> tuple[dict[str, Any], float]:
