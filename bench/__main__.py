@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from bench import accuracy, device, efforts, jobs, labelled, maps, papers, scaling, speed, timelines
+from bench import accuracy, device, efforts, jobs, labelled, maps, papers, scaling, speed, steadiness, timelines
 from bench.harness import DATA
 
 _PARTS: dict[str, Callable[[], None]] = {
@@ -27,6 +27,7 @@ _PARTS: dict[str, Callable[[], None]] = {
     "pages": maps.pages,
     "planted": accuracy.planted,
     "labelled": labelled.labelled,
+    "steadiness": steadiness.steadiness,
 }
 
 
@@ -46,11 +47,11 @@ def main(parts: tuple[str, ...], quick: bool, turns: int, plot: str | None, into
 
     `papers` reproduces those of the methods that are named after it, or all five.
 
-    GPUCD_DATA names the folder of public networks. Without it the graphs are generated, and `planted` and
-    `labelled` cannot run. GPUCD_BENCH_THREADS sets the threads of every program, 2 by default.
+    GPUCD_DATA names the folder of public networks. Without it the graphs are generated, and `planted`,
+    `labelled` and `steadiness` cannot run. GPUCD_BENCH_THREADS sets the threads of every program, 2 by default.
     """
-    if DATA is None and {"planted", "labelled"} & set(parts):
-        raise click.UsageError("planted and labelled need GPUCD_DATA")
+    if DATA is None and {"planted", "labelled", "steadiness"} & set(parts):
+        raise click.UsageError("planted, labelled and steadiness need GPUCD_DATA")
     if (named := [part for part in parts if part in papers.NAMES]) and "papers" not in parts:
         raise click.UsageError(f"write papers {named[0]}")
     if "release" in parts and not python:

@@ -12,11 +12,8 @@ import gpucd
 from bench.harness import DATA, print_table
 from gpucd import scores
 
-HELD_OUT = (
-    "pubmed", "email-eu", "ego-348", "mit", "yeast-collins", "blood-cells", "ego-107", "dblp-venues", "amazon-photo",
-    "coauthor-cs", "wiki", "lastfm-asia", "activities", "rna-mixes",
-)  # fmt: skip
-"""No constant of the default method was tuned on these."""
+HELD_OUT = "acm", "caltech-dorms", "dblp-authors", "haverford-years", "terror-attacks", "webkb-wisconsin"
+"""In attributed/. No number of the default method was tuned on these, and the peers have no record on them."""
 _PEERS = {"leiden": "Leiden", "infomap": "Infomap", "lfm": "LFM", "clusterone": "ClusterONE", "spectral": "spectral"}
 _SEEDS = range(3)
 
@@ -30,10 +27,10 @@ def _f1(cover: Iterable[set[Any]], truth: gpucd.Cover) -> float:
 
 def _figures(row: dict[str, str]) -> tuple[str, list[float]]:
     """Whether the network's labels are fine or broad, and its scores."""
-    graph = gpucd.read(f"{DATA}/labelled/{row['network']}.edges.gz")
-    truth = gpucd.load(f"{DATA}/labelled/{row['network']}.cmty.gz")
+    stem = f"{DATA}/{'attributed' if (held := row['network'] in HELD_OUT) else 'labelled'}/{row['network']}"
+    graph, truth = gpucd.read(f"{stem}.edges.gz"), gpucd.load(f"{stem}.cmty.gz")
     covers = [gpucd.evidence(graph, seed=seed) for seed in _SEEDS]
-    counted = [gpucd.evidence(graph, communities=len(truth), seed=seed) for seed in _SEEDS if row["spectral"]]
+    counted = [gpucd.evidence(graph, communities=len(truth), seed=seed) for seed in _SEEDS if held or row["spectral"]]
     return "broad" if len(truth) < graph.nodes**0.5 / 2 else "fine", [
         fmean(_f1(cover, truth) for cover in covers),
         fmean(_f1(cover.at("broad"), truth) for cover in covers),
@@ -46,15 +43,12 @@ def _figures(row: dict[str, str]) -> tuple[str, list[float]]:
 def labelled() -> None:
     with open(f"{DATA}/labelled/peers.tsv") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
+    rows += [dict.fromkeys([*_PEERS, "field"], "") | {"network": name} for name in HELD_OUT]
     real = {row["network"]: _figures(row) for row in rows if row["field"] != "generated"}
-    groups = {
-        f"{scale}, {'held out' if held else 'tuned on'}": [
-            name for name in real if real[name][0] == scale and (name in HELD_OUT) == held
-        ]
-        for held in (True, False)
-        for scale in ("fine", "broad")
-    }
-    groups |= {"proteins": [row["network"] for row in rows if row["field"] == "protein"], "all": list(real)}
+    tuned = [name for name in real if name not in HELD_OUT]
+    groups = {scale: [name for name in tuned if real[name][0] == scale] for scale in ("fine", "broad")}
+    groups |= {"proteins": [row["network"] for row in rows if row["field"] == "protein"], "all tuned on": tuned}
+    groups["held out"] = list(HELD_OUT)
     lines = {
         f"**{title}** ({len(names)})": np.ma.masked_invalid([real[name][1] for name in names])
         .mean(axis=0)

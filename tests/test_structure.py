@@ -101,3 +101,19 @@ def test_starting_up_loads_no_heavy_library():
     code = "import sys, gpucd.cli; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "gpucd.cli" in loaded and not {"numpy", "scipy", "pyarrow", "matplotlib"} & set(loaded)
+
+
+def test_the_default_method_has_few_tuned_numbers_and_uses_each():
+    header = SOURCES / "evidence" / "parameters.h"
+    names = re.findall(r"^// .+ - .+\ninline constexpr \w+ (\w+) =", header.read_text(), re.MULTILINE)
+    files = [*(PACKAGE / "methods" / "evidence").rglob("*.py"), *set(header.parent.iterdir()) - {header}]
+    words = set(re.findall(r"\w+", " ".join(path.read_text() for path in files)))
+    assert header.read_text().count("constexpr") == len(names) <= 48 and set(names) <= words
+    constants = [
+        node.value
+        for path in files
+        if path.suffix == ".py"
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Constant)
+    ]
+    assert {value for value in constants if isinstance(value, float)} <= {0, 0.5, 1, 2}

@@ -1,4 +1,4 @@
-"""The hierarchy of `evidence`, whose nodes choose their communities again at each level."""
+"""The hierarchy of `evidence`, in which each level has its own memberships."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field

@@ -7,8 +7,6 @@
 
 // Nats to state a community's size and noise - else chance pairs in a random graph would pay.
 inline constexpr f64 PARAMETER_COST = 2;
-// The most of the background that counts as inside one community - two groups, one of them unassigned.
-inline constexpr f64 MOST_EXCLUDED = 0.5;
 // The density between two communities that stay apart, over that inside - protein complexes joined by a few edges.
 inline constexpr f64 MOST_MIXING = 0.35;
 // The share of its names' cost that a community gains by keeping edges to itself - loose nodes around dense groups.
@@ -49,7 +47,7 @@ inline constexpr f64 OVERLAP_PENALTY = 1.5;
 
 // The most rounds of any loop - a score that creeps upwards.
 inline constexpr i32 ROUNDS = 12;
-// A change of less than this share is not worth another round, or replacing a community - time, and lasting ids.
+// A change by less than this share counts as none - loops end, ties keep the simpler cover, and ids last.
 inline constexpr f64 LEAST_GAIN = 0.02;
 // By this share a figure must lead another to count as clearly greater - a coarser level of a tree, and near ties.
 inline constexpr f64 CLEARLY_BETTER = 0.05;
@@ -57,8 +55,10 @@ inline constexpr f64 CLEARLY_BETTER = 0.05;
 inline constexpr f64 FEW_MERGES = 0.1;
 // Nats an edge. A cover, or a level over the next, that saves less is weak - thin groups, and patches.
 inline constexpr f64 WEAK_SCORE = 0.3;
-// So few communities pay too much for their first overlap, and may be mistaken - two cliques that share members.
+// Up to so many communities are few - two large overlapping groups, whose first overlap costs too much.
 inline constexpr i32 FEW_COMMUNITIES = 16;
+// A large graph is seeded again above this share of unexplained edges - most nodes in two communities.
+inline constexpr f64 NOISY = 0.35;
 // Classes of edge weights, of equal size; as many finer ones divide the heaviest - few edges inside many groups.
 inline constexpr i32 WEIGHT_CLASSES = 8;
 
@@ -72,7 +72,7 @@ inline constexpr f64 TREE_LIKE = 0.03;
 inline constexpr f64 MOSTLY_LEAVES = 0.8;
 // A component in which this share of all pairs is linked is one community, unless it has several - a clique.
 inline constexpr f64 DENSE = 0.6;
-// A group or component with less than this share of what it is compared with is negligible - stray triangles.
+// A set of nodes or edges with less than this share of what it is compared with is negligible - stray triangles.
 inline constexpr f64 NEGLIGIBLE = 0.1;
 // A weak community with this share of the nodes is a periphery - the fringe of a social news site.
 inline constexpr f64 PERIPHERY = 0.05;

@@ -6,6 +6,7 @@
 
 inline constexpr f64 TINY = 1e-9;
 inline constexpr f64 FIXED = 4096;  // sums across teams are whole multiples of one over this
+inline constexpr f64 MOST_EXCLUDED = 0.5;  // a cut edge has two ends, so one community has at most half of them
 inline constexpr f64 LN_2 = 0.6931471805599453;
 
 DEVICE i64 fixed(f64 amount) { return (i64)(amount * FIXED); }

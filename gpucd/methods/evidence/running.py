@@ -18,6 +18,7 @@ from gpucd.methods.evidence.shaping.counting import confirms, exactly
 from gpucd.methods.evidence.shaping.requests import Requests, sized
 from gpucd.methods.evidence.updates.changes import HASHES, neighbour_hashes
 from gpucd.results.cover import Cover
+from gpucd.results.layers import Layers
 from gpucd.results.memberships import Memberships
 
 ADVICE = "assign_all=True gives every linked node one, communities=K forces K, and gpucd.check tests for chance"
@@ -38,13 +39,7 @@ def run(job: Job, start: Memberships | None, level: int | str | None, requests: 
             tree.stabilities[f"{at}/communities"], tree.stabilities[f"{at}/members"] = found
         if requests.communities or requests.resolution is not None or (level == "broad" and stack.broad < whole.broad):
             part = parts[0] if len(parts) == 1 else whole_of(job)
-            made = [_made(job, part, each, requests, schedule, at) for at, each in enumerate([whole, *runs])]
-            cover = Cover(
-                tree.labels, members_of(job, max(made, key=lambda each: each[0])[1])[0], hierarchy=tree
-            ).ordered()
-            if runs:
-                found = consensus.Runs([layer for _, layer in made[1:]]).stabilities(cover.members)
-                cover.community_data["stability"], cover.member_data["stability"] = found
+            cover = _best_made(job, part, [whole, *runs], tree, requests, schedule)
             shown = int(tree.level_with(max(len(cover), 1)))
         else:
             cover = tree.cut(tree.suggested[0] if level is None else level)
@@ -72,28 +67,41 @@ def _stacks(
     job: Job, parts: list[Part], start: Memberships | None, requests: Requests, schedule: Schedule
 ) -> list[list[Stack]]:
     """For each part the stack of each run, followed by their consensus if there are several."""
-    stacks, known, large = list[list[Stack]](), dict[object, list[Stack]](), [part for part in parts if not part.minor]
+    stacks, known, several = list[list[Stack]](), dict[object, list[Stack]](), sum(not part.minor for part in parts) > 1
+    background = 0  # the nodes of large components that are mostly unassigned, less those of the others
     for at, part in enumerate(parts):
-        background = part.minor and 2 * sum(
-            len(own.nodes) for own, each in zip(large, stacks, strict=True) if each[-1].record.background
-        ) > sum(len(own.nodes) for own in large)
-        shape = part.shape() if start is None and len(large) > 1 and not part.minor else at  # copies get one answer
+        shape = part.shape() if start is None and several and not part.minor else at  # copies get one answer
         if shape not in known:
-            known[shape] = runs = []
+            known[shape], beside_background = (runs := list[Stack]()), part.minor and background > 0
             for number in range(schedule.runs):
                 with job.stage("weights"):
                     state = part.started(schedule, subkey(job.seed, number), start and start.take(part.nodes))
                 with job.stage("communities"):
-                    by_modularity = find(part, state, background)
+                    by_modularity = find(part, state, beside_background)
                 with job.stage("hierarchy"):
-                    runs.append(stacked(part, state, requests, by_modularity, len(large) > 1))
+                    runs.append(stacked(part, state, requests, by_modularity, several))
             if schedule.runs > 1:
                 with job.stage("consensus"):
-                    runs.append(
-                        consensus.agreed(part, runs, requests, schedule, subkey(job.seed, schedule.runs), background)
-                    )
+                    key = subkey(job.seed, schedule.runs)
+                    runs.append(consensus.agreed(part, runs, requests, schedule, key, beside_background))
         stacks.append(known[shape])
+        background += len(part.nodes) * (1 if stacks[-1][-1].record.background else -1)
     return stacks
+
+
+def _best_made(
+    job: Job, part: Part, stacks: list[Stack], tree: Layers, requests: Requests, schedule: Schedule
+) -> Cover:
+    """The best of the covers that are made from the stacks. All but the first are runs, which give the stabilities."""
+    merits, layers = zip(
+        *(_made(job, part, each, requests, schedule, at) for at, each in enumerate(stacks)), strict=True
+    )
+    cover = Cover(tree.labels, members_of(job, layers[np.argmax(merits)])[0], hierarchy=tree).ordered()
+    if runs := list(layers[1:]):
+        cover.community_data["stability"], cover.member_data["stability"] = consensus.Runs(runs).stabilities(
+            cover.members
+        )
+    return cover
 
 
 def _made(

@@ -29,7 +29,7 @@ def search(state: State) -> None:
         _seed(state)
         _merge(state)
     if refining:
-        if state.spare_passes or state.noise > tuned.MOST_MIXING:
+        if state.spare_passes or state.noise > tuned.NOISY:
             _climb(state, _seed_again)
         _climb(state, _split)
     unsettled = state.copy() if state.weak and refining else None
@@ -81,9 +81,8 @@ def _drop_chance(state: State) -> None:
     strong = _strong(state)
     if not (dropped := state.communities - strong.communities) or 2 * strong.sizes.max(initial=0) < state.sizes.max():
         return
-    small = (
-        state.memberships - strong.memberships
-    ) / dropped < tuned.NEGLIGIBLE * strong.memberships / strong.communities
+    usual = strong.memberships / strong.communities
+    small = state.memberships - strong.memberships < tuned.NEGLIGIBLE * usual * dropped
     if small and strong.communities <= tuned.FEW_COMMUNITIES:
         _attempt(state, _settle, trial=strong, margin=-tuned.LEAST_GAIN * abs(state.score))
     elif strong.score > state.score and not state.weak:

@@ -11,8 +11,8 @@ import numpy as np
 from gpucd.backends.signatures import constants
 from gpucd.core.numbers import ln
 
-TINY, FIXED = constants("evidence/score.h", "TINY FIXED")
-PARAMETER_COST, MOST_EXCLUDED, SLOTS = constants("evidence/parameters.h", "PARAMETER_COST MOST_EXCLUDED SLOTS")
+TINY, FIXED, MOST_EXCLUDED = constants("evidence/score.h", "TINY FIXED MOST_EXCLUDED")
+PARAMETER_COST, SLOTS = constants("evidence/parameters.h", "PARAMETER_COST SLOTS")
 INSIDE, STRAY, SIZE, SQUARES, STRENGTH, WHOLE_STRAY, COLUMNS = constants(
     "evidence/score.h", "INSIDE STRAY SIZE SQUARES STRENGTH WHOLE_STRAY COLUMNS"
 )

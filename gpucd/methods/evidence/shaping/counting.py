@@ -6,6 +6,7 @@ fusing two large groups. Merges are judged by `_worth`, and whole partitions by 
 
 import heapq
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -28,7 +29,7 @@ def exactly(
     """The wanted number of connected groups, which hold the `assigned` nodes that they can reach.
 
     `levels` go from coarse to fine. The first that has enough communities is one start. As far as the size of the graph
-    allows, the finer levels and a partition by modularity are others.
+    allows, the finer levels and partitions by modularity are others.
     """
     wanted, most = requests.communities or 0, requests.limits[1]
     counted, room = components.counted(wanted, requests.min_size), len(assigned) // wanted
@@ -68,6 +69,8 @@ def _starts(levels: Iterator[State], wanted: int, partitions: Partitions, counte
                 break
             resolution *= (wanted + 1) / max(count, 1)
         yield with_partition(state, groups)
+        for _ in range(math.isqrt(state.spare_passes) - 1):
+            yield with_partition(state, partitions.modular(resolution))
 
 
 def _polished(
