@@ -84,8 +84,7 @@ def joined(job: Job, parts: list[Part], stacks: Sequence[Stack], assign_all: boo
     """
     ends, stacks = np.array([max(part.network.ends, 1) for part in parts]), list(stacks)
     if len(large := stacks[: len(parts) - parts[-1].minor]) > 1:
-        among_clouds = _among_clouds(parts, large)
-        stacks[: len(large)] = [each.topped(among_clouds and each.record.perhaps_cloud) for each in large]
+        stacks[: len(large)] = map(Stack.topped, large, _clouds(parts, large))
     marks = np.array([(0, each.shown, each.broad, len(each.layers) - 1) for each in stacks])
     steps, rows, layers, before = np.diff(marks), _rows(job, parts), list[Layer](), np.full(len(parts), -1)
     starts = offsets_of(np.maximum(steps[largest := np.argmax(ends)], steps.any(axis=0)))
@@ -99,13 +98,20 @@ def joined(job: Job, parts: list[Part], stacks: Sequence[Stack], assign_all: boo
     return Stack(layers, int(starts[1]), int(starts[2]), stacks[largest].record)
 
 
-def _among_clouds(parts: list[Part], large: list[Stack]) -> bool:
-    """Whether the large components could all be clouds of points, single or touching. Cliques do not count."""
-    whole = [stack.layers[0].communities == 1 for stack in large]
-    clouds = [stack.record.cloud or stack.record.separate for stack in large]
-    sparse = sum(one and not part.components.dense[0] for part, one in zip(parts, whole, strict=False))
-    possible = [stack.record.perhaps_cloud for stack in large]
-    return all(map(max, whole, clouds, possible)) and sum(clouds) + sparse > 1
+def _clouds(parts: list[Part], large: list[Stack]) -> list[bool]:
+    """Which large components are clouds among clouds. Each other one must be one community, or groups that barely touch.
+
+    Cliques do not count as company, and a doubtful cloud needs two sure ones beside it.
+    """
+    records, whole = [stack.record for stack in large], [stack.layers[0].communities == 1 for stack in large]
+    sure = sum(record.cloud for record in records)
+    clouds = [record.perhaps_cloud if sure > 1 else record.cloud for record in records]
+    others = [
+        record.separate or (one and not part.components.dense[0])
+        for record, one, part in zip(records, whole, parts, strict=False)
+    ]
+    among = all(map(max, clouds, others, whole)) and sum(map(max, clouds, others)) > 1
+    return [among and cloud for cloud in clouds]
 
 
 def _rows(job: Job, parts: list[Part]) -> np.ndarray:
@@ -165,7 +171,9 @@ def hierarchy(job: Job, stack: Stack) -> Layers:
         name: np.array([getattr(each, name) for each in stack.layers]) for name in ("communities", "score", "support")
     }
     curves["broad"] = (levels == stack.broad).astype(np.float64)
-    suggested: list[float] = sorted(levels.tolist(), key=lambda level: (level != stack.shown, -curves["score"][level]))
+    suggested: list[float] = sorted(
+        levels.tolist(), key=lambda level: (level != stack.shown, -curves["score"][int(level)])
+    )
     parents, heights, _ = branches(len(order), groupings)
     return Layers(
         job.graph.labels, leaves, parents, heights, levels, curves, suggested, choices=Memberships.stacked(choices)
