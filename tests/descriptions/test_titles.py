@@ -55,7 +55,7 @@ def test_titles_go_out_are_edited_and_come_back(command, tmp_path):
     assert (
         titles["title"].tolist() == gpucd.describe(gpucd.detect(edges)).titles == pd.read_csv(marks)["title"].tolist()
     )
-    assert "Valjean" in titles["title"][0]
+    assert "Valjean" in titles["title"][gpucd.detect(edges).partition()["Valjean"]]
     titles.loc[1, "title"] = "'=The friends"
     titles.to_csv(table, index=False)
     assert command("detect", saved, "--retitle", table, "-o", again := tmp_path / "again.npz")[0] == 0
