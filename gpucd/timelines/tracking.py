@@ -22,7 +22,7 @@ from gpucd.io.networks.logs import read_log
 from gpucd.io.networks.options import READ_KEYWORDS, ReadOptions
 from gpucd.io.networks.read import read
 from gpucd.io.unpack import is_file
-from gpucd.methods.evidence import evidence
+from gpucd.methods.evidence import annealed, evidence
 from gpucd.results.cover import Cover
 from gpucd.results.memberships import Memberships
 from gpucd.results.timeline import Timeline
@@ -78,10 +78,13 @@ def track(
     if not (filled := [graph for graph in graphs if graph.edges]):
         raise InputError("no snapshot has an edge")
 
+    still = all(all(map(np.array_equal, each.adjacency, filled[0].adjacency)) for each in filled)
+    search: Any = evidence if still else annealed  # a network that stands still keeps the cover of `detect`
+
     def find(graph: Graph, like: Cover | None) -> Cover:
         with collected_warnings():  # a window that is tried may well hold too little
             where: dict[str, Any] = {"seed": seed, "backend": backend, "threads": threads, "device": device}
-            cover = evidence(graph, **where) if like is None else update(graph, like, **where)
+            cover = search(graph, **where) if like is None else update(graph, like, **where)
         used.add(cover.backend)
         return cover
 

@@ -1,7 +1,7 @@
 """The default method: the cover that saves most in describing the graph. docs/methods/evidence.md has the model."""
 
 from gpucd.methods.evidence.judging import judged
-from gpucd.methods.evidence.method import evidence, refine
+from gpucd.methods.evidence.method import annealed, evidence, refine
 from gpucd.methods.evidence.updates.revising import revised
 
-__all__ = ["evidence", "judged", "refine", "revised"]
+__all__ = ["annealed", "evidence", "judged", "refine", "revised"]

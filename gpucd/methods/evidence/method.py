@@ -12,6 +12,7 @@ from gpucd.graph import Graph, build_graph
 from gpucd.io.results.imports import as_cover, members_among, numbers_among
 from gpucd.methods.common.job import Job
 from gpucd.methods.common.placing import placed
+from gpucd.methods.evidence import parameters as tuned
 from gpucd.methods.evidence.running import run
 from gpucd.methods.evidence.schedule import EFFORTS
 from gpucd.methods.evidence.shaping.requests import Requests
@@ -91,6 +92,17 @@ def evidence(
     cover = run(Job("evidence", graph, seed, backend, threads), None, level, requests, effort)
     cover.state |= kept
     return cover
+
+
+@placed
+def annealed(graph: Graph, *, seed: int, backend: Any, threads: int | None, device: int | None) -> Cover:
+    """A run for a window of `gpucd.track`, where a group that is left in two, or joined to another, would be an event.
+
+    So it always anneals, and keeps to level 0 unless the communities there are negligible beside those shown.
+    """
+    cover = run(Job("evidence", graph, seed, backend, threads), None, None, Requests(), "normal", annealing=True)
+    finest = cover.at(0) if cover.stats["level"] else cover
+    return cover if len(cover) <= tuned.NEGLIGIBLE * len(finest) else finest
 
 
 def _chosen_nodes(graph: Graph, members: Any) -> np.ndarray:

@@ -24,10 +24,17 @@ from gpucd.results.memberships import Memberships
 ADVICE = "assign_all=True gives every linked node one, communities=K forces K, and gpucd.check tests for chance"
 
 
-def run(job: Job, start: Memberships | None, level: int | str | None, requests: Requests, effort: str) -> Cover:
+def run(
+    job: Job,
+    start: Memberships | None,
+    level: int | str | None,
+    requests: Requests,
+    effort: str,
+    annealing: bool = False,
+) -> Cover:
     """The cover of a job's graph, found from nothing or from the communities of `start`."""
     requests.check(linked := int(np.count_nonzero(job.graph.degrees)))
-    schedule = Schedule.of(effort)
+    schedule = Schedule.of(effort)._replace(annealing=annealing)
     with job.stage("ordering"):
         parts = parts_of(job, schedule.refining)
     stacks = _stacks(job, parts, None if start is None else by_node(job, start), requests, schedule)

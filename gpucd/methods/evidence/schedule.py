@@ -15,6 +15,8 @@ class Schedule(NamedTuple):
     runs: int = 1
     hysteresis: float = 0.0
     """Nats that a node must gain to change its memberships."""
+    annealing: bool = False
+    """Whether a cover that is not weak is annealed too, where the graph has passes to spare."""
 
     @classmethod
     def of(cls, effort: str) -> "Schedule":

@@ -40,6 +40,8 @@ def search(state: State) -> None:
         _restart(state)
     if refining and state.communities <= tuned.FEW_COMMUNITIES:
         _attempt(state, _widen, _settle)
+    if state.schedule.annealing and state.spare_passes and unsettled is None:
+        _attempt(state, _anneal, _settle)
     for step in (_merge_all, _drop_chance, _complete)[: state.spare_passes]:
         step(state)
 
