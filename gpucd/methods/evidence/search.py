@@ -42,7 +42,7 @@ def search(state: State) -> None:
         _attempt(state, _widen, _settle)
     if state.schedule.annealing and state.spare_passes and unsettled is None:
         _attempt(state, _anneal, _settle)
-    for step in (_merge_all, _drop_chance, _complete)[: state.spare_passes]:
+    for step in (_merge_all, _complete, _drop_chance)[: state.spare_passes]:
         step(state)
 
 
