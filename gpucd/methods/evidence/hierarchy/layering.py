@@ -99,7 +99,7 @@ def joined(job: Job, parts: list[Part], stacks: Sequence[Stack], assign_all: boo
 
 
 def _clouds(parts: list[Part], large: list[Stack]) -> list[bool]:
-    """Which large components are clouds among clouds. Each other one must be one community, or groups that barely touch.
+    """Which large components are clouds among clouds. Any other must be one community, or groups that barely touch.
 
     Cliques do not count as company, and a doubtful cloud needs two sure ones beside it.
     """
