@@ -14,6 +14,11 @@ def ranges(sizes):
     return [list(range(end - size, end)) for size, end in zip(sizes, ends, strict=True)]
 
 
+def homes_of(groups):
+    """The group of each node, for groups that come from `ranges`."""
+    return np.repeat(np.arange(len(groups)), list(map(len, groups)))
+
+
 def random_inside(rng, graph, members, density):
     graph.add_nodes_from(members)
     first, second = np.triu_indices(len(members), 1)
@@ -120,7 +125,7 @@ def shared_members(rng):
 def counts(rng):
     """Every pair may meet, and those of a group meet more often. The weight is the count."""
     groups = ranges(rng.integers(8, 50, rng.integers(2, 8)).tolist())
-    homes = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+    homes = homes_of(groups)
     outside = rng.choice([0.2, 1, 5, 50])
     meetings = np.triu(rng.poisson(np.where(homes[:, None] == homes, outside * rng.uniform(3, 10) + 4, outside)), 1)
     return nx.from_numpy_array(meetings + meetings.T), groups
@@ -129,7 +134,7 @@ def counts(rng):
 def correlations(rng):
     """The absolute correlations of series that follow one of a few signals."""
     groups = ranges(rng.integers(6, 50, rng.integers(2, 8)).tolist())
-    homes = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+    homes = homes_of(groups)
     series = rng.normal(size=(len(groups), 150))[homes] + rng.uniform(0.4, 1) * rng.normal(size=(len(homes), 150))
     return nx.from_numpy_array(abs(np.corrcoef(series)) * (1 - np.eye(len(homes)))), groups
 

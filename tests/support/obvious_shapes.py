@@ -6,12 +6,7 @@ import networkx as nx
 import numpy as np
 from scipy.spatial import KDTree
 
-from support.obvious import add_noise, blocks, random_inside, ranges
-
-
-def homes_of(groups):
-    """The group of each node, for groups that come from `ranges`."""
-    return np.repeat(np.arange(len(groups)), list(map(len, groups)))
+from support.obvious import add_noise, blocks, homes_of, random_inside, ranges
 
 
 def nearest_neighbours(points, count, width=None):

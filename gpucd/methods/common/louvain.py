@@ -45,6 +45,11 @@ class Quotient(NamedTuple):
     def nodes(self) -> int:
         return len(self.volumes)
 
+    @property
+    def volume(self) -> int:
+        """Of the whole graph, and at least 1."""
+        return max(int(self.volumes.sum()), 1)
+
     def _table(self, most: int) -> int:
         return self.network.backend.table(most, self.nodes)
 

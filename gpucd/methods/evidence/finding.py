@@ -22,7 +22,7 @@ def find(part: Part, state: State, beside_background: bool = False) -> bool:
     """
     given, by_modularity = state.firsts if len(state) else None, part.inconclusive
     if part.minor and part.components.sizes.max() < 2 * tuned.SMALLEST_GROUP:  # none has room for two communities
-        state.keep(np.zeros(len(state), np.bool_))
+        state.clear()
     elif not by_modularity:
         search_without_leaves(state)
         _prune_overlaps(state)
@@ -49,7 +49,7 @@ def _prune_overlaps(state: State) -> None:
     if not state.spare_passes or not len(state):
         return
     quotient = quotient_of(state)
-    groups, grouped = quotient.grouped(1 / max(int(quotient.volumes.sum()), 1), state.key())
+    groups, grouped = quotient.grouped(1 / quotient.volume, state.key())
     if support(quotient, grouped, groups) > 0:
         for _ in range(state.spare_passes):
             before = state.memberships

@@ -14,7 +14,7 @@ from gpucd.methods.evidence.state import SLOTS, State
 def adopt_modules(state: State, part: Part, given: np.ndarray | None) -> None:
     """Louvain's first pass, from the groups that are `given`. A component stays whole if that is as modular."""
     quotient, components = Quotient.of(part.network, tuned.LOUVAIN_ROUNDS), part.components
-    groups, total = np.arange(state.nodes, dtype=np.int32), max(int(quotient.volumes.sum()), 1)
+    groups, total = np.arange(state.nodes, dtype=np.int32), quotient.volume
     if given is not None:
         groups = renumber(np.where(given < 0, groups, state.nodes + given), state.nodes + int(given.max()) + 1)[0]
     for _ in range(tuned.ROUNDS):
@@ -27,7 +27,7 @@ def adopt_modules(state: State, part: Part, given: np.ndarray | None) -> None:
     whole = np.bincount(components.of, quotient.volumes, len(components.sizes))
     keep = (parted > whole - whole * (whole / total))[components.of]
     communities, used = renumber(np.where(keep, groups, state.nodes + components.of), 2 * state.nodes)
-    state.keep(np.zeros(len(state), np.bool_))
+    state.clear()
     state.assign(np.arange(state.nodes), 0, communities, len(used))
 
 

@@ -24,7 +24,7 @@ def judged(
     In the whole a node counts for its strongest few communities only. Alone, each has all its members.
     """
     part = whole_of(job := Job("check", graph, 0, backend, threads))
-    state = part.started(Schedule.of("normal"), 0, by_node(job, members).take(part.nodes))
+    state = part.adopting(Schedule.of("normal"), 0, by_node(job, members))
     weights = np.broadcast_to(to_host(state.graph.weights), job.ends) / state.graph.unit
     adjacency = sparse_rows(Csr(*map(to_host, state.rows)), weights, state.nodes)
     held, strengths = ones(members.rows, job.nodes)[:, part.originals], adjacency.sum(axis=1)

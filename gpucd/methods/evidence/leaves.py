@@ -25,14 +25,14 @@ def search_without_leaves(state: State) -> None:
     kept = np.flatnonzero(inner := count_ids(leaves, state.nodes) == 0)
     core = State(state.network.induced(inner), state.schedule, state.key())
     if len(state):
-        core.load(to_host(state.slots.labels).take(kept, axis=0), len(state))
+        core.load(state.labels.take(kept, axis=0), len(state))
     search(core)
     assign_hubs(core)
 
     labels, own = np.full((state.nodes, SLOTS), -1, np.int32), count_ids(anchors, state.nodes)
     structured = core.communities > tuned.FEW_COMMUNITIES or not core.mostly_unassigned
     stars = np.flatnonzero((2 * own > degrees) & (own + 1 >= tuned.SMALLEST_GROUP) & structured)
-    labels[kept], labels[stars] = to_host(core.slots.labels), -1
+    labels[kept], labels[stars] = core.labels, -1
     labels[stars, 0] = len(core) + np.arange(len(stars))
     labels[leaves, 0] = np.where(structured, labels[anchors, 0], -1)
     state.load(labels, len(core) + len(stars))

@@ -42,10 +42,10 @@ class Partitions:
 
         That parts groups which an early chance move has joined, as no later move of one node could.
         """
-        price, nodes = resolution / max(int(self.nodes.volumes.sum()), 1), self.nodes
+        price, nodes = resolution / self.nodes.volume, self.nodes
         groups = nodes.moved(price, self.key(), nodes.grouped(price, self.key())[0])
         parts = nodes._replace(network=self.raw.within(groups)).grouped(price, self.key())[0]
-        groups = nodes.contracted(parts, int(parts.max(initial=0)) + 1).grouped(price, self.key())[0][parts]
+        groups = self.contracted(parts).grouped(price, self.key())[0][parts]
         return compact(self.raw.within(nodes.moved(price, self.key(), groups)).components())
 
     def moved(self, groups: np.ndarray, keep_all: bool = False) -> np.ndarray:
@@ -96,7 +96,7 @@ class Partitions:
         return groups
 
     def modularity(self, groups: np.ndarray, resolution: float) -> float:
-        (_, volumes, cuts, _), total = self.contracted(groups), max(int(self.nodes.volumes.sum()), 1)
+        (_, volumes, cuts, _), total = self.contracted(groups), self.nodes.volume
         return math.fsum((volumes - cuts) / total - resolution * (volumes / total) ** 2)
 
     def contracted(self, groups: np.ndarray) -> Quotient:
@@ -133,7 +133,7 @@ def fitted_price(groups: Quotient) -> float:
 
 def likelihood(groups: Quotient) -> float:
     """Of that model with a density for each group, over that of a random graph: in nats per edge."""
-    total = max(float(groups.volumes.sum()), 1.0)
+    total = groups.volume
     inside, chance = (groups.volumes - groups.cuts) / total, (groups.volumes / total) ** 2
     between = 1 - math.fsum(inside)
     return math.fsum(times_ln(inside, inside, chance)) + times_ln(between, between, 1 - math.fsum(chance))

@@ -77,6 +77,10 @@ class Part:
             state.changed(int(choices.rows.items.max(initial=-1)) + 1)
         return state
 
+    def adopting(self, schedule: Schedule, key: int, choices: Memberships | None) -> State:
+        """The same, from `choices` that have a row for each node of the user's graph."""
+        return self.started(schedule, key, None if choices is None else choices.take(self.nodes))
+
     def choices_of(self, state: State) -> Memberships:
         """For each of `nodes` its communities, best first, with the share of its weight that leads into each."""
         backend, xp, places = state.backend, state.xp, state.backend.upload(self.places)

@@ -82,7 +82,7 @@ def _stacks(
             known[shape], beside_background = (runs := list[Stack]()), part.minor and background > 0
             for number in range(schedule.runs):
                 with job.stage("weights"):
-                    state = part.started(schedule, subkey(job.seed, number), start and start.take(part.nodes))
+                    state = part.adopting(schedule, subkey(job.seed, number), start)
                 with job.stage("communities"):
                     by_modularity = find(part, state, beside_background)
                 with job.stage("hierarchy"):
@@ -119,14 +119,14 @@ def _made(
     if requests.communities:
         wanted, finest = requests.communities, stack.layers[0]
         enough = (layer for layer in reversed(stack.layers) if layer.communities >= wanted or layer is finest)
-        starts = (part.started(schedule, key, layer.choices.take(part.nodes)) for layer in enough)
+        starts = (part.adopting(schedule, key, layer.choices) for layer in enough)
         partitions = Partitions(state := part.started(schedule, key), part.network)
         groups = exactly(starts, requests, partitions, components, finest.choices.rows.sizes[part.originals] > 0)
-        own = part.started(schedule, key, finest.choices.take(part.nodes)) if finest.communities == wanted else None
+        own = part.adopting(schedule, key, finest.choices) if finest.communities == wanted else None
         layer = finest if own and confirms(groups, own) else spread_out(job, part, with_partition(state, groups))
         return likelihood(partitions.contracted(groups)), layer
     if (resolution := requests.resolution) is None:
-        state = part.started(schedule, key, stack.layers[stack.broad].choices.take(part.nodes))
+        state = part.adopting(schedule, key, stack.layers[stack.broad].choices)
         return -number, spread_out(job, part, sized(state, requests, Partitions(state, part.network), components))
     partitions = Partitions(state := part.started(schedule, key), part.network)
     state = sized(

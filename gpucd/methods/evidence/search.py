@@ -137,7 +137,7 @@ def _divide(state: State) -> None:
         state.backend.fill_bytes(halves.parts[:old], 0)
         if not splits.part(trial, halves):
             break
-        groups = pooled.moved(1 / max(int(pooled.volumes.sum()), 1), trial.key(), (trial.firsts - old).clip(0))
+        groups = pooled.moved(1 / pooled.volume, trial.key(), (trial.firsts - old).clip(0))
         trial.assign(nodes, 0, old + groups[nodes], len(trial))
         if len(state) == old + 1 or trial.score > state.score:
             state.become(trial.copy())

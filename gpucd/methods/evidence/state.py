@@ -357,3 +357,6 @@ class State:
             self.rename(self.backend.upload(np.where(wanted, own, -1)))
         else:
             self.regroup(own, wanted)
+
+    def clear(self) -> None:
+        self.keep(np.zeros(len(self), np.bool_))

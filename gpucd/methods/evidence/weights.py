@@ -31,7 +31,7 @@ def calibrated(network: Network) -> Network:
     plain, classes = network.unweighted(), _Classes.of(network)
     rough = _partitioned(plain, plain)
     accounts = [_account(rough, classes), _account(_partitioned(plain, classes.capped()), classes)]
-    if rough.score_per_edge < tuned.WEAK_SCORE:
+    if rough.weak:
         classes = _Classes.of(_relative(network))
         accounts.append(_account(_partitioned(plain, classes.capped()), classes))
     score, worths, ends, classes = max(accounts, key=lambda each: each[0])
@@ -113,7 +113,7 @@ class _Classes(NamedTuple):
 def _partitioned(plain: Network, view: Network) -> State:
     """Louvain's partition of a view of the graph, as a state on the graph without weights."""
     state, quotient = State(plain, Schedule.of("normal"), 0), Quotient.of(view, tuned.LOUVAIN_ROUNDS)
-    resolution = 1 / int(quotient.volumes.sum())
+    resolution = 1 / quotient.volume
     communities, used = renumber(quotient.moved(resolution, 1, quotient.grouped(resolution, 0)[0]), state.nodes)
     state.assign(np.arange(state.nodes), 0, communities, len(used))
     return state

@@ -12,8 +12,8 @@ import pytest
 
 import gpucd
 from gpucd import generate, scores
-from support.obvious import blocks, random_inside, ranges
-from support.obvious_shapes import homes_of, nearest_neighbours
+from support.obvious import blocks, homes_of, random_inside, ranges
+from support.obvious_shapes import nearest_neighbours
 
 pytestmark = pytest.mark.filterwarnings("ignore::gpucd.GpucdWarning")
 SEEDS = range(8)

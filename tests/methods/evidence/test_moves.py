@@ -24,7 +24,7 @@ def planted(seed, overlapping=0):
 def state_of(graph, cover):
     job = Job("test", graph, 0, "cpu", 1)
     part, members = whole_of(job), members_among(as_cover(cover), job.graph.labels)
-    return part.started(Schedule.of("normal"), 0, by_node(job, members).take(part.nodes))
+    return part.adopting(Schedule.of("normal"), 0, by_node(job, members))
 
 
 def gain_of_renaming(state, community, target):
@@ -91,6 +91,6 @@ def test_a_trial_is_adopted_only_if_it_scores_better(seed):
     graph, truth = planted(seed)
     state = state_of(graph, truth[5:])
     before = state.score
-    assert not search._attempt(state, lambda trial: trial.keep(np.zeros(len(trial), bool))) and state.score == before
+    assert not search._attempt(state, lambda trial: trial.clear()) and state.score == before
     assert not search._attempt(state, search._seed, search._merge, margin=1e9) and state.score == before
     assert search._attempt(state, search._seed, search._merge) and state.score > before

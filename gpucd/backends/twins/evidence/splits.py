@@ -169,11 +169,12 @@ def judge_splits(
     a, b = Community.of(halves.rows[::2]), Community.of(halves.rows[1::2])
     border = Border((halves.rows[::2, STRENGTH] / FIXED + halves.rows[1::2, STRENGTH] / FIXED) / 2, 0.0, 0.0)
     possible = np.minimum(a.size, b.size) >= least
-    gains[:] = np.where(possible, gain(totals, [Community.of(sums.rows)], [a, b]), NO_SPLIT)
+    whole = Community.of(sums.rows)
+    gains[:] = np.where(possible, gain(totals, [whole], [a, b]), NO_SPLIT)
     first, second = halves.rows[:, WHOLE_STRAY].reshape(-1, 2).T / FIXED
     shared = border.cut * border.cut / np.maximum(np.maximum(first, second), TINY)
     sharing, other = (Community(*np.where(first > second, *pair)) for pair in ((a, b), (b, a)))
-    overlapping = _overlapping_gain(whole := Community.of(sums.rows), sharing, other, border.cut, shared, totals)
+    overlapping = _overlapping_gain(whole, sharing, other, border.cut, shared, totals)
     dense = whole.inside >= tuned.DENSE * whole.size * (whole.size - 1)
     joined = dense & (2 * overlapping > tuned.CLEARLY_BETTER * whole.inside)
     parts[:] = possible & (joined | accepts(gains, bool(forced) | distinct(a, b, border), ~assortative(a, b, border)))

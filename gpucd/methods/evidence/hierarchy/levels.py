@@ -83,7 +83,7 @@ def _add_groupings(found: list[Level], most_levels: int, key: int, repeated: boo
     """
     quotient, most, resolution, broad = found[0].quotient, 0, math.inf, None
     groups, affinities = found[0].groups, quotient.affinities()
-    broad_resolution = tuned.BROAD / max(int(quotient.volumes.sum()), 1)
+    broad_resolution = tuned.BROAD / quotient.volume
     while (left := most_levels - len(found)) and len(affinities):
         most = most or _most_groups(quotient.nodes, len(affinities), left)
         highest = float(affinities[-1])

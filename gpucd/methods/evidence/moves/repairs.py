@@ -21,7 +21,7 @@ def connect(state: State, most: int = SLOTS) -> None:
     state.run("find_pieces", state.nodes, roots=state.spare, pieces=pieces, **shared)
     if int(to_host(pieces)[0]) == np.count_nonzero(state.sizes > 1):
         return
-    complete, labels = state.complete, to_host(state.slots.labels)
+    complete, labels = state.complete, state.labels
     held = np.flatnonzero(labels.ravel() >= 0)
     communities, roots = labels.ravel()[held], to_host(state.spare).ravel()[held]
     tops = np.flatnonzero(roots == held)

@@ -145,7 +145,7 @@ def sized(state: State, requests: Requests, partitions: Partitions, components: 
 
 def _cap(state: State, most: int, matrix: Any) -> None:
     """Divide the communities that are still too large."""
-    labels, length = to_host(state.slots.labels).copy(), len(state)
+    labels, length = state.labels.copy(), len(state)
     nodes, slots = np.nonzero(np.append(state.sizes > most, False)[labels])
     order = np.argsort(communities := labels[nodes, slots], kind="stable")
     for at in np.split(order, np.flatnonzero(np.diff(communities[order])) + 1) if len(order) else []:

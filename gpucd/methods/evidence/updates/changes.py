@@ -46,7 +46,7 @@ def changes_since(network: Network, hashes: np.ndarray, numbers: np.ndarray, sav
 
 def shares(state: State, nodes: np.ndarray) -> np.ndarray:
     """For each community, the share of its members that a mask holds."""
-    labels = to_host(state.slots.labels).take(np.flatnonzero(nodes), axis=0).ravel()
+    labels = state.labels.take(np.flatnonzero(nodes), axis=0).ravel()
     return count_ids(labels[labels >= 0], len(state)) / state.sizes.clip(1)
 
 

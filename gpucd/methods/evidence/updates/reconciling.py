@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpucd.core.arrays import least_of_each, pair_keys, to_host
+from gpucd.core.arrays import least_of_each, pair_keys
 from gpucd.methods.evidence import parameters as tuned
 from gpucd.methods.evidence.moves.repairs import connect
 from gpucd.methods.evidence.moves.sweeps import sweep
@@ -24,7 +24,7 @@ def reconcile(
     _complete(state, partitions, wanted, most)
 
     count, due = len(state), np.append(mostly_changed(state, changes), mostly_changed(fresh, changes))
-    old, new = to_host(state.slots.labels), to_host(fresh.slots.labels)
+    old, new = state.labels, fresh.labels
     new = np.where(new < 0, -1, new + count)
     replaced = np.append(_replaced(state, fresh, due, partitions, resolution), False)
     moving = replaced[old[:, 0]] | (replaced[new[:, 0]] & (changes.pending | (old[:, 0] < 0)))
@@ -61,9 +61,7 @@ def _replaced(
     """A mask of the old communities that go, followed by one of the fresh communities that come."""
     sides = [partitions.nodes.contracted(each.firsts, len(each)) for each in (state, fresh)]
     volumes, cuts = np.concatenate([(side.volumes, side.cuts) for side in sides], axis=1).astype(np.float64)
-    price = (not resolution and fitted_price(sides[1])) or (resolution or 1) / max(
-        int(partitions.nodes.volumes.sum()), 1
-    )
+    price = (not resolution and fitted_price(sides[1])) or (resolution or 1) / partitions.nodes.volume
     signs, regions = np.repeat([-1, 1], [len(state), len(fresh)]), _regions(state, fresh)
     gains = np.bincount(regions, signs * (volumes - cuts - price * volumes**2))
     at_stake, unmatched = np.bincount(regions, due * volumes), np.bincount(regions) == 1

@@ -59,7 +59,7 @@ def revised(
     with job.stage("communities"):
         if level or part.inconclusive or requests.communities or requests.resolution or requests.max_size:
             fresh = _fresh(graph, chosen, len(old) if level else 0, where | {"backend": backend})
-            proposal = part.started(state.schedule, state.key(), by_node(job, fresh.members).take(part.nodes))
+            proposal = part.adopting(state.schedule, state.key(), by_node(job, fresh.members))
             resolution = tuned.BROAD if chosen["level"] else requests.resolution
             pending[part.originals] = reconcile(state, proposal, changes, partitions, resolution)
             state = enforced(sized(state, requests, partitions, part.components), requests._replace(assign_all=False))
@@ -106,7 +106,7 @@ def _started(job: Job, members: Memberships, effort: str) -> tuple[Part, State]:
     with job.stage("ordering"):
         part = whole_of(job, group(homes, 0).items)
     with job.stage("communities"):
-        return part, part.started(Schedule.of(effort), subkey(job.seed, 0), by_node(job, members).take(part.nodes))
+        return part, part.adopting(Schedule.of(effort), subkey(job.seed, 0), by_node(job, members))
 
 
 def _fresh(graph: Graph, chosen: dict[str, Any], communities: int, where: dict[str, Any]) -> Cover:
